@@ -1,0 +1,24 @@
+title: gaitkit
+author: the gaitkit developers
+copyright: "2026"
+only_build_toc_files: true
+exclude_patterns: [_generated]
+
+execute:
+  # papermill has run the notebooks. Jupyter Book's cache would not notice a change in the package.
+  execute_notebooks: "off"
+
+parse:
+  myst_enable_extensions: [colon_fence, deflist, dollarmath]
+
+sphinx:
+  recursive_update: true
+  config:
+    # Nothing is fetched from a network: MathJax is copied in, and explorers are plain HTML.
+    mathjax_path: mathjax/tex-svg-full.js
+    nb_ipywidgets_js: {}
+    myst_heading_anchors: 3
+    html_theme_options:
+      navbar_persistent: []  # else the menu button is dead on a phone
+      use_download_button: false
+    html_copy_source: false

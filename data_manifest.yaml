@@ -1,0 +1,22 @@
+# The book's cohort. Its files are simulated on first use and kept in your cache folder.
+version: 1
+datasets:
+  simulated:
+    study: transitions
+    simulate: {size: demo, seed: 0}
+
+# Your own recordings go in a manifest beside them, like this one:
+#
+# version: 1
+# datasets:
+#   walking:
+#     study: transitions
+#     events: {start: S1, stop: S2}   # or leave this out and give each trial `motion:` files
+#     settings: {notch_hz: 50}
+#     subjects:
+#       "01":
+#         group: healthy
+#         trials:
+#           - eeg: 01/trial1.vhdr
+#           - eeg: 01/trial2.vhdr
+#           - eeg: 01/trial3.vhdr

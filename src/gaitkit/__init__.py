@@ -1,0 +1,11 @@
+"""Decode gait from EEG.
+
+Past the readers, signals are in microvolts, seconds and hertz, with time on the last axis.
+"""
+
+from importlib.metadata import version
+
+from gaitkit._errors import InputError
+
+__version__ = version("gaitkit-eeg")
+__all__ = ["InputError"]

@@ -1,0 +1,3 @@
+from gaitkit.cli import main
+
+main()

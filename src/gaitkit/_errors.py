@@ -1,0 +1,41 @@
+"""The errors that users see, and help in wording them."""
+
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from difflib import get_close_matches
+
+_MOST_LISTED = 20
+
+
+class InputError(ValueError):
+    """A file, setting or argument cannot be used. The message names the cause and the mend."""
+
+
+class BuildError(RuntimeError):
+    """A notebook or the renderer failed, for a reason that is not known to be bad input."""
+
+
+def listing(names: Iterable[object]) -> str:
+    """Names joined for a message, cut short when there are many."""
+    words = [str(name) for name in names]
+    hidden = len(words) - _MOST_LISTED
+    shown = ", ".join(words[:_MOST_LISTED]) or "none"
+    return f"{shown} and {hidden} more" if hidden > 0 else shown
+
+
+def suggest(word: object, choices: Iterable[str]) -> str:
+    """A sentence with the choice nearest to a mistyped word, or with all the choices."""
+    by_folded = {choice.casefold(): choice for choice in choices}
+    near = get_close_matches(str(word).casefold(), by_folded, n=1, cutoff=0.7)
+    if near:
+        return f"Did you mean '{by_folded[near[0]]}'?"
+    return f"Choose from: {listing(by_folded.values())}."
+
+
+@contextmanager
+def blaming(place: object) -> Iterator[None]:
+    """Put a file or a subject in front of an `InputError` from code that only sees arrays."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"{place}: {error}") from None

@@ -1,0 +1,74 @@
+"""`gaitkit book`: execute every chapter on one manifest, then render the book."""
+
+import shutil
+import tempfile
+from pathlib import Path
+from typing import Any
+
+import yaml
+
+from gaitkit._errors import BuildError, InputError
+from gaitkit._files import make_folder
+from gaitkit.batch._console import Meter, tell
+from gaitkit.batch._notebooks import NOTEBOOKS, Job, execute_all, parameter_names, usable_cores
+from gaitkit.batch._reference import write_reference
+from gaitkit.batch._render import BOOK, read_page, render, write_page
+from gaitkit.io import read_manifest
+from gaitkit.studies._cohort import BOOK_MANIFEST, Cohort, cohort_from
+from gaitkit.studies._registry import study_named
+from gaitkit.studies._results import RESULTS_NAME, write_provenance, write_table
+
+_MARK = ".gaitkit-book"
+
+
+def build_book(manifest: Path | None, out: Path) -> Path:
+    """Build on the first dataset of a manifest, by default the simulated one; return the index."""
+    described = read_manifest(manifest or BOOK_MANIFEST)
+    if not (out / _MARK).exists() and (out / "index.html").exists():
+        raise InputError(f"{out}: it holds an index.html that is not the book's. Choose another.")
+    # The book has a chapter on each scenario, whichever the manifest asks for.
+    settings = {"scenarios": ["offline", "pseudo_online"]}
+
+    with Meter() as meter, tempfile.TemporaryDirectory() as scratch:
+        cohort = cohort_from(described, next(iter(described.datasets)), settings, meter)
+        make_folder(out)
+        source, results = Path(scratch) / "book", Path(scratch) / "results"
+        _score_once(cohort, results, meter)
+        shutil.copytree(BOOK, source, ignore=shutil.ignore_patterns("_build", ".*"))
+        write_reference(source / "_generated")
+
+        given = {
+            "manifest": str(described.path.resolve()),
+            "dataset": cohort.name,
+            "results": str(results),
+        }
+        jobs = {name: _job(name, source, given) for name in _chapters()}
+        for name, failure in execute_all(jobs, min(usable_cores(), 4), meter("Chapters")):
+            if failure:
+                raise BuildError(f"The chapter {name} failed: {failure}")
+            write_page(read_page(jobs[name].target, code=True), jobs[name].target)
+        tell("Rendering")
+        (out / _MARK).touch()
+        render(source, out)
+    return out / "index.html"
+
+
+def _score_once(cohort: Cohort, folder: Path, meter: Meter) -> None:
+    """Several chapters show the cohort's results."""
+    table = study_named(cohort.study).evaluate_cohort(cohort, progress=meter("Subjects"))
+    make_folder(folder)
+    write_provenance(folder, {})
+    write_table(table, folder / RESULTS_NAME)
+
+
+def _chapters() -> list[str]:
+    """The notebooks that the table of contents lists."""
+    parts = yaml.safe_load((BOOK / "_toc.yml").read_text(encoding="utf-8"))["parts"]
+    names = [f"{chapter['file']}.ipynb" for part in parts for chapter in part["chapters"]]
+    return [name for name in names if (NOTEBOOKS / name).is_file()]
+
+
+def _job(name: str, source: Path, given: dict[str, Any]) -> Job:
+    accepted = parameter_names(NOTEBOOKS / name)
+    make_folder((source / name).parent)
+    return Job(NOTEBOOKS / name, source / name, {k: v for k, v in given.items() if k in accepted})

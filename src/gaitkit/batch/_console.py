@@ -1,0 +1,40 @@
+"""Progress and messages, on standard error."""
+
+import sys
+from collections.abc import Callable
+
+from rich.console import Console
+from rich.progress import MofNCompleteColumn, Progress, TimeElapsedColumn
+
+_console = Console(stderr=True, markup=False, highlight=False, emoji=False, soft_wrap=True)
+
+
+def tell(message: str) -> None:
+    _console.print(message)
+
+
+class Meter:
+    """Bars in a terminal, and a line for each step in a log. Use it in a `with` block."""
+
+    def __init__(self) -> None:
+        columns = (*Progress.get_default_columns()[:2], MofNCompleteColumn(), TimeElapsedColumn())
+        self._bars = Progress(*columns, console=_console, disable=not sys.stderr.isatty())
+
+    def __enter__(self) -> "Meter":
+        self._bars.start()
+        return self
+
+    def __exit__(self, *details: object) -> None:
+        if not self._bars.disable:
+            self._bars.stop()
+
+    def __call__(self, label: str) -> Callable[[int, int], None]:
+        """The function to call with how much is done, and of how much."""
+        task = self._bars.add_task(label, total=None, visible=False)
+
+        def update(done: int, total: int) -> None:
+            self._bars.update(task, completed=done, total=total, visible=True)
+            if self._bars.disable and done:
+                tell(f"{label}: {done}/{total}")
+
+        return update

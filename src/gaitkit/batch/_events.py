@@ -1,0 +1,23 @@
+"""`gaitkit events`: starts and stops as a BIDS events table."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+from gaitkit._errors import InputError, suggest
+from gaitkit.batch._console import tell
+from gaitkit.studies._walking import walks_in_files
+
+_SENSORS = ("imu",)
+
+
+def events_table(
+    files: Sequence[Path], sensor: str, channel: str | None, sfreq: float | None
+) -> str:
+    if sensor not in _SENSORS:
+        raise InputError(f"--sensor cannot be '{sensor}'. {suggest(sensor, _SENSORS)}")
+    _, walks = walks_in_files(files, sfreq, channel)
+    for note in walks.notes:
+        tell(f"Note: {note}")
+    events = [(t, "start") for t in walks.starts] + [(t, "stop") for t in walks.stops]
+    rows = [f"{onset:.3f}\t0\t{name}" for onset, name in sorted(events)]
+    return "\n".join(["onset\tduration\ttrial_type", *rows])

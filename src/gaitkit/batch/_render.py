@@ -1,0 +1,74 @@
+"""From executed notebooks and MyST pages to HTML that needs no network."""
+
+import re
+import shutil
+import string
+import subprocess
+import sys
+from importlib.resources import files
+from pathlib import Path
+from typing import Any
+
+import nbformat
+import yaml
+
+from gaitkit._errors import BuildError
+from gaitkit._files import SOURCES
+
+BOOK = SOURCES / "book"
+_WIDGET_VIEW = "application/vnd.jupyter.widget-view+json"
+_MATHJAX = "tex-svg-full.js"
+
+
+def markdown_text(text: str) -> str:
+    """Users' text, as Markdown that shows it unchanged."""
+    return re.sub(f"([{re.escape(string.punctuation)}])", r"\\\1", " ".join(text.split()))
+
+
+def read_page(executed: Path, *, code: bool) -> Any:
+    """An executed notebook, without what only a kernel could use or only this machine means."""
+    notebook = nbformat.read(executed, as_version=4)
+    notebook.metadata.pop("widgets", None)
+    notebook.metadata.pop("papermill", None)
+    for cell in list(notebook.cells):
+        tags = cell.metadata.setdefault("tags", [])
+        if "injected-parameters" in tags:
+            notebook.cells.remove(cell)
+        elif cell.cell_type == "markdown":
+            # A link from notebooks/<study>/ to book/ is one folder up once they are merged.
+            cell.source = cell.source.replace("](../../book/", "](../")
+        elif cell.cell_type == "code":
+            if not code:
+                tags.append("remove-input" if cell.outputs else "remove-cell")
+            for output in cell.outputs:
+                output.get("data", {}).pop(_WIDGET_VIEW, None)
+    return notebook
+
+
+def write_page(notebook: Any, file: Path) -> None:
+    file.parent.mkdir(parents=True, exist_ok=True)
+    nbformat.write(notebook, file)
+
+
+def render(source: Path, out: Path, **overrides: Any) -> None:
+    """Build a folder that has a `_toc.yml`, with the book's look, and copy the site into `out`."""
+    config = yaml.safe_load((BOOK / "_config.yml").read_text(encoding="utf-8")) | overrides
+    (source / "_config.yml").write_text(yaml.safe_dump(config), encoding="utf-8")
+    shutil.copytree(BOOK / "_static", source / "_static", dirs_exist_ok=True)
+    mathjax = files("mathjax") / "static" / "mathjax" / "es5" / _MATHJAX
+    (source / "_static" / "mathjax").mkdir()
+    (source / "_static" / "mathjax" / _MATHJAX).write_bytes(mathjax.read_bytes())
+
+    # Sphinx keeps global state, so it gets a process of its own. Without -W it hides failures.
+    command = [sys.executable, "-P", "-c", "from jupyter_book.cli.main import main; main()"]
+    built = subprocess.run(
+        [*command, "build", "-W", "--keep-going", "-q", str(source)],
+        capture_output=True,
+        text=True,
+        errors="replace",
+        check=False,
+    )
+    if built.returncode:
+        details = built.stderr.partition("Traceback")[0].strip() or built.stderr
+        raise BuildError(f"Jupyter Book could not render the pages:\n{details[-3000:]}")
+    shutil.copytree(source / "_build" / "html", out, dirs_exist_ok=True)

@@ -1,0 +1,17 @@
+"""Manifests, recordings and motion tables, read from disk."""
+
+from gaitkit.io._electrodes import electrode_positions, standard_name
+from gaitkit.io._manifest import read_manifest
+from gaitkit.io._motion import Imu, read_imus
+from gaitkit.io._recording import marker_onsets, microvolts, read_recording
+
+__all__ = [
+    "Imu",
+    "electrode_positions",
+    "marker_onsets",
+    "microvolts",
+    "read_imus",
+    "read_manifest",
+    "read_recording",
+    "standard_name",
+]

@@ -1,0 +1,121 @@
+"""`data_manifest.yaml`: which recordings there are, whose they are, and how to analyse them."""
+
+import os
+import unicodedata
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import BeforeValidator, Field, PositiveFloat, model_validator
+
+from gaitkit._errors import InputError
+from gaitkit._files import MANIFEST_NAME
+from gaitkit._validation import OneOrMore, Strict, validate
+from gaitkit.io._text import read_text
+from gaitkit.io._yaml import Document, parse_yaml
+
+MANIFEST_VERSION = 1
+
+Text = Annotated[str, Field(min_length=1)]
+# `settings:` with nothing after it is an empty block, not a mistake.
+_OrEmpty = BeforeValidator(lambda value: {} if value is None else value)
+
+
+class TrialEntry(Strict):
+    eeg: Text
+    """The recording, relative to the manifest."""
+    motion: OneOrMore[Text] = ()
+    """IMU tables that start with the recording. Events are detected in them."""
+    motion_sfreq: PositiveFloat | None = None
+    """Their sampling rate in hertz, if they do not give it."""
+    bad_channels: OneOrMore[Text] = ()
+    """Channels to leave out of this trial."""
+
+
+class SubjectEntry(Strict):
+    group: Text = "all"
+    """Subjects are compared by group."""
+    bad_channels: OneOrMore[Text] = ()
+    """Channels to leave out of all this subject's trials."""
+    trials: tuple[TrialEntry, ...] = Field(min_length=1)
+    """The recordings, in the order in which they were made."""
+
+
+class Recipe(Strict):
+    """The arguments of `gaitkit simulate`."""
+
+    subjects: int | None = Field(default=None, ge=1, le=1000)
+    """How many people, healthy and patients in turn. By default, as `size` says."""
+    effect: float = Field(default=1.0, ge=0, le=10)
+    """Scales everything that the brain does around walking; 0 for nothing."""
+    artifacts: float = Field(default=1.0, ge=0, le=100)
+    """Scales blinks, muscle, step-locked artefact, mains and drift; 0 for none."""
+    seed: int = Field(default=0, ge=0)
+    """The same seed gives the same files."""
+    size: Literal["demo", "paper"] = "demo"
+    """A small cohort, or one with the paper's numbers of people and trials."""
+
+
+class DatasetEntry(Strict):
+    study: Text
+    """The analysis to run."""
+    kind: Literal["measured", "simulated"] = "measured"
+    """The label on every table and figure."""
+    events: Annotated[dict[str, OneOrMore[Text]], _OrEmpty] = {}
+    """Each event's marker or markers in the recordings. Without it, `motion` files are used."""
+    settings: Annotated[dict[str, Any], _OrEmpty] = {}
+    """The study's settings, where they differ from the defaults."""
+    subjects: dict[Text, SubjectEntry] = {}
+    """Each subject's id and recordings."""
+    simulate: Recipe | None = None
+    """In place of `subjects`: a cohort to simulate on first use."""
+
+    @model_validator(mode="after")
+    def _has_one_source(self) -> Self:
+        if bool(self.subjects) == (self.simulate is not None):
+            raise ValueError("give either 'subjects', with at least one in it, or 'simulate'.")
+        return self
+
+
+class _Content(Strict):
+    version: int
+    """The manifest's format: 1."""
+    datasets: dict[Text, DatasetEntry] = Field(min_length=1)
+    """Each dataset's name and description."""
+
+
+@dataclass(frozen=True)
+class Manifest:
+    path: Path
+    datasets: dict[str, DatasetEntry]
+    _document: Document
+
+    def file(self, written: str) -> Path:
+        """The file that an entry names, whichever system the manifest was written on."""
+        path = os.path.expanduser(written.replace("\\", "/"))  # noqa: PTH111 (it never raises)
+        # macOS and the others store an accented letter in different ways.
+        names = [path, unicodedata.normalize("NFC", path), unicodedata.normalize("NFD", path)]
+        candidates = [self.path.parent / name for name in names]
+        return next((file for file in candidates if file.exists()), candidates[0])
+
+    def place(self, *location: str | int) -> str:
+        """The manifest's name and the line of an entry under `datasets`, for a message."""
+        return self._document.place(("datasets", *location))
+
+
+def read_manifest(path: str | os.PathLike[str]) -> Manifest:
+    """Read and validate a manifest, or the `data_manifest.yaml` in a folder.
+
+    The recordings are not opened.
+    """
+    file = Path(path) / MANIFEST_NAME if Path(path).is_dir() else Path(path)
+    document = parse_yaml(read_text(file), str(file))
+    if not isinstance(document.content, dict):
+        raise InputError(f"{file}: not a manifest. Begin it with 'version: 1' and 'datasets:'.")
+    version = document.content.get("version", MANIFEST_VERSION)
+    if str(version).removesuffix(".0") != str(MANIFEST_VERSION):
+        raise InputError(
+            f"{document.place(('version',))}: this gaitkit reads manifests of version "
+            f"{MANIFEST_VERSION}, not {version}. Correct the number, or upgrade gaitkit."
+        )
+    return Manifest(file, validate(_Content, document.content, document.place).datasets, document)

@@ -1,0 +1,144 @@
+"""Tables from inertial measurement units (IMUs): rotation matrices or gyroscopes."""
+
+import os
+import re
+import warnings
+from collections import defaultdict
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from gaitkit._arrays import Array
+from gaitkit._errors import InputError, listing
+from gaitkit.io._clock import sample_times
+from gaitkit.io._table import Table, read_table
+
+# The Tech MCS of Ortiz et al. (2017): 9 of rotation, 3 each of acceleration, angular velocity
+# and magnetic field, and the temperature.
+_TECH_MCS_VALUES = 19
+_TECH_MCS_SFREQ = 20.0
+_LONGEST_GAP_S = 1.0
+
+_BEFORE, _AFTER = r"(?P<before>.*?)(?<![a-z])", r"(?![a-z0-9])(?P<after>.*)"
+_ROTATION = re.compile(
+    _BEFORE + r"(?:r|rot|rotation|mat|dcm)[\W_]*(?P<part>[0-3][\W_]*[0-3]|[0-9])" + _AFTER
+)
+_GYROSCOPE = re.compile(
+    _BEFORE + r"(?:gyr[a-z]*?|ang[a-z]*[\W_]*vel[a-z]*?|g|w)(?P<index>[\W_]*\d*)[\W_]*"
+    r"(?P<part>[xyz])" + _AFTER
+)
+_UNIT = re.compile(r"[(\[].*|(?<![a-z])(?:deg|dps|rad|°).*")
+
+
+@dataclass(frozen=True)
+class Imu:
+    """One unit's samples. It has `rotation`, `gyroscope` or both."""
+
+    name: str
+    times: Array
+    """Seconds from the start of the recording; not evenly spaced if samples were dropped."""
+    rotation: Array | None
+    """Orientation matrices, shape (times, 3, 3)."""
+    gyroscope: Array | None
+    """Angular velocity, shape (times, 3): rad/s, or as written if the table names no unit."""
+
+
+def read_imus(path: str | os.PathLike[str], *, sfreq: float | None = None) -> list[Imu]:
+    """Read every unit in a CSV, TSV or text table.
+
+    Columns are known by their names: `R11` to `R33` for a rotation matrix, or `Gyr_X`,
+    `gyroscope_x` and the like, with the unit's name before or after. A table with no header is
+    read in the paper's layout: 19 values a unit, rotation first, 20 rows a second.
+
+    Parameters
+    ----------
+    path : path
+    sfreq : float, optional
+        Rows a second. Needed only if there is no time column and no title gives the rate.
+    """
+    table = read_table(Path(path))
+    if table.names:
+        rotations, gyroscopes = _find(table, _ROTATION, 9), _find(table, _GYROSCOPE, 3)
+    else:
+        rotations, gyroscopes = _tech_mcs_columns(table), {}
+    if not rotations and not gyroscopes:
+        raise InputError(
+            f"{table.file}: no gyroscope or rotation columns among {listing(table.names)}. "
+            "Name them Gyr_X, Gyr_Y and Gyr_Z, or R11 to R33."
+        )
+    is_tech_mcs = table.width // _TECH_MCS_VALUES == len(rotations) > 0
+    times = sample_times(table, sfreq, default_sfreq=_TECH_MCS_SFREQ if is_tech_mcs else None)
+    return [
+        _read_unit(table, name, times, rotations.get(name, []), gyroscopes.get(name, []))
+        for name in rotations | gyroscopes
+    ]
+
+
+def _find(table: Table, pattern: re.Pattern[str], size: int) -> dict[str, list[int]]:
+    """Each unit's columns for one quantity, in the order of their parts."""
+    found = defaultdict(list)
+    for index, name in enumerate(table.names):
+        words = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name).casefold()
+        if match := pattern.fullmatch(words):
+            around = (match["before"], match.groupdict().get("index", ""), match["after"])
+            unit = "_".join(re.findall(r"[^\W_]+", " ".join(_UNIT.sub("", s) for s in around)))
+            found[unit].append((re.sub(r"[\W_]", "", match["part"]), index))
+    for columns in found.values():
+        # A few names such as R1 and R2 may mean anything; part of a gyroscope is a mistake.
+        if (size == 3 or len(columns) > 6) and not len(dict(columns)) == len(columns) == size:
+            raise InputError(
+                f"{table.file}: the columns {listing(table.names[i] for _, i in columns)} should "
+                f"be the {size} parts of one sensor. Add those missing, or name each unit apart."
+            )
+    return {
+        unit: [index for _, index in sorted(columns)]
+        for unit, columns in found.items()
+        if len(columns) == size
+    }
+
+
+def _tech_mcs_columns(table: Table) -> dict[str, list[int]]:
+    n_units, n_clocks = divmod(table.width, _TECH_MCS_VALUES)
+    if n_units == 0 or n_clocks > 1:
+        raise InputError(
+            f"{table.file}: there is no header, and {table.width} columns are not "
+            f"{_TECH_MCS_VALUES} to a unit. Add a header such as: time, Gyr_X, Gyr_Y, Gyr_Z."
+        )
+    firsts = range(n_clocks, table.width, _TECH_MCS_VALUES)
+    return {f"imu{unit}": list(range(first, first + 9)) for unit, first in enumerate(firsts, 1)}
+
+
+def _read_unit(
+    table: Table, name: str, times: Array, rotation: list[int], gyroscope: list[int]
+) -> Imu:
+    name = name or table.file.stem
+    values = np.column_stack([table.column(index) for index in rotation + gyroscope])
+    kept = np.isfinite(values).all(axis=1) & np.isfinite(times)
+    kept[1:] &= times[1:] != times[:-1]  # a packet that was sent twice
+    if kept.sum() < 10:
+        raise InputError(f"{table.file}: {name} has fewer than ten complete samples.")
+    edges = np.r_[np.nanmin(times), times[kept], np.nanmax(times)]
+    gap = np.diff(edges).argmax()
+    if edges[gap + 1] - edges[gap] > _LONGEST_GAP_S:
+        raise InputError(
+            f"{table.file}: {name} has no samples from {edges[gap]:.2f} to {edges[gap + 1]:.2f} s, "
+            "so a start or stop there would be missed. Leave this unit or this trial out."
+        )
+    values = values[kept]
+    if not np.ptp(values, axis=0).any():
+        warnings.warn(f"{table.file.name}: {name} never changes; was it on?", stacklevel=3)
+
+    matrices = values[:, :9].reshape(-1, 3, 3) if rotation else None
+    if matrices is not None:
+        error = np.abs(matrices @ matrices.mT - np.eye(3)).max(axis=(1, 2))
+        if error.max() > 0.1:
+            line = np.array(table.lines)[kept][np.argmax(error > 0.1)]
+            raise InputError(
+                f"{table.file}, line {line}: the nine rotation values of {name} are not a rotation "
+                "matrix. Check the order of the columns, and leave lost samples empty."
+            )
+    rates = values[:, -3:] if gyroscope else None
+    if rates is not None and re.search(r"deg|dps|°", table.names[gyroscope[0]].casefold()):
+        rates = np.radians(rates)
+    return Imu(name, times[kept], matrices, rates)

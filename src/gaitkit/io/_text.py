@@ -1,0 +1,60 @@
+"""Finding and decoding files, however an editor or a spreadsheet saved them."""
+
+import codecs
+import os
+from difflib import get_close_matches
+from pathlib import Path
+
+from gaitkit._errors import InputError
+
+_BYTE_ORDER_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),  # begins with UTF-16's mark, so it is tried first
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+
+
+def require_file(path: str | os.PathLike[str]) -> Path:
+    file = Path(path)
+    if file.is_file():
+        return file
+    if file.is_dir():
+        raise InputError(f"{file}: this is a folder. Name a file in it.")
+    neighbours = [other.name for other in file.parent.glob("*")]
+    near = get_close_matches(file.name, neighbours, n=1, cutoff=0.8)
+    hint = f" The nearest name there is {near[0]}." if near else ""
+    raise InputError(f"{file}: there is no such file. Check the path.{hint}")
+
+
+def read_text(file: Path, *, fallback: str | None = None) -> str:
+    """The text of a file, with plain line ends.
+
+    `fallback` is the code page to assume where the file is not Unicode. Give one only when a
+    wrong guess cannot change a result.
+    """
+    try:
+        content = require_file(file).read_bytes()
+    except OSError as error:
+        raise InputError(f"{file}: cannot be opened ({error.strerror}).") from None
+    try:
+        text = content.decode(_unicode_encoding(content))
+    except UnicodeDecodeError as error:
+        if fallback is None:
+            line = content.count(b"\n", 0, error.start) + 1
+            raise InputError(f"{file}, line {line}: not UTF-8 text. Save it as UTF-8.") from None
+        text = content.decode(fallback, errors="replace")
+    if "\0" in text:
+        raise InputError(f"{file}: not a text file. Save it as plain text, such as CSV or YAML.")
+    return text.lstrip("\ufeff").rstrip("\x1a").replace("\r\n", "\n").replace("\r", "\n")
+
+
+def _unicode_encoding(content: bytes) -> str:
+    for mark, encoding in _BYTE_ORDER_MARKS:
+        if content.startswith(mark):
+            return encoding
+    # UTF-16 with no mark shows in the zero halves of its ASCII characters.
+    even, odd = content[0:8:2], content[1:8:2]
+    if any(even) != any(odd) and len(content) >= 8:
+        return "utf-16-le" if any(even) else "utf-16-be"
+    return "utf-8"

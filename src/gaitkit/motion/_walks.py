@@ -1,0 +1,118 @@
+"""Finding each walk's start and stop in a trace of angular speed.
+
+Every level is relative to the trace's own, so neither the unit nor the walker's pace matters.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+from scipy.ndimage import uniform_filter1d
+
+from gaitkit._arrays import Array, runs
+from gaitkit._errors import InputError
+from gaitkit.motion._speed import Activity
+
+_SMOOTHING_S = 0.15  # shorter than a swing, longer than a heel strike
+_STRIDE_S = 1.0
+_CONTRAST = 3.0  # walking is at least this many times faster than the stillest moments
+_THRESHOLD = 0.2  # moving: this far from the standing level to the walking level
+_STEP_PAUSE_S = 0.6  # a longer pause than this is not part of a brisk step ...
+_STANDING_S = 2.0  # ... and one this long is standing
+_SHORTEST_WALK_S = 2.0
+_SLOWING = 0.75  # a last stride below this share of the walking level is a closing step
+
+
+class Walks(NamedTuple):
+    """Times in seconds, the speed that counted as movement, and remarks on what was left out."""
+
+    starts: Array
+    stops: Array
+    threshold: float
+    notes: tuple[str, ...]
+
+
+def detect_walks(activity: Activity) -> Walks:
+    """Find where sustained movement begins and ends.
+
+    Pauses under 2 s, such as a turn, stay inside a walk. Movements under 2 s, and shuffles just
+    before or after a walk, are not walking. A walk that the recording cuts off has no event there.
+    """
+    times, speed = activity
+    step = float(np.median(np.diff(times)))
+    smooth = uniform_filter1d(speed, 2 * round(_SMOOTHING_S / step / 2) + 1, mode="nearest")
+    by_stride = uniform_filter1d(speed, max(1, round(_STRIDE_S / step)), mode="reflect")
+    standing, walking = _levels(by_stride, round(_SHORTEST_WALK_S / step))
+    if walking <= _CONTRAST * standing:
+        raise InputError(
+            "the sensors show no change between standing and walking. "
+            "Use units on the feet or legs, and record a second or more of standing."
+        )
+    threshold = standing + _THRESHOLD * (walking - standing)
+    moves = times[runs(smooth > threshold) - [0, 1]]
+    walks = [_without_shuffles(bout) for bout in _split(moves, _STANDING_S)]
+    walks = [(start, stop) for start, stop in walks if stop - start >= _SHORTEST_WALK_S]
+    if not walks:
+        raise InputError(
+            f"no movement lasts {_SHORTEST_WALK_S:g} s, so there is no walk. "
+            "Check the sampling rate, and that this is the right file."
+        )
+    # Slow walkers' speed swings within a stride, so the last is also held against those before.
+    before = by_stride[(times > times[-1] - 5 * _STRIDE_S) & (times < times[-1] - 1.5 * _STRIDE_S)]
+    last_stride = speed[times > times[-1] - _STRIDE_S].mean()
+    slowing = last_stride < before.min(initial=_SLOWING * walking)
+    starts, stops, notes = _events_inside(walks, times[0], times[-1], slowing)
+    return Walks(np.array(starts), np.array(stops), float(threshold), tuple(notes))
+
+
+def _levels(by_stride: Array, n_shortest: int) -> tuple[float, float]:
+    """The typical speed of standing and of walking, however little there is of either."""
+    ordered = np.sort(by_stride)
+    standing = ordered[min(n_shortest // 8, len(ordered) // 20)]
+    brisk = ordered[-min(n_shortest, len(ordered))]
+    return float(standing), float(np.median(ordered[ordered >= (standing + brisk) / 2]))
+
+
+def _split(moves: Array, pause_s: float) -> list[Array]:
+    """Group (begin, end) rows wherever a pause of this length parts them."""
+    return np.split(moves, np.flatnonzero(moves[1:, 0] - moves[:-1, 1] >= pause_s) + 1)
+
+
+def _without_shuffles(moves: Array) -> tuple[float, float]:
+    """A bout's first and last moment, less any short movement that a pause sets apart."""
+    pauses = moves[1:, 0] - moves[:-1, 1]
+    # Someone who pauses at every step is judged by their own pauses.
+    long_pause = _STEP_PAUSE_S
+    if len(pauses) >= 4:
+        long_pause = max(long_pause, 1.5 * np.median(pauses))
+    spans = np.array([(piece[0, 0], piece[-1, 1]) for piece in _split(moves, long_pause)])
+    lengths = spans[:, 1] - spans[:, 0]
+    walked = spans[lengths >= lengths.max() / 4]
+    return walked[0, 0], walked[-1, 1]
+
+
+def _events_inside(
+    walks: list[tuple[float, float]], first: float, last: float, slowing: bool
+) -> tuple[list[float], list[float], list[str]]:
+    """Starts and stops that the recording shows, and a note for each walk that it cuts off."""
+    margin = _STEP_PAUSE_S / 2
+    whole = [stop - start for start, stop in walks if first + margin < start < stop < last - margin]
+    starts, stops, notes = [], [], []
+    for start, stop in walks:
+        cut_before, cut_after = start <= first + margin, stop >= last - margin
+        if (cut_before or cut_after) and whole and stop - start < np.median(whole) / 2:
+            notes.append(
+                f"The movement from {start:.1f} to {stop:.1f} s is brief and cut off by the edge "
+                "of the recording, so it is not counted as a walk."
+            )
+            continue
+        if cut_before:
+            notes.append("The recording begins in motion, so its first walk has no start.")
+        else:
+            starts.append(start)
+        if cut_after and not slowing:
+            notes.append("The recording ends in motion, so its last walk has no stop.")
+        else:
+            stops.append(stop)
+            if cut_after:
+                notes.append("The recording ends as the walker slows: its last stop may be early.")
+    return starts, stops, notes

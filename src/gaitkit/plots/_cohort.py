@@ -1,0 +1,67 @@
+"""Figures of a cohort's scores."""
+
+import numpy as np
+import pandas as pd
+from matplotlib.figure import Figure
+
+from gaitkit.plots._style import (
+    BLUE,
+    GREY,
+    INK,
+    METHOD_COLOURS,
+    RED,
+    legend_below,
+    name_of,
+    new_figure,
+    plain,
+)
+from gaitkit.studies.transitions import recompute_wd
+
+_GROUP_MARKERS = "o^sDvP"
+
+
+def scores(results: pd.DataFrame, scenario: str, kind: str, metric: str = "wd") -> Figure:
+    """One metric for each subject, method and event. Lines join a subject's scores."""
+    rows = results[(results.scenario == scenario) & (results.metric == metric)]
+    events, methods, groups = (list(rows[key].unique()) for key in ("event", "method", "group"))
+    methods.sort(key=list(METHOD_COLOURS).index)
+    title = f"{name_of(metric)} of each subject, {name_of(scenario)}"
+    figure, axes = new_figure(title, kind, 3.8, 1, len(events), sharey=True)
+    subjects = list(rows.subject.unique())
+    shifts = dict(zip(subjects, np.linspace(-0.2, 0.2, len(subjects) + 2)[1:], strict=False))
+    places, colours = np.arange(len(methods)), [METHOD_COLOURS[method] for method in methods]
+    markers = {group: _GROUP_MARKERS[i % len(_GROUP_MARKERS)] for i, group in enumerate(groups)}
+    for event, ax in zip(events, axes.flat, strict=True):
+        wide = rows[rows.event == event].pivot_table("value", ["subject", "group"], "method")
+        wide = wide.reindex(columns=methods)
+        for (subject, group), values in wide.iterrows():
+            ax.plot(places + shifts[subject], values, color=GREY, lw=0.5, alpha=0.6, zorder=1)
+            ax.scatter(places + shifts[subject], values, 24, colours, markers[group])
+        for group, marker in markers.items():
+            # A legend hides a label that begins with an underscore.
+            ax.scatter([], [], 24, GREY, marker, label=f" {plain(group)}")
+        ax.hlines(wide.mean(), places - 0.28, places + 0.28, color=INK, label="mean of all")
+        if metric == "balanced_accuracy":
+            ax.axhline(0.5, color=INK, lw=0.8, ls=":", label="chance")
+        ax.set_xticks(places, [name_of(method) for method in methods])
+        ax.set_title(f"{event} model", fontsize=10)
+    axes[0, 0].set_ylabel(name_of(metric))
+    legend_below(figure, ax)
+    return figure
+
+
+def wd_erratum(results: pd.DataFrame) -> Figure:
+    """How far the offline WD, as printed, is from equation 11 with 4 s and with 5 s."""
+    offline = results[results.scenario == "offline"]
+    is_wd = offline.metric == "wd"
+    rates = offline[offline.metric == "fp_per_min"].value
+    figure, axes = new_figure("Which length of a false positive fits Table 2?", "published", 3.6)
+    ax = axes[0, 0]
+    for seconds, colour, marker in ((4, RED, "^"), (5, BLUE, "o")):
+        again = recompute_wd(offline, offline_fp_s=seconds, online_fp_s=1)
+        gaps = again.value[is_wd] - offline.value[is_wd]
+        ax.scatter(rates, gaps, 18, colour, marker, label=f"{seconds} s")
+    ax.axhspan(-0.005, 0.005, color=GREY, alpha=0.3, lw=0, label="rounding")
+    ax.set(xlabel="FP/min, as printed", ylabel="WD recomputed − WD printed")
+    legend_below(figure, ax)
+    return figure

@@ -1,0 +1,100 @@
+"""What changes around an event, averaged over all of a subject's events."""
+
+import numpy as np
+from matplotlib.figure import Figure
+
+from gaitkit import transforms
+from gaitkit._arrays import Array
+from gaitkit.evaluation import Span, cut_epochs, epoch_times
+from gaitkit.plots._style import (
+    ACTIVE,
+    IDLE,
+    INK,
+    METHOD_COLOURS,
+    decibels,
+    legend_below,
+    name_of,
+    new_figure,
+)
+from gaitkit.studies.transitions import Settings, Subject, make_features
+
+
+def feature_course(subject: Subject, method: str, electrode: str | None = None) -> Figure:
+    """One electrode's features from idle to active: the median and quartiles over events."""
+    settings, row = subject.settings, subject.settings.electrode_row(electrode)
+    idle, active = nominal_windows(settings)
+    lags = epoch_times(Span(idle.begin, active.end), settings.epoch_s, settings.step_s)
+    middles, bands = lags + settings.epoch_s / 2, settings.bands_hz
+    title = f"{name_of(method)} features of {subject.id} at {settings.electrodes[row]}"
+    height, shape = 1.5 + 1.7 * len(subject.events), (len(subject.events), len(bands))
+    figure, axes = new_figure(title, subject.kind, height, *shape, sharex=True, sharey=True)
+    for event, panels in zip(subject.events, axes, strict=True):
+        courses = []
+        for trial in subject.trials:
+            extractor, signal = make_features(method, trial.sfreq, settings), trial.signal(method)
+            for windows in trial.windows(event):
+                times = windows.onset + lags
+                epochs = cut_epochs(signal[[row]], trial.sfreq, times.clip(0), settings.epoch_s)
+                courses.append(extractor.transform(epochs))
+        features = np.array(courses)
+        baseline = np.median(features[:, lags <= idle.end - settings.epoch_s + 1e-6], axis=(0, 1))
+        change = (decibels(features) - decibels(baseline)).clip(-30, 30)
+        low, median, high = np.percentile(change, [25, 50, 75], axis=0)
+        for i, ax in enumerate(panels):
+            ax.axvspan(*idle, color=IDLE, alpha=0.2, lw=0, label="idle")
+            ax.axvspan(*active, color=ACTIVE, alpha=0.2, lw=0, label="active")
+            ax.axhline(0, color=INK, lw=0.5)
+            colour = METHOD_COLOURS[method]
+            ax.plot(middles, median[:, i], color=colour, label="median")
+            spread = (middles, low[:, i], high[:, i])
+            ax.fill_between(*spread, color=colour, alpha=0.3, lw=0, label="middle half of events")
+            ax.set_title(f"{event}, {bands[i][0]:g} to {bands[i][1]:g} Hz", fontsize=10)
+        panels[0].set_ylabel("Against idle (dB)")
+    axes[-1, len(bands) // 2].set_xlabel("Middle of the epoch, from the event (s)")
+    legend_below(figure, ax)
+    return figure
+
+
+def power_change(subject: Subject, electrode: str | None = None) -> Figure:
+    """The Stockwell energy around each kind of event, against the idle window's."""
+    settings, row = subject.settings, subject.settings.electrode_row(electrode)
+    idle, active = nominal_windows(settings)
+    lags, freqs = np.arange(idle.begin, active.end, 0.04), _frequencies(settings)
+    title = f"Mean Stockwell energy of {subject.id} at {settings.electrodes[row]}"
+    figure, axes = new_figure(title, subject.kind, 3.4, 1, len(subject.events), sharey=True)
+    for event, ax in zip(subject.events, axes.flat, strict=True):
+        planes = [
+            _energy(trial.signal()[row], trial.sfreq, each.onset + lags, freqs, settings)
+            for trial in subject.trials
+            for each in trial.windows(event)
+        ]
+        mean = np.mean(planes, axis=0)
+        change = decibels(mean / mean[:, lags < idle.end].mean(axis=1, keepdims=True))
+        image = ax.pcolormesh(lags, freqs, change, cmap="RdBu_r", vmin=-8, vmax=8)
+        ax.axvline(0, color=INK, lw=1)
+        ax.set_xlabel(f"Time from the {event} (s)")
+        ax.set_title(f"{len(planes)} {event}s", fontsize=10)
+    axes[0, 0].set_ylabel("Frequency (Hz)")
+    figure.colorbar(image, ax=axes, label="Against idle (dB)")
+    return figure
+
+
+def nominal_windows(settings: Settings) -> tuple[Span, Span]:
+    """The offline idle and active windows, relative to an event."""
+    active = Span(*settings.active_s)
+    idle_end = active.begin - settings.gap_s
+    return Span(idle_end - settings.idle_s, idle_end), active
+
+
+def _frequencies(settings: Settings) -> Array:
+    return np.linspace(np.min(settings.bands_hz) / 2, np.max(settings.bands_hz), 70)
+
+
+def _energy(signal: Array, sfreq: float, times: Array, freqs: Array, settings: Settings) -> Array:
+    # A second's margin keeps the transform's wrapped edges out of the picture.
+    first = max(0, round((times[0] - 1) * sfreq))
+    piece = signal[first : round((times[-1] + 1) * sfreq)]
+    plane = transforms.stockwell(piece, sfreq, freqs[0], freqs[-1], width=settings.stockwell_width)
+    rows = np.searchsorted(plane.freqs, freqs).clip(max=len(plane.freqs) - 1)
+    columns = (np.rint(times * sfreq).astype(int) - first).clip(0, len(piece) - 1)
+    return np.abs(plane.values[np.ix_(rows, columns)]) ** 2

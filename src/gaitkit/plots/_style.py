@@ -1,0 +1,94 @@
+"""One look and one vocabulary for every figure, table and explorer."""
+
+import io
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from gaitkit._arrays import Array
+from gaitkit._errors import InputError, suggest
+
+KINDS = ("published", "simulated", "measured")
+
+# The Okabe-Ito palette, which stays distinct under colour blindness.
+BLUE, ORANGE, GREEN, RED = "#0072B2", "#E69F00", "#009E73", "#D55E00"
+SKY, PINK, GREY, INK = "#56B4E9", "#CC79A7", "#8A8A8A", "#222222"
+METHOD_COLOURS = {"fft": BLUE, "hht": ORANGE, "stockwell": GREEN}
+IDLE, ACTIVE = SKY, PINK
+ENERGY_MAP = "viridis"
+ENERGY_RANGE_DB = 30
+
+_NAMES = {
+    "fft": "FFT",
+    "hht": "Hilbert-Huang",
+    "stockwell": "Stockwell",
+    "pseudo_online": "pseudo-online",
+    "car": "common average",
+    "laplacian": "Laplacian",
+    "tpr": "TPR",
+    "precision": "Acc",
+    "fp_per_min": "FP/min",
+    "wd": "WD",
+    "balanced_accuracy": "Balanced accuracy",
+    "latency_s": "Latency (s)",
+}
+
+
+def name_of(key: str) -> str:
+    """What a reader calls a method, scenario or metric."""
+    return _NAMES.get(key, key)
+
+
+def labelled(title: str, kind: str) -> str:
+    if kind not in KINDS:
+        raise InputError(f"'{kind}' is not a kind of number. {suggest(kind, KINDS)}")
+    return f"{title} ({kind})"
+
+
+def plain(text: str) -> str:
+    """Users' text, safe from being read as mathematics."""
+    return text.replace("$", r"\$")
+
+
+def decibels(power: Array) -> Array:
+    return 10 * np.log10(np.maximum(power, 1e-30))
+
+
+class _NotebookFigure(Figure):
+    """Shows itself as a cell's value, with no help from pyplot and its global state."""
+
+    def _repr_png_(self) -> bytes:
+        buffer = io.BytesIO()
+        self.savefig(buffer, format="png", dpi=self.dpi)
+        return buffer.getvalue()
+
+
+def new_figure(
+    title: str, kind: str | None, height: float, rows: int = 1, columns: int = 1, **grid: Any
+) -> tuple[Figure, Array]:
+    """A page-wide figure and its axes, shape (rows, columns). A diagram has no `kind`."""
+    figure = _NotebookFigure(figsize=(8, height), dpi=120, layout="constrained")
+    figure.suptitle(plain(labelled(title, kind) if kind else title), fontsize=11, weight="bold")
+    axes = figure.subplots(rows, columns, squeeze=False, **grid)
+    for ax in axes.flat:
+        ax.spines[["top", "right"]].set_visible(False)
+    return figure, axes
+
+
+def legend_below(figure: Figure, ax: Axes) -> None:
+    """One entry for each label in `ax`, under the figure."""
+    handles, labels = ax.get_legend_handles_labels()
+    entries = dict(zip(labels, handles, strict=True))
+    figure.legend(entries.values(), entries, loc="outside lower center", ncols=5, frameon=False)
+
+
+def stack(ax: Axes, times: Array, signals: Array, names: Sequence[str], spacing: float) -> None:
+    """Traces one under another, all to one scale."""
+    offsets = -spacing * np.arange(len(signals))
+    centred = signals - signals.mean(axis=-1, keepdims=True)
+    ax.plot(times, centred.T + offsets, color=INK, lw=0.6)
+    ax.set_yticks(offsets, names)
+    ax.set(xlim=(times[0], times[-1]), xlabel="Time (s)", ylabel=f"{spacing:.3g} µV between rows")

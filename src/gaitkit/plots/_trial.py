@@ -1,0 +1,121 @@
+"""Figures of one trial: its windows, its motion and its signals."""
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from scipy.signal import welch
+
+from gaitkit._errors import InputError
+from gaitkit.evaluation import Span
+from gaitkit.motion import detect_walks
+from gaitkit.plots._style import (
+    ACTIVE,
+    GREY,
+    IDLE,
+    INK,
+    RED,
+    decibels,
+    legend_below,
+    name_of,
+    new_figure,
+    stack,
+)
+from gaitkit.studies.transitions import Subject, Trial
+
+_EVENT_LINES = {"start": "-", "stop": "--"}
+
+
+def protocol(subject: Subject) -> Figure:
+    """The first trial's idle and active windows in both scenarios (the paper's Figure 1)."""
+    trial, events = subject.trials[0], subject.events
+    title = f"Windows of {subject.id}'s first trial"
+    figure, axes = new_figure(title, subject.kind, 2.4 + 0.8 * len(events), rows=2, sharex=True)
+    for ax, scenario in zip(axes.flat, ("offline", "pseudo_online"), strict=True):
+        for row, event in enumerate(events):
+            for _, idle, active in trial.windows(event, scenario):
+                ax.barh(row, idle.duration, 0.6, idle.begin, color=IDLE, label="idle (0)")
+                ax.barh(row, active.duration, 0.6, active.begin, color=ACTIVE, label="active (1)")
+        _mark_events(ax, trial)
+        ax.set_yticks(range(len(events)), [f"{event} model" for event in events])
+        ax.set(xlim=(0, trial.duration), ylim=(len(events) - 0.5, -0.5))
+        ax.set_title(name_of(scenario).capitalize(), loc="left", fontsize=10)
+    ax.set_xlabel("Time (s)")
+    legend_below(figure, ax)
+    return figure
+
+
+def walks(subject: Subject) -> Figure:
+    """The first trial's angular speed, with the threshold and the events found in it."""
+    trial = subject.trials[0]
+    if trial.activity is None:
+        raise InputError(f"{subject.id}'s events come from markers, so there is no motion to show.")
+    figure, axes = new_figure(f"Motion in {subject.id}'s first trial", subject.kind, 3.2)
+    ax = axes[0, 0]
+    ax.plot(*trial.activity, color=GREY, lw=0.8, label="mean of the units")
+    ax.axhline(detect_walks(trial.activity).threshold, color=RED, lw=1, label="threshold")
+    _mark_events(ax, trial)
+    ax.set(xlim=(0, trial.duration), xlabel="Time (s)", ylabel="Angular speed (rad/s)")
+    legend_below(figure, ax)
+    return figure
+
+
+def traces(subject: Subject) -> Figure:
+    """The chosen electrodes as recorded, around the first event."""
+    trial, span = subject.trials[0], _around_first_event(subject)
+    shown = _samples(trial, span)
+    signals = trial.stages()["recorded"][:, shown]
+    figure, axes = new_figure(f"{subject.id} as recorded", subject.kind, 1.6 + 0.38 * len(signals))
+    times = np.arange(shown.start, shown.stop) / trial.sfreq
+    spacing = float(f"{6 * np.median(signals.std(axis=-1)):.1g}")
+    _mark_events(axes[0, 0], trial, span)
+    stack(axes[0, 0], times, signals, subject.settings.electrodes, spacing)
+    legend_below(figure, axes[0, 0])
+    return figure
+
+
+def filter_stages(subject: Subject, electrode: str | None = None) -> Figure:
+    """One electrode after each filter: some seconds of it, and the whole trial's spectrum."""
+    trial, row = subject.trials[0], subject.settings.electrode_row(electrode)
+    stages = {name: signal[row] for name, signal in trial.stages().items()}
+    if subject.settings.highpass_hz:
+        stages["high-pass (FFT only)"] = trial.signal("fft")[row]
+    title = f"{subject.id}, {subject.settings.electrodes[row]}, filter by filter"
+    height = 1.2 + 1.15 * len(stages)
+    figure, axes = new_figure(
+        title, subject.kind, height, len(stages), 2, sharex="col", width_ratios=(3, 2)
+    )
+    shown = _samples(trial, _around_first_event(subject))
+    times = np.arange(shown.start, shown.stop) / trial.sfreq
+    reach = 0.6 * max(np.ptp(signal[shown]) for signal in stages.values())
+    freqs, power = welch(list(stages.values()), trial.sfreq, nperseg=round(2 * trial.sfreq))
+    levels = decibels(power[:, 1:])
+    for i, (name, signal) in enumerate(stages.items()):
+        left, right = axes[i]
+        middle = (signal[shown].min() + signal[shown].max()) / 2
+        left.plot(times, signal[shown], color=INK, lw=0.5)
+        left.set(xlim=times[[0, -1]], ylim=(middle - reach, middle + reach), ylabel="µV")
+        left.set_title(name, loc="left", fontsize=10)
+        right.plot(freqs[1:], levels[max(i - 1, 0)], color=IDLE, label="before this filter")
+        right.plot(freqs[1:], levels[i], color=INK, lw=0.8, label="after")
+        right.set(ylabel="dB µV²/Hz", ylim=(levels.max() - 70, levels.max() + 5))
+        right.set_xlim(0, min(freqs[-1], 150))
+    left.set_xlabel("Time (s)")
+    right.set_xlabel("Frequency (Hz)")
+    legend_below(figure, right)
+    return figure
+
+
+def _around_first_event(subject: Subject) -> Span:
+    windows = subject.trials[0].windows(subject.events[0])[0]
+    return Span(windows.idle.begin, windows.active.end)
+
+
+def _samples(trial: Trial, span: Span) -> slice:
+    return slice(round(span.begin * trial.sfreq), int(span.end * trial.sfreq))
+
+
+def _mark_events(ax: Axes, trial: Trial, span: Span | None = None) -> None:
+    for event, onsets in trial.onsets.items():
+        for onset in onsets:
+            if span is None or span.begin <= onset <= span.end:
+                ax.axvline(onset, color=INK, ls=_EVENT_LINES[event], lw=1, label=event)

@@ -1,0 +1,31 @@
+"""Tables 2 to 7 of Ortiz, Rodríguez-Ugarte, Iáñez and Azorín (2017).
+
+Frontiers in Neuroscience 11:660, doi:10.3389/fnins.2017.00660. © the authors, CC BY.
+"""
+
+from pathlib import Path
+
+import pandas as pd
+
+_FOLDER = Path(__file__).parent
+_METHODS = {"ST": "stockwell", "HHT": "hht", "FFT": "fft", "Average": "average"}
+_METRICS = {"tpr_pct": "tpr", "fp_per_min": "fp_per_min", "acc_pct": "precision", "wd": "wd"}
+
+
+def ortiz2017_results() -> pd.DataFrame:
+    """Tables 2 and 5, in the columns and units of `results.csv`."""
+    keys = ["subject", "group", "scenario", "method", "event"]
+    printed = pd.read_csv(_FOLDER / "ortiz2017_subjects.csv")
+    table = _in_our_terms(printed.melt(keys, list(_METRICS), "metric"), ["value"])
+    table = table.assign(dataset="ortiz2017", study="transitions", session="1")
+    return table[["dataset", "study", *keys[:2], "session", *keys[2:], "metric", "value"]]
+
+
+def ortiz2017_summaries() -> pd.DataFrame:
+    """Each `mean` and `sd` of Tables 3, 4, 6 and 7, with rates from 0 to 1."""
+    return _in_our_terms(pd.read_csv(_FOLDER / "ortiz2017_summaries.csv"), ["mean", "sd"])
+
+
+def _in_our_terms(table: pd.DataFrame, numbers: list[str]) -> pd.DataFrame:
+    table.loc[table.metric.str.endswith("_pct"), numbers] /= 100
+    return table.assign(method=table.method.map(_METHODS), metric=table.metric.map(_METRICS))

@@ -1,0 +1,9 @@
+"""Simulated cohorts with known truth, written as the files that a lab would have.
+
+Simulated scores show that a pipeline works. They replicate nothing: no value here was chosen to
+match a paper's results or its ranking of methods.
+"""
+
+from gaitkit.simulation._transitions import simulate_transitions
+
+__all__ = ["simulate_transitions"]

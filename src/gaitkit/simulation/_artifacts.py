@@ -1,0 +1,59 @@
+"""What electrodes pick up besides the brain, in microvolts, shape (electrodes, times)."""
+
+import numpy as np
+
+from gaitkit._arrays import Array
+from gaitkit.simulation._gait import Gait
+from gaitkit.simulation._head import Head, unit
+from gaitkit.simulation._signals import Noise, bump
+
+MAINS_HZ = 50.0
+# Behind each ear, for the neck, and at each temple, for the jaw.
+_MUSCLES = ((-0.5, -0.85, -0.2), (0.5, -0.85, -0.2), (-1.0, 0.2, 0.1), (1.0, 0.2, 0.1))
+
+
+class Artifacts:
+    """One person's artefacts. Where they fall on the cap is the same in every trial."""
+
+    def __init__(self, head: Head, muscle_tone: float, rng: np.random.Generator) -> None:
+        n_electrodes = len(head.positions)
+        eyes = 0.85 * unit([(-0.35, 0.93, 0.0), (0.35, 0.93, 0.0)])
+        blink = head.gains(eyes, np.array([(0.0, 1.0, 0.6)] * 2)).sum(axis=1)
+        self._blink = blink * rng.uniform(40, 70) / np.abs(blink).max()
+        self._muscles = muscle_tone * np.column_stack([head.spread(m, 0.04) for m in _MUSCLES])
+        # Each electrode and its cable swing in their own way, at six harmonics of the step.
+        looseness = rng.lognormal(np.log(3.0), 0.5, (n_electrodes, 1))
+        lags = rng.uniform(0, 2 * np.pi, 6) + rng.normal(0, 0.8, (n_electrodes, 6))
+        self._steps = looseness * np.exp(1j * lags) / np.arange(1, 7) ** 1.3
+        self._mains = rng.lognormal(np.log(4.0), 0.5, n_electrodes)
+        self._offsets = rng.normal(0, 200, n_electrodes)
+
+    def during(self, gait: Gait, noise: Noise) -> Array:
+        walking, step_phase = gait.walking(noise.times), 2 * gait.phase(noise.times)
+        harmonics = np.exp(1j * np.arange(1, 7)[:, None] * step_phase)
+        step_locked = (self._steps @ harmonics).real * walking * np.exp(0.2 * noise.slow(0.5))
+        drift = self._offsets[:, None] + 25 * noise.slow(0.04, len(self._offsets))
+        hum = np.sin(2 * np.pi * MAINS_HZ * noise.times + 0.5 * noise.slow(0.05)[0])
+        return (
+            np.outer(self._blink, _blinks(noise))
+            + self._muscles @ _muscle(noise, walking, step_phase)
+            + step_locked
+            + np.outer(self._mains, hum)
+            + drift
+        )
+
+
+def _blinks(noise: Noise) -> Array:
+    """About fifteen a minute, whatever the person is doing."""
+    times = noise.times
+    moments = noise.rng.uniform(0, times[-1], noise.rng.poisson(times[-1] / 4))
+    shapes = (noise.rng.uniform(0.7, 1.3) * bump(times, at, 0.05, 0.1) for at in moments)
+    return sum(shapes, np.zeros_like(times))
+
+
+def _muscle(noise: Noise, walking: Array, step_phase: Array) -> Array:
+    """Broad-band activity that peaks near 70 Hz and tightens at every heel strike."""
+    firing = noise.shaped(lambda f: f**2 / (f**2 + 40**2) / (1 + (f / 130) ** 2), len(_MUSCLES))
+    heel_strike = np.exp(2 * (np.cos(step_phase) - 1))
+    tension = np.exp(0.3 * noise.slow(0.2, len(_MUSCLES))) * (1 + walking * (0.4 + heel_strike))
+    return 6.0 * firing * tension

@@ -1,0 +1,122 @@
+"""Cortical sources, and how they change around the start and the stop of walking.
+
+Sizes and timings are round figures for sensorimotor rhythms in general, not fits to any data.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from gaitkit._arrays import Array
+from gaitkit.simulation._gait import Gait
+from gaitkit.simulation._head import Head, unit
+from gaitkit.simulation._signals import Noise, bump
+
+_N_BACKGROUND = 300
+_BACKGROUND_NAM = 9.0
+
+
+@dataclass(frozen=True)
+class Traits:
+    """What differs between brains."""
+
+    alpha_hz: float
+    beta_hz: float
+    aperiodic_exponent: float
+    rhythm_strength: float
+    """Scales the sensorimotor rhythms against the background."""
+    reactivity: float
+    """Scales every change around walking."""
+    lead_s: float
+    """How long before a movement the rhythms begin to change."""
+
+
+@dataclass(frozen=True)
+class _Rhythm:
+    """A dipole's rhythm. Its changes add up, in decibels of power against standing."""
+
+    band: str
+    place: tuple[float, float, float]
+    nam: float
+    transition_db: float = 0.0
+    walking_db: float = 0.0
+    rebound_db: float = 0.0
+    stepping_db: float = 0.0
+
+
+# Places are in head radii. The legs' cortex lies in the midline, deeper than that of the hands.
+_LEGS, _PREMOTOR = (0.0, -0.04, 0.72), (0.0, 0.2, 0.72)
+_RHYTHMS = (
+    _Rhythm("mu", _LEGS, 25, transition_db=-6, walking_db=-2),
+    _Rhythm("beta", _LEGS, 20, transition_db=-6, walking_db=-2, rebound_db=4, stepping_db=1),
+    _Rhythm("gamma", _LEGS, 6, transition_db=3, walking_db=1, stepping_db=-1.5),
+    _Rhythm("beta", _PREMOTOR, 12, transition_db=-4, walking_db=-1, rebound_db=2),
+    _Rhythm("mu", (-0.45, -0.08, 0.62), 25, transition_db=-3, walking_db=-1),
+    _Rhythm("mu", (0.45, -0.08, 0.62), 25, transition_db=-3, walking_db=-1),
+    _Rhythm("alpha", (-0.2, -0.6, 0.38), 35),
+    _Rhythm("alpha", (0.2, -0.6, 0.38), 35),
+)
+_POTENTIAL_PLACE, _POTENTIAL_NAM = (0.0, 0.08, 0.7), -70.0
+
+
+class Brain:
+    """One person's sources as seen at the electrodes."""
+
+    def __init__(self, head: Head, traits: Traits, rng: np.random.Generator) -> None:
+        self._traits = traits
+        known = np.array([*(rhythm.place for rhythm in _RHYTHMS), _POTENTIAL_PLACE])
+        known += np.clip(rng.normal(0, 0.03, known.shape), -0.05, 0.05)
+        outward = unit(known) + rng.normal(0, 0.2, known.shape)
+        cortex = unit(rng.normal(size=(_N_BACKGROUND, 3)))
+        cortex[:, 2] = np.abs(cortex[:, 2] + 0.15) - 0.15  # there is none below the ears
+        folded = cortex + rng.normal(0, 0.6, cortex.shape)
+        scattered = unit(cortex) * rng.uniform(0.6, 0.8, (_N_BACKGROUND, 1))
+
+        gains = head.gains(np.vstack([known, scattered]), np.vstack([outward, folded]))
+        self._gains, background = gains[:, : len(known)], gains[:, len(known) :]
+        # One noise an electrode has the covariance of all the dipoles, for a tenth of the work.
+        self._background = _BACKGROUND_NAM * np.linalg.cholesky(background @ background.T)
+
+    def during(self, gait: Gait, noise: Noise, effect: float) -> Array:
+        """Microvolts, shape (electrodes, times). With `effect` 0 they do not depend on the gait."""
+        traits, times = self._traits, noise.times
+        strength = effect * traits.reactivity
+        transition, rebound, potential = self._time_courses(gait, noise)
+        walking = gait.walking(times)
+        stepping = walking * np.cos(2 * gait.phase(times))
+        carriers = {  # frequency, bandwidth and length of a burst
+            "alpha": (traits.alpha_hz, 1.2, 1.0),
+            "mu": (traits.alpha_hz + 0.7, 1.5, 0.7),
+            "beta": (traits.beta_hz, 4.0, 0.2),
+            "gamma": (40.0, 8.0, 0.1),
+        }
+        sources = []
+        for rhythm in _RHYTHMS:
+            change_db = (
+                rhythm.transition_db * transition
+                + rhythm.walking_db * walking
+                + rhythm.rebound_db * rebound
+                + rhythm.stepping_db * stepping
+            )
+            nam = rhythm.nam * (1 if rhythm.band == "alpha" else traits.rhythm_strength)
+            gain = 10 ** (np.minimum(strength * change_db, 20) / 20)
+            sources.append(nam * gain * noise.rhythm(*carriers[rhythm.band]))
+        sources.append(strength * _POTENTIAL_NAM * potential)
+        aperiodic = noise.aperiodic(traits.aperiodic_exponent, len(self._background))
+        return self._gains @ np.array(sources) + self._background @ aperiodic
+
+    def _time_courses(self, gait: Gait, noise: Noise) -> tuple[Array, Array, Array]:
+        """Desynchronisation, rebound and slow potential. Each event has its own size and lag."""
+        times, rng, rise_s = noise.times, noise.rng, self._traits.lead_s / 2
+        transition, rebound, potential = np.zeros((3, len(times)))
+        for onsets, is_stop in ((gait.starts, False), (gait.stops, True)):
+            for onset in onsets:
+                size, at = rng.gamma(8, 1 / 8), onset + rng.normal(0, 0.15)
+                if is_stop:  # the last step is planned before it lands
+                    transition += size * bump(times, at - 0.4, rise_s, 0.7)
+                    rebound += size * bump(times, at + 1.3, 0.35, 0.7)
+                    potential += 0.6 * size * bump(times, at - 0.5, rise_s, 0.3)
+                else:
+                    transition += size * bump(times, at, rise_s, 1.2)
+                    potential += size * bump(times, at, rise_s, 0.4)
+        return transition, rebound, potential

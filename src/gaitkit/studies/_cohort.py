@@ -1,0 +1,140 @@
+"""A manifest's dataset, with its settings resolved and its files in place."""
+
+import os
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from pathlib import PurePath
+from typing import Any
+
+from gaitkit._errors import InputError, blaming, listing, suggest
+from gaitkit._files import MANIFEST_NAME, SOURCES, file_digest
+from gaitkit._validation import Location, validate
+from gaitkit.io._manifest import DatasetEntry, Manifest, read_manifest
+from gaitkit.io._recording import recording_files
+from gaitkit.studies._registry import study_named
+from gaitkit.studies._simulated import simulated_manifest
+
+BOOK_MANIFEST = SOURCES / MANIFEST_NAME
+# Given a label, the function that long work calls with how much is done, and of how much.
+Progress = Callable[[str], Callable[[int, int], None]]
+
+
+def silent(label: str) -> Callable[[int, int], None]:
+    return lambda done, total: None
+
+
+@dataclass(frozen=True)
+class Cohort:
+    """One dataset of a manifest. No recording has been opened yet."""
+
+    name: str
+    study: str
+    kind: str
+    """Either "measured" or "simulated"."""
+    settings: Any
+    """The study's `Settings`."""
+    _entry: DatasetEntry
+    _manifest: Manifest
+
+    @property
+    def groups(self) -> dict[str, str]:
+        """Each subject's id, in the manifest's order, with its group."""
+        return {subject: entry.group for subject, entry in self._entry.subjects.items()}
+
+    def load(self, subject: str | int | None = None) -> Any:
+        """Read and check a subject's recordings (by default the first's): the study's `Subject`."""
+        return study_named(self.study).load_subject(self, self._resolve(subject))
+
+    def _resolve(self, subject: str | int | None) -> str:
+        ids = list(self.groups)
+        if subject is None:
+            return ids[0]
+        # papermill's -p turns the id 01 into the number 1.
+        matches = [i for i in ids if i == subject or (i.isdecimal() and int(i) == subject)]
+        if len(matches) > 1:
+            raise InputError(
+                f"The number {subject} could mean any of the subjects {listing(matches)}. "
+                "Give the id as text: in quotes, or with papermill's -r."
+            )
+        if not matches:
+            raise InputError(
+                f"{self._manifest.path}: '{self.name}' has no subject '{subject}'. "
+                + suggest(subject, ids)
+            )
+        return matches[0]
+
+    def _description(self, subject: str) -> dict[str, Any]:
+        """Everything but the code that a subject's results depend on."""
+        entry, markers = self._entry.subjects[subject], self._entry.events
+        digests = {}
+        for trial in entry.trials:
+            for name in (trial.eeg, *(() if markers else trial.motion)):
+                for file in recording_files(self._manifest.file(name)):
+                    digests[PurePath(name).with_name(file.name).as_posix()] = file_digest(file)
+        return {
+            "dataset": self.name,
+            "study": self.study,
+            "kind": self.kind,
+            "subject": subject,
+            **entry.model_dump(mode="json"),
+            "events": {event: list(names) for event, names in markers.items()},
+            "settings": self.settings.model_dump(mode="json"),
+            "sha256": digests,
+        }
+
+
+def open_cohort(
+    manifest: str | os.PathLike[str] | None = None,
+    dataset: str | None = None,
+    settings: Mapping[str, Any] | None = None,
+) -> Cohort:
+    """Open one dataset of a manifest.
+
+    Parameters
+    ----------
+    manifest : path, optional
+        By default the book's, whose cohort is simulated on first use and then kept.
+    dataset : str, optional
+        By default the first.
+    settings : mapping, optional
+        These override the manifest's, which override the paper's.
+    """
+    described = read_manifest(BOOK_MANIFEST if manifest is None else manifest)
+    name = next(iter(described.datasets)) if dataset is None else str(dataset)
+    if name not in described.datasets:
+        raise InputError(
+            f"{described.path}: there is no dataset '{name}'. {suggest(name, described.datasets)}"
+        )
+    return cohort_from(described, name, settings or {})
+
+
+def cohort_from(
+    manifest: Manifest, name: str, overrides: Mapping[str, Any], progress: Progress = silent
+) -> Cohort:
+    entry = manifest.datasets[name]
+    with blaming(manifest.place(name, "study")):
+        study = study_named(entry.study)
+    for event in entry.events:
+        if event not in study.events:
+            raise InputError(
+                f"{manifest.place(name, 'events', event)}: '{event}' is not an event of this "
+                f"study. Write our event first and your marker second, as in "
+                f"{{{study.events[0]}: T2}}. {suggest(event, study.events)}"
+            )
+
+    def place(location: Location) -> str:
+        if location[0] in overrides if location else overrides:
+            return "Settings"
+        return manifest.place(name, "settings", *location)
+
+    chosen = entry.settings | dict(overrides)
+    if entry.simulate is None:
+        settings = validate(study.settings, chosen, place)
+        return Cohort(name, entry.study, entry.kind, settings, entry, manifest)
+
+    validate(study.settings, chosen, place)  # a typing error should not wait for the simulation
+    files = read_manifest(simulated_manifest(study, entry.simulate, progress("Simulating")))
+    (simulated,) = files.datasets.values()
+    settings = validate(study.settings, simulated.settings | chosen, place)
+    entry = simulated.model_copy(update={"events": entry.events})
+    return Cohort(name, entry.study, entry.kind, settings, entry, files)

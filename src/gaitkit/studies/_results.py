@@ -1,0 +1,74 @@
+"""The tidy tables that every study ends in, and their form on disk."""
+
+import json
+import os
+import re
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from gaitkit._errors import InputError, suggest
+from gaitkit._files import write_text
+
+FORMAT_VERSION = 1
+RESULTS_NAME, TRIALS_NAME, PROVENANCE_NAME = "results.csv", "trials.csv", "provenance.json"
+
+SUBJECT_KEYS = ["dataset", "study", "subject", "group", "session"]
+RESULT_KEYS = [*SUBJECT_KEYS, "scenario", "method", "event", "metric"]
+
+# A spreadsheet runs a cell that begins like this, unless an apostrophe comes first.
+_FORMULA = re.compile(r"^(?='*[=+\-@\t\r])")
+_GUARDED = re.compile(r"^'(?='*[=+\-@\t\r])")
+
+
+def average_trials(trials: pd.DataFrame) -> pd.DataFrame:
+    """From a row for each trial and metric to the rows of `results.csv`."""
+    return trials.groupby(RESULT_KEYS, sort=False).value.mean().reset_index()
+
+
+def write_table(table: pd.DataFrame, path: Path) -> None:
+    keys = table.columns.intersection(SUBJECT_KEYS)
+    text = {key: table[key].str.replace(_FORMULA, "'", regex=True) for key in keys}
+    content = table.assign(**text).to_csv(index=False, lineterminator="\n", float_format="%.12g")
+    write_text(path, content)
+
+
+def read_table(path: Path) -> pd.DataFrame:
+    """A table as it was before `write_table`: the ids `01` and `NA` are still text."""
+    table = pd.read_csv(path, dtype=dict.fromkeys(SUBJECT_KEYS, str), keep_default_na=False)
+    text = {key: table[key].str.replace(_GUARDED, "", regex=True) for key in SUBJECT_KEYS}
+    return table.assign(**text)
+
+
+def write_provenance(folder: Path, record: dict[str, Any]) -> None:
+    text = json.dumps({"format_version": FORMAT_VERSION} | record, indent=1, ensure_ascii=False)
+    write_text(folder / PROVENANCE_NAME, text + "\n")
+
+
+def read_provenance(folder: Path) -> dict[str, Any] | None:
+    """What gaitkit recorded of a folder, or None if the folder is not gaitkit's."""
+    try:
+        record = json.loads((folder / PROVENANCE_NAME).read_text(encoding="utf-8"))
+        version = int(record.pop("format_version"))
+    except (OSError, ValueError, KeyError, TypeError, AttributeError):
+        return None
+    if version > FORMAT_VERSION:
+        raise InputError(
+            f"{folder}: written in format {version}, and this gaitkit knows format "
+            f"{FORMAT_VERSION}. Upgrade gaitkit."
+        )
+    return record
+
+
+def read_results(folder: str | os.PathLike[str], dataset: str | None = None) -> pd.DataFrame:
+    """The `results.csv` that `gaitkit run` wrote in a folder: all of it, or one dataset's rows."""
+    file = Path(folder) / RESULTS_NAME
+    if read_provenance(Path(folder)) is None or not file.is_file():
+        raise InputError(f"{folder}: no results here. Name the --out folder of a finished run.")
+    table = read_table(file)
+    if dataset is None:
+        return table
+    if dataset not in set(table.dataset):
+        raise InputError(f"{file}: no dataset '{dataset}'. {suggest(dataset, table.dataset)}")
+    return table[table.dataset == dataset].reset_index(drop=True)

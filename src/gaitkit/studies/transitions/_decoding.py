@@ -1,0 +1,94 @@
+"""Training and testing a subject's models, in both scenarios."""
+
+import os
+from collections.abc import Callable
+from dataclasses import dataclass
+from itertools import product
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from gaitkit._arrays import Array
+from gaitkit._files import make_folder
+from gaitkit.evaluation import cut_epochs
+from gaitkit.studies._cohort import Cohort
+from gaitkit.studies._results import RESULT_KEYS, TRIALS_NAME, average_trials, write_table
+from gaitkit.studies.transitions._epochs import epoch_table, splits
+from gaitkit.studies.transitions._scoring import score_trial
+from gaitkit.studies.transitions._steps import make_classifier, make_features
+from gaitkit.studies.transitions._subject import Subject, Trial
+
+_EPOCHS_AT_ONCE = 500  # overlapping epochs take several times the memory of their recording
+
+
+@dataclass(frozen=True)
+class Evaluation:
+    """One subject's scores. Trials count from 1."""
+
+    trials: pd.DataFrame
+    """The columns of `results.csv`, with a row for each tested `trial`."""
+    decisions: pd.DataFrame
+    """A row a tested epoch: `scenario`, `method`, `event`, `trial`, the event's `onset_s`, whether
+    the epoch is truly `active`, its `begin_s`, and the classifier's `label`."""
+
+    @property
+    def results(self) -> pd.DataFrame:
+        """The rows of `results.csv`: each metric's mean over the trials."""
+        return average_trials(self.trials)
+
+    def save(self, folder: str | os.PathLike[str]) -> None:
+        """Write `trials.csv` and `decisions.csv`."""
+        make_folder(Path(folder))
+        write_table(self.trials, Path(folder) / TRIALS_NAME)
+        write_table(self.decisions, Path(folder) / "decisions.csv")
+
+
+def evaluate(subject: Subject) -> Evaluation:
+    """Run every scenario, method and kind of event in the subject's settings."""
+    settings = subject.settings
+    who = (subject.dataset, "transitions", subject.id, subject.group, "1")
+    scores, decisions = [], []
+    for scenario, method, event in product(settings.scenarios, settings.methods, subject.events):
+        tables = [epoch_table(trial, event, scenario) for trial in subject.trials]
+        features = [
+            _features(trial, method, table.begin_s.to_numpy())
+            for trial, table in zip(subject.trials, tables, strict=True)
+        ]
+        for train, test in splits(subject, event, scenario):
+            model = make_classifier(settings).fit(
+                np.concatenate([features[i] for i in train]),
+                np.concatenate([tables[i].active for i in train]),
+            )
+            for i in test:
+                labelled = tables[i].assign(label=model.predict(features[i]))
+                windows = subject.trials[i].windows(event, scenario)
+                for metric, value in score_trial(labelled, windows, scenario, settings).items():
+                    scores.append((*who, scenario, method, event, metric, i + 1, value))
+                decisions.append(
+                    labelled.assign(scenario=scenario, method=method, event=event, trial=i + 1)
+                )
+    columns = ["scenario", "method", "event", "trial", "onset_s", "active", "begin_s", "label"]
+    return Evaluation(
+        pd.DataFrame(scores, columns=[*RESULT_KEYS, "trial", "value"]),
+        pd.concat(decisions, ignore_index=True)[columns],
+    )
+
+
+def evaluate_cohort(
+    cohort: Cohort, *, progress: Callable[[int, int], None] = lambda done, total: None
+) -> pd.DataFrame:
+    """The rows of `results.csv` for every subject, computed here and now."""
+    tables = []
+    for subject in cohort.groups:
+        tables.append(evaluate(cohort.load(subject)).results)
+        progress(len(tables), len(cohort.groups))
+    return pd.concat(tables, ignore_index=True)
+
+
+def _features(trial: Trial, method: str, begins: Array) -> Array:
+    extractor = make_features(method, trial.sfreq, trial.settings)
+    signal = trial.signal(method)
+    blocks = np.split(begins, range(_EPOCHS_AT_ONCE, len(begins), _EPOCHS_AT_ONCE))
+    epochs = (cut_epochs(signal, trial.sfreq, block, trial.settings.epoch_s) for block in blocks)
+    return np.concatenate([extractor.transform(block) for block in epochs])

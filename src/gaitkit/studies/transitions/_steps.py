@@ -1,0 +1,38 @@
+"""The feature extractor and the classifier that the settings describe."""
+
+from sklearn.discriminant_analysis import LinearDiscriminantAnalysis
+from sklearn.pipeline import Pipeline, make_pipeline
+from sklearn.preprocessing import StandardScaler
+from sklearn.svm import SVC
+
+from gaitkit._errors import InputError, suggest
+from gaitkit.classifiers import LogPower, SOMClassifier
+from gaitkit.features import FFTFeatures, HilbertHuangFeatures, StockwellFeatures
+from gaitkit.features._bands import BandFeatures
+from gaitkit.studies.transitions._settings import Settings
+
+
+def make_features(method: str, sfreq: float, settings: Settings) -> BandFeatures:
+    """The transformer from epochs to features for "fft", "hht" or "stockwell"."""
+    bands = settings.bands_hz
+    extractors = {
+        "fft": FFTFeatures(sfreq, bands),
+        "hht": HilbertHuangFeatures(sfreq, bands, settings.emd_engine, settings.emd_max_sifts),
+        "stockwell": StockwellFeatures(sfreq, bands, settings.stockwell_width),
+    }
+    if method not in extractors:
+        raise InputError(f"There is no method '{method}'. {suggest(method, extractors)}")
+    return extractors[method]
+
+
+def make_classifier(settings: Settings) -> Pipeline:
+    """An unfitted pipeline. The scaling is inside it, so it is learnt from training data alone."""
+    balanced = settings.balance_classes
+    weight = "balanced" if balanced else None
+    classifier = {
+        "svm": SVC(C=settings.svm_c, gamma=settings.svm_gamma or "auto", class_weight=weight),
+        "lda": LinearDiscriminantAnalysis(priors=[0.5, 0.5] if balanced else None),
+        "som": SOMClassifier(settings.som_size, class_weight=weight, random_state=settings.seed),
+    }[settings.classifier]
+    logarithm = [LogPower()] if settings.log_features else []
+    return make_pipeline(*logarithm, StandardScaler(), classifier)

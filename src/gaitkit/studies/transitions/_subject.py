@@ -1,0 +1,168 @@
+"""A subject's trials in memory: events, windows and preprocessed signals."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+import mne
+
+from gaitkit import preprocessing
+from gaitkit._arrays import Array, check_band
+from gaitkit._errors import InputError, blaming, listing
+from gaitkit._validation import validate
+from gaitkit.evaluation import Span, Windows, event_windows
+from gaitkit.io import electrode_positions, microvolts, standard_name
+from gaitkit.io._quality import require_live_signal
+from gaitkit.motion import Activity
+from gaitkit.studies.transitions._settings import Settings
+
+
+@dataclass(frozen=True, eq=False)
+class Trial:
+    """One recording. Signals are in microvolts, shape (electrodes, times)."""
+
+    file: Path
+    raw: mne.io.BaseRaw
+    onsets: dict[str, Array]
+    """Each kind of event's times, in seconds."""
+    activity: Activity | None
+    """The IMUs' mean angular speed, if the events were detected in it."""
+    settings: Settings
+
+    @property
+    def sfreq(self) -> float:
+        return float(self.raw.info["sfreq"])
+
+    @property
+    def duration(self) -> float:
+        return self.raw.n_times / self.sfreq
+
+    @property
+    def cap(self) -> list[str]:
+        """The good electrodes whose place is known: what the spatial filter runs over."""
+        bad = self.raw.info["bads"]
+        return [name for name in self.raw.ch_names if standard_name(name) and name not in bad]
+
+    def windows(self, event: str, scenario: str = "offline") -> list[Windows]:
+        """The windows of each event of one kind that has room for them."""
+        settings, notes = self.settings, self.raw.annotations
+        everything = [onset for onsets in self.onsets.values() for onset in onsets]
+        begins = notes.onset - self.raw.first_time
+        bad = [
+            Span(begin, begin + length)
+            for begin, length, name in zip(begins, notes.duration, notes.description, strict=True)
+            if name.casefold().startswith("bad")
+        ]
+        found = [
+            event_windows(
+                float(onset),
+                everything,
+                self.duration,
+                active_s=settings.active_s,
+                gap_s=settings.gap_s,
+                # With a step to spare, an epoch fits wherever a stream's epochs fall.
+                shortest_s=settings.epoch_s + settings.step_s,
+                bad=bad,
+            )
+            for onset in self.onsets.get(event, ())
+        ]
+        idle_s = settings.idle_s if scenario == "offline" else self.duration
+        return [each._replace(idle=each.idle.last(idle_s)) for each in found if each]
+
+    def stages(self) -> dict[str, Array]:
+        """The chosen electrodes as recorded, and after each filter that is switched on."""
+        settings, sfreq = self.settings, self.sfreq
+        names = list(settings.electrodes) if settings.spatial_filter == "none" else self.cap
+        with blaming(self.file):
+            self._require_electrodes()
+            signal = microvolts(self.raw, names)
+            require_live_signal(signal, names, sfreq, self._analysed_until(), settings.epoch_s)
+            picks = [names.index(name) for name in settings.electrodes]
+            stages = {"recorded": signal[picks]}
+            if settings.spatial_filter == "laplacian":
+                signal = preprocessing.laplacian(signal, electrode_positions(names))
+                stages["Laplacian"] = signal[picks]
+            elif settings.spatial_filter == "car":
+                signal = preprocessing.common_average(signal)
+                stages["common average"] = signal[picks]
+            # Linear filters commute, so filtering in time may wait until few electrodes are left.
+            signal = signal[picks]
+            if settings.lowpass_hz:
+                signal = preprocessing.lowpass(signal, sfreq, settings.lowpass_hz)
+                stages["low-pass"] = signal
+            if settings.notch_hz:
+                stages["notch"] = preprocessing.notch(signal, sfreq, settings.notch_hz)
+        return stages
+
+    def signal(self, method: str = "stockwell") -> Array:
+        """What a method's features are taken from. Only the FFT's is high-passed."""
+        if method == "fft" and self.settings.highpass_hz:
+            with blaming(self.file):
+                return preprocessing.highpass(self._filtered, self.sfreq, self.settings.highpass_hz)
+        return self._filtered
+
+    @cached_property
+    def _filtered(self) -> Array:
+        with blaming(f"{self.file}, bands_hz"):
+            for low, high in self.settings.bands_hz:
+                check_band(low, high, self.sfreq)
+        return list(self.stages().values())[-1]
+
+    def _analysed_until(self) -> float:
+        ends = [each.active.end for event in self.onsets for each in self.windows(event)]
+        return max(ends, default=self.duration)
+
+    def _require_electrodes(self) -> None:
+        cap = self.cap
+        if bad := [name for name in self.settings.electrodes if name in self.raw.info["bads"]]:
+            raise InputError(
+                f"{listing(bad)} is marked bad, but is among the electrodes to analyse. "
+                "Set electrodes to a list without it, or leave this trial out."
+            )
+        if missing := [name for name in self.settings.electrodes if name not in cap]:
+            raise InputError(
+                f"the recording has no electrode {listing(missing)}. Set electrodes to some "
+                f"that it has: {listing(cap or self.raw.ch_names)}."
+            )
+
+
+@dataclass(frozen=True, eq=False)
+class Subject:
+    """One person's trials, from `Cohort.load`."""
+
+    id: str
+    group: str
+    dataset: str
+    kind: str
+    """Either "measured" or "simulated"."""
+    trials: tuple[Trial, ...]
+    _reading_notes: tuple[str, ...]
+
+    @property
+    def settings(self) -> Settings:
+        return self.trials[0].settings
+
+    @property
+    def events(self) -> list[str]:
+        """The kinds of event to detect."""
+        return [event for event in self.settings.event_types if event in self.trials[0].onsets]
+
+    @property
+    def notes(self) -> list[str]:
+        """What a reader of the results should know: warnings, and whatever was left out."""
+        notes = list(self._reading_notes)
+        for trial in self.trials:
+            for event in self.events:
+                used = {each.onset for each in trial.windows(event)}
+                if unused := [f"{onset:.1f}" for onset in trial.onsets[event] if onset not in used]:
+                    notes.append(
+                        f"{trial.file.name}: left out the {event} at {listing(unused)} s, too "
+                        "near another event, a span marked bad or an end of the recording."
+                    )
+        return notes
+
+    def with_settings(self, **changes: Any) -> "Subject":
+        """The same recordings under other settings. No file is read again."""
+        settings = validate(Settings, self.settings.model_dump() | changes, lambda _: "Settings")
+        return replace(self, trials=tuple(replace(t, settings=settings) for t in self.trials))

@@ -1,0 +1,26 @@
+"""Signal transforms: arrays in, arrays out, time on the last axis."""
+
+from gaitkit.transforms._emd import Modes, emd, envelopes
+from gaitkit.transforms._fourier import power_spectrum
+from gaitkit.transforms._hilbert import (
+    Instantaneous,
+    hilbert_marginal,
+    hilbert_spectrum,
+    instantaneous,
+)
+from gaitkit.transforms._spectrum import Spectrum
+from gaitkit.transforms._stockwell import stockwell, stockwell_marginal
+
+__all__ = [
+    "Instantaneous",
+    "Modes",
+    "Spectrum",
+    "emd",
+    "envelopes",
+    "hilbert_marginal",
+    "hilbert_spectrum",
+    "instantaneous",
+    "power_spectrum",
+    "stockwell",
+    "stockwell_marginal",
+]

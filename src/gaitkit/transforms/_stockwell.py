@@ -1,0 +1,94 @@
+"""The Stockwell transform (Stockwell et al. 1996) of the analytic signal, and its marginal."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.fft import ifft, rfft
+
+from gaitkit._arrays import Array, as_signal
+from gaitkit._errors import InputError
+from gaitkit.transforms._spectrum import Spectrum, bin_frequencies, folding_gain, frequency_bins
+
+# Bounds the weight matrix, which for a long signal would grow with the square of its length.
+_VOICES_AT_ONCE = 256
+# This far from a voice, in units of its frequency over the width, the window is below 1e-19.
+_REACH = 1.5
+
+
+def stockwell(
+    x: ArrayLike, sfreq: float, fmin: float, fmax: float, *, width: float = 1.0
+) -> Spectrum:
+    """The complex time-frequency plane.
+
+    The signal is treated as periodic, so its two ends bleed into each other.
+
+    Parameters
+    ----------
+    x : array, shape (..., times)
+    sfreq, fmin, fmax : float
+        Sampling rate and band in hertz; both edges are included.
+    width : float
+        Standard deviation of the Gaussian window, in periods. Stockwell's is 1.
+
+    Returns
+    -------
+    Spectrum
+        Complex values of shape (..., freqs, times), at the Fourier frequencies of `x`. A cosine
+        of amplitude A and phase p gives A exp(ip) at its own frequency.
+    """
+    signal = as_signal(x)
+    n_times = signal.shape[-1]
+    voices = frequency_bins(n_times, sfreq, fmin, fmax)
+    n_bins = _bins_in_reach(voices, n_times, width)
+    analytic = rfft(signal, norm="forward")[..., :n_bins] * folding_gain(n_times)[:n_bins]
+    plane = np.zeros((*signal.shape[:-1], len(voices), n_times), dtype=np.complex128)
+    for row, voice in enumerate(voices):
+        windowed = analytic * _windows(range(voice, voice + 1), n_bins, width)[:, 0]
+        # Moving the voice to 0 Hz refers every phase to the start of the signal.
+        plane[..., row, : n_bins - voice] = windowed[..., voice:]
+        plane[..., row, n_times - voice :] = windowed[..., :voice]
+    values = ifft(plane, norm="forward", overwrite_x=True)
+    return Spectrum(values, bin_frequencies(voices, n_times, sfreq))
+
+
+def stockwell_marginal(
+    x: ArrayLike, sfreq: float, fmin: float, fmax: float, *, width: float = 1.0
+) -> Spectrum:
+    """The integral over time of the squared magnitude of `stockwell`, without the plane.
+
+    By Parseval's theorem it is the power spectrum, weighted by each voice's squared window.
+    The parameters are those of `stockwell`.
+
+    Returns
+    -------
+    Spectrum
+        Values of shape (..., freqs), in the squared unit of `x` times seconds.
+    """
+    signal = as_signal(x)
+    n_times = signal.shape[-1]
+    voices = frequency_bins(n_times, sfreq, fmin, fmax)
+    n_bins = _bins_in_reach(voices, n_times, width)
+    coefficients = rfft(signal.reshape(-1, n_times))[:, :n_bins]
+    power = coefficients.real**2 + coefficients.imag**2
+    scale = folding_gain(n_times)[:n_bins, None] ** 2 / (n_times * sfreq)
+    marginal = np.empty((len(power), len(voices)))
+    for first in range(0, len(voices), _VOICES_AT_ONCE):
+        block = slice(first, first + _VOICES_AT_ONCE)
+        marginal[:, block] = power @ (_windows(voices[block], n_bins, width) ** 2 * scale)
+    return Spectrum(
+        marginal.reshape(*signal.shape[:-1], len(voices)), bin_frequencies(voices, n_times, sfreq)
+    )
+
+
+def _bins_in_reach(voices: range, n_times: int, width: float) -> int:
+    if not 0 < width < np.inf:
+        raise InputError(f"The window's width is {width}. Give it in periods, above zero.")
+    return min(n_times // 2, int(voices[-1] * (1 + _REACH / width))) + 1
+
+
+def _windows(voices: range, n_bins: int, width: float) -> Array:
+    """Each voice's Gaussian over the Fourier bins, shape (bins, voices)."""
+    centres = np.array(voices)
+    offsets = np.arange(n_bins)[:, None] - centres
+    # The voice at 0 Hz is the mean alone: the limit of an ever narrower Gaussian.
+    distance = width * offsets / np.maximum(centres, 1e-9)
+    return np.where(np.abs(distance) > _REACH, 0.0, np.exp(-2 * np.pi**2 * distance**2))

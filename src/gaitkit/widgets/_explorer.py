@@ -1,0 +1,98 @@
+"""A widget that recomputes in Python, and leaves behind a page that works without it."""
+
+import base64
+import json
+import uuid
+import zlib
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from itertools import product
+from pathlib import Path
+from typing import Any
+
+import anywidget
+import traitlets
+
+from gaitkit._errors import InputError
+from gaitkit.widgets._scene import Packer, Scene, palette
+
+_SCRIPT = Path(__file__).with_name("explorer.js").read_text(encoding="utf-8")
+_STYLE = Path(__file__).with_name("explorer.css").read_text(encoding="utf-8")
+
+
+@dataclass(frozen=True)
+class Control:
+    """A menu or a slider. `options` maps what the reader sees to what `draw` is given."""
+
+    label: str
+    options: Mapping[str, Any]
+    default: str
+    stored: Sequence[str] | None = None
+    """The options that a static page keeps, if not all. It needs every combination of them."""
+    slider: bool = False
+
+    def offered(self, live: bool) -> list[str]:
+        kept = self.options if live or self.stored is None else (*self.stored, self.default)
+        return [option for option in self.options if option in kept]
+
+
+class Explorer(anywidget.AnyWidget):
+    """Shows `draw(**values)` for the values of its controls."""
+
+    _esm = _SCRIPT
+    _css = _STYLE
+    form = traitlets.Dict().tag(sync=True)
+    choice = traitlets.Dict().tag(sync=True)
+    frame = traitlets.Dict().tag(sync=True)
+
+    def __init__(
+        self, title: str, controls: Mapping[str, Control], draw: Callable[..., Scene]
+    ) -> None:
+        self._title, self._controls, self._draw = title, controls, draw
+        defaults = {name: control.default for name, control in controls.items()}
+        super().__init__(form=self._form(live=True), choice=defaults)
+
+    @traitlets.observe("choice")
+    def _recompute(self, change: Any) -> None:
+        packer = Packer()
+        self.frame = {"scene": packer.scene(self._scene(self.choice)), "arrays": packer.arrays}
+
+    def _scene(self, choice: Mapping[str, str]) -> Scene:
+        values = {name: self._controls[name].options[option] for name, option in choice.items()}
+        try:
+            return self._draw(**values)
+        except InputError as error:
+            return Scene(str(error))
+
+    def _form(self, live: bool) -> dict[str, Any]:
+        controls = [
+            {"name": name, "label": c.label, "options": c.offered(live), "slider": c.slider}
+            for name, c in self._controls.items()
+        ]
+        return {"title": self._title, "controls": controls, "palette": palette(), "live": live}
+
+    def _static_html(self) -> str:
+        offered = {name: control.offered(live=False) for name, control in self._controls.items()}
+        packer = Packer()
+        scenes = [
+            packer.scene(self._scene(dict(zip(offered, options, strict=True))))
+            for options in product(*offered.values())
+        ]
+        stored = {
+            "form": self._form(live=False),
+            "choice": {name: control.default for name, control in self._controls.items()},
+            "scenes": scenes,
+            "arrays": packer.arrays,
+        }
+        # As base64, no text of a user's can close the script.
+        payload = base64.b64encode(zlib.compress(json.dumps(stored).encode())).decode()
+        key = f"gaitkit-{uuid.uuid4().hex}"
+        return (
+            f'<style>{_STYLE}</style><div id="{key}">This explorer needs JavaScript.</div>'
+            f'<script type="module">{_SCRIPT}\n'
+            f'showStored(document.getElementById("{key}"), "{payload}");</script>'
+        )
+
+    def _repr_mimebundle_(self, **kwargs: Any) -> Any:
+        data, metadata = super()._repr_mimebundle_(**kwargs) or ({}, {})
+        return data | {"text/html": self._static_html(), "text/plain": self._title}, metadata

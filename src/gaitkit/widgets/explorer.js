@@ -1,0 +1,205 @@
+// Draws the scenes that _scene.py packs. It computes nothing about the signals.
+
+const MARGIN = { top: 8, right: 12, bottom: 38, left: 56 };
+const ROW_NAME_WIDTH = 96;
+
+const bytes = (base64) => Uint8Array.from(atob(base64), (c) => c.charCodeAt(0));
+const scale = ([a, b], [from, to]) => (value) => from + ((value - a) / (b - a || 1)) * (to - from);
+
+function fill(node, parent, attributes, text) {
+  for (const [name, value] of Object.entries(attributes)) node.setAttribute(name, value);
+  if (text !== undefined) node.textContent = text;
+  return parent.appendChild(node);
+}
+const html = (parent, tag, attributes = {}, text) =>
+  fill(document.createElement(tag), parent, attributes, text);
+const svg = (parent, tag, attributes = {}, text) =>
+  fill(document.createElementNS("http://www.w3.org/2000/svg", tag), parent, attributes, text);
+
+function ticks([low, high], most) {
+  const rough = (high - low) / Math.max(most, 2);
+  if (!(rough > 0)) return [];
+  const power = 10 ** Math.floor(Math.log10(rough));
+  const step = power * [1, 2, 5, 10].find((factor) => factor * power >= rough);
+  const values = [];
+  for (let i = Math.ceil(low / step); i * step <= high + 1e-9 * step; i++) {
+    values.push(Number((i * step).toPrecision(10)));
+  }
+  return values;
+}
+
+function imageAddress(levels, [rows, columns], palette) {
+  const canvas = Object.assign(document.createElement("canvas"), { width: columns, height: rows });
+  const pixels = new ImageData(columns, rows);
+  levels.forEach((level, i) => {
+    const flipped = (rows - 1 - Math.floor(i / columns)) * columns + (i % columns);
+    pixels.data.set([...palette.subarray(3 * level, 3 * level + 3), 255], 4 * flipped);
+  });
+  canvas.getContext("2d").putImageData(pixels, 0, 0);
+  return canvas.toDataURL();
+}
+
+function drawKey(parent, panel, palette) {
+  const key = html(parent, "div", { class: "key" });
+  for (const [items, opacity] of [[panel.shades, 0.5], [panel.lines, 1]]) {
+    for (const { label, colour } of items.filter((item) => item.label)) {
+      const entry = html(key, "span");
+      const swatch = html(entry, "span", { class: "swatch" });
+      Object.assign(swatch.style, { background: colour ?? "currentColor", opacity });
+      entry.append(label);
+    }
+  }
+  if (panel.image) {
+    const entry = html(key, "span", {}, Math.round(panel.image.levels[0]));
+    const stops = [0, 64, 128, 192, 255].map((i) => `rgb(${palette.subarray(3 * i, 3 * i + 3)})`);
+    html(entry, "span", { class: "swatch ramp" }).style.background = `linear-gradient(90deg,${stops})`;
+    entry.append(`${Math.round(panel.image.levels[1])} ${panel.image.label}`);
+  }
+}
+
+function drawAxes(plot, panel, width, x, y, left) {
+  const { height } = panel;
+  svg(plot, "path", { d: `M0 0V${height}H${width}`, fill: "none", stroke: "currentColor" });
+  for (const value of ticks(panel.x, width / 60)) {
+    svg(plot, "path", { d: `M${x(value)} ${height}v4`, stroke: "currentColor" });
+    svg(plot, "text", { x: x(value), y: height + 16, "text-anchor": "middle" }, value);
+  }
+  const marks = panel.rows.length
+    ? panel.rows.map((name, i) => [-i, name])
+    : ticks(panel.y, height / 24).map((value) => [value, value]);
+  for (const [value, name] of marks) {
+    svg(plot, "path", { d: `M0 ${y(value)}h-4`, stroke: "currentColor" });
+    svg(plot, "text", { x: -7, y: y(value) + 4, "text-anchor": "end" }, name);
+  }
+  svg(plot, "text", { x: width / 2, y: height + 32, "text-anchor": "middle" }, panel.x_label);
+  const transform = `translate(${12 - left} ${height / 2}) rotate(-90)`;
+  svg(plot, "text", { transform, "text-anchor": "middle" }, panel.y_label);
+}
+
+function drawPanel(parent, panel, arrays, palette, fullWidth) {
+  drawKey(parent, panel, palette);
+  const left = panel.rows.length ? ROW_NAME_WIDTH + 16 : MARGIN.left;
+  const width = fullWidth - left - MARGIN.right;
+  const { height } = panel;
+  const picture = svg(parent, "svg", {
+    width: fullWidth,
+    height: height + MARGIN.top + MARGIN.bottom,
+    role: "img",
+    "aria-label": `${panel.y_label} against ${panel.x_label}`,
+  });
+  const plot = svg(picture, "g", { transform: `translate(${left} ${MARGIN.top})` });
+  const inside = svg(plot, "svg", { width, height }); // clips what it holds
+  const x = scale(panel.x, [0, width]);
+  const y = scale(panel.y, [height, 0]);
+
+  if (panel.image) {
+    const href = imageAddress(bytes(arrays[panel.image.values]), panel.image.shape, palette);
+    svg(inside, "image", { href, width, height, preserveAspectRatio: "none" });
+  }
+  for (const shade of panel.shades) {
+    const [from, to] = shade.x.map(x);
+    svg(inside, "rect", { x: from, width: to - from, height, fill: shade.colour, opacity: 0.3 });
+  }
+  for (const line of panel.lines) {
+    const levels = bytes(arrays[line.values]);
+    const at = scale([0, levels.length - 1], line.x);
+    const value = scale([0, 255], line.levels);
+    const point = (level, i) => `${x(at(i)).toFixed(1)},${y(value(level)).toFixed(1)}`;
+    svg(inside, "polyline", {
+      points: Array.from(levels, point).join(" "),
+      fill: "none",
+      stroke: line.colour ?? "currentColor",
+      "stroke-width": line.colour ? 1.6 : 0.8,
+      "stroke-linejoin": "round",
+    });
+  }
+  for (const dot of panel.dots) {
+    svg(inside, "circle", { cx: x(dot.x), cy: y(dot.y), r: 3.5, fill: "currentColor" });
+    svg(inside, "text", { x: x(dot.x), y: y(dot.y) - 7, "text-anchor": "middle" }, dot.label);
+  }
+  drawAxes(plot, panel, width, x, y, left);
+}
+
+// Returns the function that shows an option as chosen.
+function addControl(parent, { label, options, slider }, choose) {
+  const wrapper = html(parent, "label", slider ? { class: "slider" } : {});
+  const text = html(wrapper, "span", {}, label);
+  const input = slider
+    ? html(wrapper, "input", { type: "range", min: 0, max: options.length - 1 })
+    : html(wrapper, "select");
+  if (!slider) options.forEach((option, i) => html(input, "option", { value: i }, option));
+  const show = (option) => {
+    input.value = options.indexOf(option);
+    if (!slider) return;
+    text.textContent = `${label} ${option}`;
+    input.setAttribute("aria-valuetext", option);
+  };
+  input.addEventListener("input", () => {
+    show(options[input.value]);
+    choose(options[input.value]);
+  });
+  return show;
+}
+
+function mount(el, form, choose) {
+  el.replaceChildren();
+  const root = html(el, "div", { class: "gaitkit-explorer tex2jax_ignore mathjax_ignore" });
+  html(root, "strong", {}, form.title);
+  const controls = html(root, "div", { class: "controls" });
+  const shows = form.controls
+    .filter(({ options }) => options.length > 1)
+    .map((control) => [control.name, addControl(controls, control, (o) => choose(control.name, o))]);
+  const panels = html(root, "div", { class: "panels" });
+  const caption = html(root, "div", { class: "caption", "aria-live": "polite" });
+  const mode = form.live
+    ? "Live: Python recomputes at every change."
+    : "These views were computed ahead. In JupyterLab there are more, computed live.";
+  html(root, "div", { class: "mode" }, mode);
+
+  const palette = bytes(form.palette);
+  let shown, drawnWidth;
+  function draw(frame) {
+    shown = frame;
+    drawnWidth = panels.clientWidth;
+    panels.replaceChildren();
+    for (const panel of frame.scene.panels) {
+      drawPanel(panels, panel, frame.arrays, palette, Math.max(drawnWidth, 240));
+    }
+    caption.textContent = frame.scene.caption;
+  }
+  new ResizeObserver(() => {
+    if (shown && panels.clientWidth !== drawnWidth) requestAnimationFrame(() => draw(shown));
+  }).observe(panels);
+  return { draw, show: (choice) => shows.forEach(([name, show]) => show(choice[name])) };
+}
+
+export async function showStored(el, payload) {
+  const stream = new Blob([bytes(payload)]).stream().pipeThrough(new DecompressionStream("deflate"));
+  const { form, choice, scenes, arrays } = await new Response(stream).json();
+  const view = mount(el, form, (name, option) => {
+    choice[name] = option;
+    update();
+  });
+  function update() {
+    // The scenes are in the order of itertools.product over the controls.
+    const place = (i, { name, options }) => i * options.length + options.indexOf(choice[name]);
+    view.draw({ scene: scenes[form.controls.reduce(place, 0)], arrays });
+  }
+  view.show(choice);
+  update();
+}
+
+export default {
+  render({ model, el }) {
+    const view = mount(el, model.get("form"), (name, option) => {
+      model.set("choice", { ...model.get("choice"), [name]: option });
+      model.save_changes();
+    });
+    const show = () => view.show(model.get("choice"));
+    const draw = () => view.draw(model.get("frame"));
+    model.on("change:choice", show);
+    model.on("change:frame", draw);
+    show();
+    draw();
+  },
+};
