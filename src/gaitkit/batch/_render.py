@@ -55,9 +55,6 @@ def render(source: Path, out: Path, **overrides: Any) -> None:
     config = yaml.safe_load((BOOK / "_config.yml").read_text(encoding="utf-8")) | overrides
     (source / "_config.yml").write_text(yaml.safe_dump(config), encoding="utf-8")
     shutil.copytree(BOOK / "_static", source / "_static", dirs_exist_ok=True)
-    mathjax = files("mathjax") / "static" / "mathjax" / "es5" / _MATHJAX
-    (source / "_static" / "mathjax").mkdir()
-    (source / "_static" / "mathjax" / _MATHJAX).write_bytes(mathjax.read_bytes())
 
     # Sphinx keeps global state, so it gets a process of its own. Without -W it hides failures.
     command = [sys.executable, "-P", "-c", "from jupyter_book.cli.main import main; main()"]
@@ -72,3 +69,6 @@ def render(source: Path, out: Path, **overrides: Any) -> None:
         details = built.stderr.partition("Traceback")[0].strip() or built.stderr
         raise BuildError(f"Jupyter Book could not render the pages:\n{details[-3000:]}")
     shutil.copytree(source / "_build" / "html", out, dirs_exist_ok=True)
+    # Only now: Jupyter Book would load any script in _static a second time, on every page.
+    mathjax = files("mathjax") / "static" / "mathjax" / "es5" / _MATHJAX
+    (out / "_static" / _MATHJAX).write_bytes(mathjax.read_bytes())

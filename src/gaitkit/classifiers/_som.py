@@ -7,7 +7,6 @@ from minisom import MiniSom
 from numpy.typing import ArrayLike
 from sklearn.base import BaseEstimator, ClassifierMixin
 from sklearn.metrics import pairwise_distances_argmin
-from sklearn.utils.class_weight import compute_sample_weight
 from sklearn.utils.multiclass import check_classification_targets
 from sklearn.utils.validation import check_is_fitted, validate_data
 
@@ -23,7 +22,7 @@ class SOMClassifier(ClassifierMixin, BaseEstimator):
         The map has `size` × `size` nodes. Those that win no training sample are dropped.
     n_steps : int
         Samples shown to the map in training.
-    class_weight : "balanced" or None
+    balanced : bool
         Whether each class has the same total vote.
     random_state : int
     """
@@ -32,12 +31,12 @@ class SOMClassifier(ClassifierMixin, BaseEstimator):
         self,
         size: int = 8,
         n_steps: int = 5000,
-        class_weight: str | None = None,
+        balanced: bool = False,
         random_state: int = 0,
     ) -> None:
         self.size = size
         self.n_steps = n_steps
-        self.class_weight = class_weight
+        self.balanced = balanced
         self.random_state = random_state
 
     def fit(self, X: ArrayLike, y: ArrayLike) -> Self:
@@ -54,7 +53,9 @@ class SOMClassifier(ClassifierMixin, BaseEstimator):
         nodes = grid.get_weights().reshape(-1, n_features)
         votes = np.zeros((len(nodes), len(self.classes_)))
         winners = pairwise_distances_argmin(samples, nodes)
-        np.add.at(votes, (winners, codes), compute_sample_weight(self.class_weight, codes))
+        np.add.at(votes, (winners, codes), 1)
+        if self.balanced:
+            votes /= votes.sum(axis=0)
         used = votes.any(axis=1)
         self.nodes_, self.node_classes_ = nodes[used], self.classes_[votes[used].argmax(axis=1)]
         return self

@@ -113,7 +113,9 @@ class StockwellFeatures(BandFeatures):
         self.width = width
 
     def spectrum(self, x: ArrayLike, fmin: float, fmax: float) -> transforms.Spectrum:
-        return transforms.stockwell_marginal(x, self.sfreq, fmin, fmax, width=self.width)
+        # Through a narrow window, an electrode's offset would leak into every band.
+        centred = np.subtract(x, np.mean(x, axis=-1, keepdims=True))
+        return transforms.stockwell_marginal(centred, self.sfreq, fmin, fmax, width=self.width)
 
 
 class HilbertHuangFeatures(BandFeatures):

@@ -3,6 +3,7 @@
 import csv
 import re
 from dataclasses import dataclass
+from itertools import zip_longest
 from pathlib import Path
 
 import numpy as np
@@ -33,7 +34,7 @@ class Table:
         return len(self.rows[0])
 
     def column(self, index: int) -> Array:
-        """A column as numbers, NaN where a cell is empty. Other columns may hold anything."""
+        """A column as numbers, NaN where a cell has none. Other columns may hold anything."""
         values = [_number(row[index]) for row in self.rows]
         if None in values:
             row = values.index(None)
@@ -42,7 +43,8 @@ class Table:
                 f"{self.file}, line {self.lines[row]}: '{self.rows[row][index][:40]}' in column "
                 f"{name} is not a number. Correct it, or leave the cell empty."
             )
-        return np.array(values, dtype=float)
+        numbers = np.array(values, dtype=float)
+        return np.where(np.isinf(numbers), np.nan, numbers)
 
 
 def read_table(file: Path) -> Table:
@@ -51,21 +53,11 @@ def read_table(file: Path) -> Table:
     delimiter = _sniff_delimiter(lines[:_LINES_TO_SNIFF], file)
     split = [(number, _cells(line, delimiter)) for number, line in enumerate(lines, 1)]
     filled = [(number, cells) for number, cells in split if any(cells)]
-    first = next(i for i, (_, cells) in enumerate(filled) if _is_data(cells))
+    names, top, first = _find_header([cells for _, cells in filled])
+    preamble = "\n".join(lines[number - 1] for number, _ in filled[:top])
     body = [row for row in filled[first:] if not row[1][0].startswith(("#", "//"))]
-
-    # The header is the fullest line above the numbers; a row of units may follow it.
-    width = _filled_width(body[0][1])
-    headers = [i for i in range(first) if _filled_width(filled[i][1]) >= width]
-    header = max(headers, key=lambda i: (len(set(filled[i][1])), i), default=first)
-    names = filled[header][1] if headers else []
-    if headers and header + 2 == first:
-        units = filled[header + 1][1] + [""] * len(names)
-        names = [f"{name} ({unit})" if unit else name for name, unit in zip(names, units)]  # noqa: B905
-    width = _filled_width(names) or width
-    preamble = "\n".join(lines[number - 1] for number, _ in filled[:header])
-
-    body = [row for row in body if not headers or row[1] != filled[header][1]]
+    body = [row for row in body if not names or row[1] != filled[top][1]]
+    width = _filled_width(names) or max(_filled_width(cells) for _, cells in body)
     if len(body) > 1 and len(body[-1][1]) < width:
         body.pop()  # a logger that was stopped in mid-line, or a closing remark
     for number, cells in body:
@@ -77,6 +69,23 @@ def read_table(file: Path) -> Table:
             )
     rows = [cells[:width] for _, cells in body]
     return Table(file, preamble, names[:width], rows, [number for number, _ in body])
+
+
+def _find_header(rows: list[list[str]]) -> tuple[list[str], int, int]:
+    """The column names, the row at which the table begins, and its first row of samples."""
+    first = next(i for i, cells in enumerate(rows) if _is_data(cells))
+    width = _filled_width(rows[first])
+    # A sensor that is still waking writes rows that are mostly empty.
+    while first and len(rows[first - 1]) >= width and _begins_with_number(rows[first - 1]):
+        first -= 1
+    # The header is the most varied line of full width; a row of units may follow it.
+    wide = [i for i in range(first) if _filled_width(rows[i]) >= width]
+    if not wide:
+        return [], first, first
+    top = max(wide, key=lambda i: (len(set(rows[i])), i))
+    units = rows[top + 1] if top + 2 == first else []
+    pairs = zip_longest(rows[top], units[: len(rows[top])])
+    return [f"{name} ({unit})" if unit else name for name, unit in pairs], top, first
 
 
 def _sniff_delimiter(lines: list[str], file: Path) -> str:
@@ -108,6 +117,10 @@ def _filled_width(cells: list[str]) -> int:
 def _is_data(cells: list[str]) -> bool:
     numbers = sum(_number(cell) is not None and cell.lower() not in _MISSING for cell in cells)
     return numbers >= 3 and numbers > sum(map(bool, cells)) / 2
+
+
+def _begins_with_number(cells: list[str]) -> bool:
+    return bool(cells[0]) and _number(cells[0]) is not None
 
 
 def _number(cell: str) -> float | None:

@@ -38,7 +38,7 @@ def laplacian_weights(subject: Subject, electrode: str | None = None) -> Figure:
     ax = axes[0, 0]
     places = _draw_head(ax, names)
     dots = ax.scatter(
-        *places.T, 480, 100 * weights, cmap="Blues", vmin=0, vmax=130 * weights.max(), ec=GREY
+        *places.T, 480, 100 * weights, cmap="Blues", vmin=0, vmax=170 * weights.max(), ec=GREY
     )
     ax.scatter(*places[names.index(target)], 480, ORANGE, edgecolors=INK)
     figure.colorbar(dots, label="Weight (%)", shrink=0.6)

@@ -36,10 +36,10 @@ def scores(results: pd.DataFrame, scenario: str, kind: str, metric: str = "wd") 
         wide = wide.reindex(columns=methods)
         for (subject, group), values in wide.iterrows():
             ax.plot(places + shifts[subject], values, color=GREY, lw=0.5, alpha=0.6, zorder=1)
-            ax.scatter(places + shifts[subject], values, 24, colours, markers[group])
+            ax.scatter(places + shifts[subject], values, 24, colours, marker=markers[group])
         for group, marker in markers.items():
             # A legend hides a label that begins with an underscore.
-            ax.scatter([], [], 24, GREY, marker, label=f" {plain(group)}")
+            ax.scatter([], [], 24, GREY, marker=marker, label=f" {plain(group)}")
         ax.hlines(wide.mean(), places - 0.28, places + 0.28, color=INK, label="mean of all")
         if metric == "balanced_accuracy":
             ax.axhline(0.5, color=INK, lw=0.8, ls=":", label="chance")
@@ -60,7 +60,7 @@ def wd_erratum(results: pd.DataFrame) -> Figure:
     for seconds, colour, marker in ((4, RED, "^"), (5, BLUE, "o")):
         again = recompute_wd(offline, offline_fp_s=seconds, online_fp_s=1)
         gaps = again.value[is_wd] - offline.value[is_wd]
-        ax.scatter(rates, gaps, 18, colour, marker, label=f"{seconds} s")
+        ax.scatter(rates, gaps, 18, colour, marker=marker, label=f"{seconds} s")
     ax.axhspan(-0.005, 0.005, color=GREY, alpha=0.3, lw=0, label="rounding")
     ax.set(xlabel="FP/min, as printed", ylabel="WD recomputed − WD printed")
     legend_below(figure, ax)

@@ -94,7 +94,9 @@ def statistics_tables(summary: Summary, kind: str, *, event_within: bool = False
                 summary.normality.rename(index=name_of), f"Shapiro-Wilk of {scenario} WD", kind
             )
     if len(anova):
-        caption = f"ANOVA of {scenario} WD, event {model} subjects"
+        caption = f"ANOVA of {scenario} WD"
+        if "event" in anova.index:
+            caption += f", event {model} subjects"
         pieces += table(anova.dropna(axis=1, how="all"), caption, kind)
     if len(pairs):
         pieces += table(pairs.rename(index=name_of), "Its pairs: first minus second", kind)
@@ -121,7 +123,7 @@ def _mean_and_sd(wide: pd.DataFrame) -> pd.DataFrame:
 
 def _written(column: pd.Series) -> list[str]:
     if column.name in _P_VALUES:
-        return ["< 0.001" if p < 0.001 else _number(p, digits=3) for p in column]
+        return ["<\u00a00.001" if p < 0.001 else _number(p, digits=3) for p in column]
     digits = 3 if column.name in (*_STATISTICS, "W", "difference") else 2
     return [_number(value, digits) for value in column]
 

@@ -87,7 +87,8 @@ def filter_stages(subject: Subject, electrode: str | None = None) -> Figure:
     shown = _samples(trial, _around_first_event(subject))
     times = np.arange(shown.start, shown.stop) / trial.sfreq
     reach = 0.6 * max(np.ptp(signal[shown]) for signal in stages.values())
-    freqs, power = welch(list(stages.values()), trial.sfreq, nperseg=round(2 * trial.sfreq))
+    signals = np.array(list(stages.values()))
+    freqs, power = welch(signals, trial.sfreq, nperseg=round(2 * trial.sfreq))
     levels = decibels(power[:, 1:])
     for i, (name, signal) in enumerate(stages.items()):
         left, right = axes[i]

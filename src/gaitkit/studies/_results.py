@@ -36,7 +36,8 @@ def write_table(table: pd.DataFrame, path: Path) -> None:
 
 def read_table(path: Path) -> pd.DataFrame:
     """A table as it was before `write_table`: the ids `01` and `NA` are still text."""
-    table = pd.read_csv(path, dtype=dict.fromkeys(SUBJECT_KEYS, str), keep_default_na=False)
+    kinds = dict.fromkeys(SUBJECT_KEYS, str) | {"value": float}
+    table = pd.read_csv(path, dtype=kinds, keep_default_na=False)
     text = {key: table[key].str.replace(_GUARDED, "", regex=True) for key in SUBJECT_KEYS}
     return table.assign(**text)
 

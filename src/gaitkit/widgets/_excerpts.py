@@ -28,8 +28,10 @@ class Excerpt:
     def of(
         cls, subject: Subject, method: str, event: tuple[int, Windows], row: int, lag: float
     ) -> "Excerpt":
-        trial = subject.trials[event[0]]
-        return cls(trial.signal(method)[row], trial.sfreq, event[1], lag, subject.settings.epoch_s)
+        trial, windows = subject.trials[event[0]], event[1]
+        signal, sfreq = trial.signal(method)[row], trial.sfreq
+        offset = signal[round(windows.idle.begin * sfreq) : int(windows.active.end * sfreq)].mean()
+        return cls(signal - offset, sfreq, windows, lag, subject.settings.epoch_s)
 
     @property
     def epoch(self) -> Array:
@@ -56,16 +58,15 @@ class Excerpt:
         """Both windows, with the epoch picked out."""
         onset, idle, active = self.windows
         samples = self.signal[round(idle.begin * self.sfreq) : int(active.end * self.sfreq)]
-        x, middle = (idle.begin - onset, active.end - onset), samples.mean()
-        reach = 1.05 * np.abs(samples - middle).max()
-        chosen = Line(self.epoch - middle, (self.lag, self.lag + self.epoch_s), RED, "the epoch")
+        x, reach = (idle.begin - onset, active.end - onset), 1.05 * np.abs(samples).max()
+        chosen = Line(self.epoch, (self.lag, self.lag + self.epoch_s), RED, "the epoch")
         return Panel(
             x,
             (-reach, reach),
             "Time from the event (s)",
             "µV",
             height=90,
-            lines=[Line(samples - middle, x), chosen],
+            lines=[Line(samples, x), chosen],
             shades=[
                 Shade((idle.begin - onset, idle.end - onset), IDLE, "idle"),
                 Shade((active.begin - onset, active.end - onset), ACTIVE, "active"),

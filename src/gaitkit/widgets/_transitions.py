@@ -11,7 +11,6 @@ from gaitkit.plots._epoch import mode_names
 from gaitkit.plots._style import (
     ENERGY_RANGE_DB,
     GREY,
-    IDLE,
     METHOD_COLOURS,
     decibels,
     labelled,
@@ -106,7 +105,8 @@ def stockwell_explorer(subject: Subject, electrode: str | None = None) -> Explor
     def draw(width: float, **where: Any) -> Scene:
         excerpt = Excerpt.of(subject, "stockwell", **where)
         low, high = _shown_band(subject.settings, excerpt.sfreq)
-        plane = transforms.stockwell(excerpt.epoch, excerpt.sfreq, low, high, width=width)
+        centred = excerpt.epoch - excerpt.epoch.mean()
+        plane = transforms.stockwell(centred, excerpt.sfreq, low, high, width=width)
         # One colour scale for all of an event's epochs, so that a fall in power looks like one.
         usual = transforms.stockwell_marginal(excerpt.idle_epochs, excerpt.sfreq, low, high)
         top = decibels(usual.values.mean(axis=0) / excerpt.epoch_s).max().round() + 5
@@ -149,8 +149,8 @@ def _spectrum(
     lines, top = [], levels.max()
     if with_idle:
         usual = decibels(extractor.spectrum(excerpt.idle_epochs, *shown).values.mean(axis=0))
-        lines, top = [Line(usual, x, IDLE, "mean of the idle window")], usual.max()
-    y = (top - 40, max(top + 10, levels.max() + 6))
+        lines, top = [Line(usual, x, GREY, "mean of the idle window")], usual.max()
+    y = (top - ENERGY_RANGE_DB, max(top + 6, levels.max() + 4))
     lines.append(Line(levels.clip(y[0]), x, METHOD_COLOURS[method], "this epoch"))
 
     features, dots = extractor.features_of(values, freqs), []
@@ -164,5 +164,5 @@ def _spectrum(
         f"{feature:.3g} {unit} from {low:g} to {high:g} Hz"
         for feature, (low, high) in zip(features, settings.bands_hz, strict=True)
     ]
-    panel = Panel(shown, y, "Frequency (Hz)", f"dB {unit}", 120, lines, shades, dots)
+    panel = Panel(shown, y, "Frequency (Hz)", f"dB {unit}", 150, lines, shades, dots)
     return panel, "; ".join(words)

@@ -24,7 +24,7 @@ class LabelledEpochs(NamedTuple):
 
 
 class Epoch(NamedTuple):
-    """One electrode's `samples` in microvolts, where they are from, and their `kind` of number."""
+    """One electrode's `samples` less their mean, where they are from, and their `kind`."""
 
     samples: Array
     sfreq: float
@@ -43,7 +43,7 @@ def example_epoch(
     samples = cut_epochs(trial.signal(method), trial.sfreq, [begin], epoch_s)[0, row]
     name, lag = subject.settings.electrodes[row], begin - windows.onset
     label = f"{subject.id}, {name}, {lag:+.1f} to {lag + epoch_s:+.1f} s from a {event}"
-    return Epoch(samples, trial.sfreq, label, subject.kind)
+    return Epoch(samples - samples.mean(), trial.sfreq, label, subject.kind)
 
 
 def labelled_epochs(subject: Subject, event: str, method: str = "stockwell") -> LabelledEpochs:

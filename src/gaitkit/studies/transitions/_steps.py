@@ -32,7 +32,7 @@ def make_classifier(settings: Settings) -> Pipeline:
     classifier = {
         "svm": SVC(C=settings.svm_c, gamma=settings.svm_gamma or "auto", class_weight=weight),
         "lda": LinearDiscriminantAnalysis(priors=[0.5, 0.5] if balanced else None),
-        "som": SOMClassifier(settings.som_size, class_weight=weight, random_state=settings.seed),
+        "som": SOMClassifier(settings.som_size, balanced=balanced, random_state=settings.seed),
     }[settings.classifier]
     logarithm = [LogPower()] if settings.log_features else []
     return make_pipeline(*logarithm, StandardScaler(), classifier)
