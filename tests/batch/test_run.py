@@ -1,0 +1,114 @@
+import csv
+import hashlib
+import json
+import shutil
+
+import pandas as pd
+import pytest
+
+from gaitkit import InputError
+from gaitkit.studies import open_cohort, read_results, transitions
+
+IDS = ["01", "../<script>alert(1)</script> $x$ *a*", "=1+1"]
+QUICK = ("--set", "methods=fft", "--set", "bands_hz=[[8, 13], [13, 30]]")
+
+
+@pytest.fixture(scope="module")
+def first_run(tmp_path_factory, toy_raw, write_cohort, gaitkit):
+    folder = tmp_path_factory.mktemp("run") / "étude {1}"
+    folder.mkdir()
+    subjects = {name: [toy_raw(3 * i + j) for j in range(3)] for i, name in enumerate(IDS)}
+    subjects["flat"] = [toy_raw(j).apply_function(lambda x: 0 * x) for j in range(3)]
+    manifest = write_cohort(folder, subjects)
+    return folder, gaitkit("run", manifest, "--out", folder / "out", "--jobs", 2, *QUICK)
+
+
+def test_one_bad_subject_does_not_stop_the_others(first_run):
+    folder, done = first_run
+    assert done.returncode == 1
+    assert "Failed, toy/flat" in done.stderr and "flat signal in Fz" in done.stderr
+    assert "Subjects: 3/3" in done.stderr
+    assert list(read_results(folder / "out").subject.unique()) == IDS
+
+
+def test_results_are_those_of_the_library(first_run):
+    folder, _ = first_run
+    cohort = open_cohort(folder, settings={"methods": "fft", "bands_hz": [[8, 13], [13, 30]]})
+    expected = pd.concat([transitions.evaluate(cohort.load(i)).results for i in IDS])
+    found = read_results(folder / "out", "toy")
+    pd.testing.assert_frame_equal(found, expected.reset_index(drop=True))
+    assert ", ".join(found) == (
+        "dataset, study, subject, group, session, scenario, method, event, metric, value"
+    )
+
+
+def test_provenance(first_run):
+    folder, _ = first_run
+    record = json.loads((folder / "out" / "provenance.json").read_text())
+    subject = record["subjects"][0]
+    digest = hashlib.sha256((folder / "0-0_raw.fif").read_bytes()).hexdigest()
+    assert record["format_version"] == 1
+    assert record["versions"]["pandas"] == pd.__version__
+    assert record["failed"][0]["subject"] == "flat"
+    assert subject["sha256"]["0-0_raw.fif"] == digest
+    assert (subject["settings"]["methods"], subject["settings"]["seed"]) == (["fft"], 0)
+    assert '"output_type"' in (folder / "out" / subject["folder"] / "report.ipynb").read_text()
+
+
+def test_ids_stay_text_in_spreadsheets_and_paths(first_run):
+    folder, _ = first_run
+    with (folder / "out" / "results.csv").open() as file:
+        assert {row["subject"] for row in csv.DictReader(file)} == {*IDS[:2], "'=1+1"}
+    assert len(list((folder / "out" / "subjects").glob("*/report.html"))) == 3
+
+
+def test_the_report_links_each_subject_and_shows_ids_as_text(first_run, page):
+    page.on("dialog", lambda dialog: page.problems.append("a script ran") or dialog.dismiss())
+    for name in IDS:
+        page.goto((first_run[0] / "out" / "index.html").as_uri())
+        assert "toy/flat" in page.inner_text("article")
+        page.locator("article").get_by_role("link", name=name, exact=True).click()
+        assert page.locator("article h1").inner_text().startswith(f"{name} (toy)")
+        assert f"Scores of {name} (measured)" in page.inner_text("article")
+    assert page.problems == []
+
+
+def test_a_run_on_one_subject_keeps_the_others_unless_they_are_stale(
+    first_run, tmp_path, toy_raw, gaitkit
+):
+    folder = shutil.copytree(first_run[0], tmp_path / "copy")
+    toy_raw(99).save(folder / "1-0_raw.fif", overwrite=True, verbose="error")
+    done = gaitkit("run", folder, "--out", folder / "out", "--subject", "01", *QUICK)
+    assert done.returncode == 0
+    assert "left out" in done.stderr
+    assert list(read_results(folder / "out").subject.unique()) == ["01", "=1+1"]
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        (["--set", "clasifier=lda"], "Did you mean 'classifier'?"),
+        (["--set", "classifier"], "write KEY=VALUE"),
+        (["--set", "bands_hz=[[8, 100]]", "--subject", "01"], "Nyquist"),
+        (["--subject", "1"], "there is no subject '1'"),
+        (["--subject", "flat"], "flat signal"),
+        (["--study", "transition"], "Did you mean 'transitions'?"),
+    ],
+)
+def test_bad_input_exits_2_and_writes_nothing(first_run, tmp_path, gaitkit, arguments, message):
+    done = gaitkit("run", first_run[0], "--out", tmp_path / "out", *arguments)
+    assert (done.returncode, done.stdout) == (2, "")
+    assert message in done.stderr
+    assert not (tmp_path / "out").exists()
+
+
+def test_someone_elses_results_are_not_overwritten(first_run, tmp_path, gaitkit):
+    (tmp_path / "results.csv").write_text("mine")
+    assert gaitkit("run", first_run[0], "--out", tmp_path).returncode == 2
+    assert (tmp_path / "results.csv").read_text() == "mine"
+
+
+def test_a_newer_format_is_refused(tmp_path):
+    (tmp_path / "provenance.json").write_text('{"format_version": 2}')
+    with pytest.raises(InputError, match="Upgrade gaitkit"):
+        read_results(tmp_path)

@@ -1,0 +1,37 @@
+import tomllib
+from importlib import import_module
+from pathlib import Path
+
+import nbformat
+import pytest
+from packaging.requirements import Requirement
+from packaging.utils import canonicalize_name
+
+ROOT = Path(__file__).parents[1]
+
+
+@pytest.mark.parametrize("file", sorted(ROOT.glob("notebooks/*/*.ipynb")), ids=lambda f: f.stem)
+def test_notebooks_have_parameters_and_no_outputs(file):
+    notebook = nbformat.read(file, as_version=4)
+    nbformat.validate(notebook)
+    assert sum("parameters" in cell.metadata.get("tags", []) for cell in notebook.cells) == 1
+    assert not any(cell.get("outputs") or cell.get("execution_count") for cell in notebook.cells)
+
+
+def test_every_dependency_is_pinned_within_its_range():
+    project = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
+    extras = [line for lines in project["optional-dependencies"].values() for line in lines]
+    pins = [Requirement(line) for line in (ROOT / "constraints.txt").read_text().splitlines()]
+    for wanted in map(Requirement, project["dependencies"] + extras):
+        if wanted.name != project["name"]:
+            own = [pin for pin in pins if pin.name == canonicalize_name(wanted.name)]
+            assert own, wanted
+            assert all(str(pin.specifier)[2:] in wanted.specifier for pin in own), wanted
+
+
+def test_the_reference_names_everything_public():
+    reference = (ROOT / "book" / "reference" / "python.md").read_text(encoding="utf-8")
+    source = ROOT / "src"
+    for file in source.rglob("__init__.py"):
+        package = import_module(".".join(file.parent.relative_to(source).parts))
+        assert [name for name in package.__all__ if f"`{name}`" not in reference] == []
