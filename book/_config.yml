@@ -15,8 +15,19 @@ sphinx:
   recursive_update: true
   config:
     # Nothing is fetched from a network: MathJax is copied in, and explorers are plain HTML.
-    mathjax_path: mathjax/tex-svg-full.js
+    mathjax_path: tex-svg-full.js
     nb_ipywidgets_js: {}
+    # Jupyter Book's own list, less sphinx_thebe, which is unused and throws an error.
+    extensions:
+      - sphinx_togglebutton
+      - sphinx_copybutton
+      - myst_nb
+      - jupyter_book
+      - sphinx_comments
+      - sphinx_external_toc
+      - sphinx_design
+      - sphinx_book_theme
+    html_context: {default_mode: auto}
     myst_heading_anchors: 3
     html_theme_options:
       navbar_persistent: []  # else the menu button is dead on a phone
