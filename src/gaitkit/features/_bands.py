@@ -114,7 +114,8 @@ class StockwellFeatures(BandFeatures):
 
     def spectrum(self, x: ArrayLike, fmin: float, fmax: float) -> transforms.Spectrum:
         # Through a narrow window, an electrode's offset would leak into every band.
-        centred = np.subtract(x, np.mean(x, axis=-1, keepdims=True))
+        signal = as_signal(x)
+        centred = signal - signal.mean(axis=-1, keepdims=True)
         return transforms.stockwell_marginal(centred, self.sfreq, fmin, fmax, width=self.width)
 
 

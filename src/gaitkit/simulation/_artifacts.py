@@ -8,6 +8,7 @@ from gaitkit.simulation._head import Head, unit
 from gaitkit.simulation._signals import Noise, bump
 
 MAINS_HZ = 50.0
+_HARMONICS = np.arange(1, 11)
 # Behind each ear, for the neck, and at each temple, for the jaw.
 _MUSCLES = ((-0.5, -0.85, -0.2), (0.5, -0.85, -0.2), (-1.0, 0.2, 0.1), (1.0, 0.2, 0.1))
 
@@ -21,16 +22,17 @@ class Artifacts:
         blink = head.gains(eyes, np.array([(0.0, 1.0, 0.6)] * 2)).sum(axis=1)
         self._blink = blink * rng.uniform(40, 70) / np.abs(blink).max()
         self._muscles = muscle_tone * np.column_stack([head.spread(m, 0.04) for m in _MUSCLES])
-        # Each electrode and its cable swing in their own way, at six harmonics of the step.
-        looseness = rng.lognormal(np.log(3.0), 0.5, (n_electrodes, 1))
-        lags = rng.uniform(0, 2 * np.pi, 6) + rng.normal(0, 0.8, (n_electrodes, 6))
-        self._steps = looseness * np.exp(1j * lags) / np.arange(1, 7) ** 1.3
+        # Each electrode and its cable swing in their own way, at many harmonics of the step.
+        looseness = rng.lognormal(np.log(6.0), 0.5, (n_electrodes, 1))
+        lags = rng.uniform(0, 2 * np.pi, len(_HARMONICS))
+        lags = lags + rng.normal(0, 0.8, (n_electrodes, len(_HARMONICS)))
+        self._steps = looseness * np.exp(1j * lags) / _HARMONICS
         self._mains = rng.lognormal(np.log(4.0), 0.5, n_electrodes)
         self._offsets = rng.normal(0, 200, n_electrodes)
 
     def during(self, gait: Gait, noise: Noise) -> Array:
         walking, step_phase = gait.walking(noise.times), 2 * gait.phase(noise.times)
-        harmonics = np.exp(1j * np.arange(1, 7)[:, None] * step_phase)
+        harmonics = np.exp(1j * _HARMONICS[:, None] * step_phase)
         step_locked = (self._steps @ harmonics).real * walking * np.exp(0.2 * noise.slow(0.5))
         drift = self._offsets[:, None] + 25 * noise.slow(0.04, len(self._offsets))
         hum = np.sin(2 * np.pi * MAINS_HZ * noise.times + 0.5 * noise.slow(0.05)[0])
@@ -55,5 +57,5 @@ def _muscle(noise: Noise, walking: Array, step_phase: Array) -> Array:
     """Broad-band activity that peaks near 70 Hz and tightens at every heel strike."""
     firing = noise.shaped(lambda f: f**2 / (f**2 + 40**2) / (1 + (f / 130) ** 2), len(_MUSCLES))
     heel_strike = np.exp(2 * (np.cos(step_phase) - 1))
-    tension = np.exp(0.3 * noise.slow(0.2, len(_MUSCLES))) * (1 + walking * (0.4 + heel_strike))
-    return 6.0 * firing * tension
+    tension = np.exp(0.3 * noise.slow(0.2, len(_MUSCLES))) * (1 + walking * (1 + 2 * heel_strike))
+    return 8.0 * firing * tension
