@@ -15,6 +15,7 @@ lab: $(READY)
 
 bench: $(READY)
 	$(BIN)/python tests/benchmarks/transforms.py
+	$(BIN)/python tests/benchmarks/premovement.py
 
 lint: $(READY)
 	$(BIN)/ruff check .

@@ -1,8 +1,11 @@
-# The book's cohort. Its files are simulated on first use and kept in your cache folder.
+# The book's cohorts. Their files are simulated on first use and kept in your cache folder.
 version: 1
 datasets:
-  simulated:
+  simulated_transitions:
     study: transitions
+    simulate: {size: demo, seed: 0}
+  simulated_premovement:
+    study: premovement
     simulate: {size: demo, seed: 0}
 
 # Your own recordings go in a manifest beside them, like this one:

@@ -14,6 +14,15 @@ parts:
       - file: transitions/08_offline
       - file: transitions/09_pseudo_online
       - file: transitions/10_statistics
+  - caption: Pre-movement prediction
+    numbered: 1
+    chapters:
+      - file: premovement/01_events
+      - file: premovement/02_cleaning
+      - file: premovement/03_features
+      - file: premovement/04_classifier
+      - file: premovement/05_results
+      - file: premovement/06_causal
   - caption: Using gaitkit
     chapters:
       - file: own_recordings

@@ -10,7 +10,7 @@ import pytest
 import yaml
 from hypothesis import settings
 
-from gaitkit.simulation import simulate_transitions
+from gaitkit.simulation import simulate_premovement, simulate_transitions
 from gaitkit.studies import open_cohort
 
 settings.register_profile("quick", max_examples=40, derandomize=True, deadline=None, database=None)
@@ -100,6 +100,17 @@ def simulated(tmp_path_factory):
 @pytest.fixture(scope="session")
 def person(simulated):
     return open_cohort(simulated).load("H1")
+
+
+@pytest.fixture(scope="session")
+def self_paced(tmp_path_factory):
+    """The manifest of one able-bodied person and one amputee."""
+    return simulate_premovement(tmp_path_factory.mktemp("self_paced"), subjects=2, seed=1)
+
+
+@pytest.fixture(scope="session")
+def walker(self_paced):
+    return open_cohort(self_paced).load("S1")
 
 
 @pytest.fixture(scope="session")

@@ -7,6 +7,8 @@ import pytest
 from packaging.requirements import Requirement
 from packaging.utils import canonicalize_name
 
+from gaitkit.io import read_manifest
+
 ROOT = Path(__file__).parents[1]
 
 
@@ -16,6 +18,12 @@ def test_notebooks_have_parameters_and_no_outputs(file):
     nbformat.validate(notebook)
     assert sum("parameters" in cell.metadata.get("tags", []) for cell in notebook.cells) == 1
     assert not any(cell.get("outputs") or cell.get("execution_count") for cell in notebook.cells)
+
+
+def test_the_books_manifest_simulates_every_study():
+    datasets = read_manifest(ROOT).datasets.values()
+    studies = {folder.parent.name for folder in ROOT.glob("notebooks/*/subject_report.ipynb")}
+    assert {dataset.study for dataset in datasets if dataset.simulate} == studies
 
 
 def test_every_dependency_is_pinned_within_its_range():

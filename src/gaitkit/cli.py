@@ -64,7 +64,7 @@ def _run(
 @_app.command("book")
 def _book(
     manifest: Annotated[
-        Path | None, Option(help="Use its first dataset, in place of the simulated cohort.")
+        Path | None, Option(help="Use each study's first dataset in it, not a simulated one.")
     ] = None,
     out: Annotated[Path, Option(metavar="DIR", help="Folder for the pages.")] = Path("_build/book"),
 ) -> None:
@@ -76,7 +76,7 @@ def _book(
 
 @_app.command("simulate")
 def _simulate(
-    study: Annotated[str, Option(help="Whose protocol to follow: transitions.")],
+    study: Annotated[str, Option(help="Whose protocol to follow: transitions or premovement.")],
     out: Annotated[Path, Option(metavar="DIR", help="A new or empty folder.")],
     subjects: Annotated[int | None, Option(help="How many people. By default, by --size.")] = None,
     effect: Annotated[float, Option(help="Scales the brain's effects; 0 for none.")] = 1.0,
@@ -98,10 +98,11 @@ def _simulate(
 
 @_app.command("events")
 def _events(
-    files: Annotated[list[Path], Argument(help="Tables from the sensors of one trial.")],
-    sensor: Annotated[str, Option(help="The kind of sensor: imu.")],
+    files: Annotated[list[Path], Argument(help="Files from the sensors of one trial.")],
+    sensor: Annotated[str, Option(help="The kind of sensor: imu, insole or emg.")],
     channel: Annotated[
-        str | None, Option(metavar="NAME", help="Only the units with this in their name.")
+        list[str] | None,
+        Option(metavar="NAME", help="Only this channel, or IMUs with this in their name."),
     ] = None,
     sfreq: Annotated[
         float | None, Option(metavar="HZ", help="The sampling rate, if the files lack it.")
@@ -110,7 +111,7 @@ def _events(
     """Print the starts and stops of walking as a BIDS events table."""
     from gaitkit.batch._events import events_table
 
-    print(events_table(files, sensor, channel, sfreq))
+    print(events_table(files, sensor, channel or (), sfreq))
 
 
 def _setting(text: str) -> tuple[str, Any]:

@@ -8,13 +8,20 @@ from playwright.sync_api import expect
 
 from gaitkit.batch._notebooks import NOTEBOOKS, Job, execute_all, parameter_names
 
-WITH_EXPLORERS = ["01_protocol", "05_hilbert_huang", "06_stockwell"]
+WITH_EXPLORERS = [
+    *(f"transitions/{name}" for name in ("01_protocol", "05_hilbert_huang", "06_stockwell")),
+    *(f"premovement/{name}" for name in ("02_cleaning", "03_features")),
+]
 
 
 @pytest.fixture(scope="module")
 def book(tmp_path_factory, gaitkit):
     out = tmp_path_factory.mktemp("book")
-    done = gaitkit("book", "--out", out)
+    # The book's own manifest, with fewer people to save time.
+    manifest = tmp_path_factory.mktemp("small") / "data_manifest.yaml"
+    own = (NOTEBOOKS.parent / manifest.name).read_text(encoding="utf-8")
+    manifest.write_text(own.replace("size: demo", "subjects: 2"))
+    done = gaitkit("book", "--manifest", manifest, "--out", out)
     assert done.returncode == 0, done.stderr
     return out
 
@@ -39,6 +46,7 @@ def pages(book):
 
 def test_no_page_shows_a_warning_a_local_path_or_a_broken_link(book):
     assert len(list(book.glob("transitions/*.html"))) == 10
+    assert len(list(book.glob("premovement/*.html"))) == 6
     for file in pages(book):
         html = file.read_text(encoding="utf-8")
         for unwanted in ("output stderr", "output traceback", str(book.parent), str(NOTEBOOKS)):
@@ -60,11 +68,11 @@ def test_every_page_renders_offline_and_fits_a_phone(book, page):
 
 @pytest.mark.parametrize("chapter", WITH_EXPLORERS)
 def test_every_control_changes_the_picture_with_no_kernel(address, page, chapter):
-    page.goto(f"{address}/transitions/{chapter}.html")
+    page.goto(f"{address}/{chapter}.html")
     panels = page.locator(".gaitkit-explorer .panels")
-    expect(panels.locator("> svg")).to_have_count(3)
+    expect(panels.locator("> svg").nth(2)).to_be_visible()
     controls = page.locator(".gaitkit-explorer :is(select, input)").all()
-    assert len(controls) >= 4
+    assert len(controls) >= 3
     for control in controls:
         pictures = set()
         for key in ("Home", "End"):
@@ -76,21 +84,33 @@ def test_every_control_changes_the_picture_with_no_kernel(address, page, chapter
     assert page.problems == []
 
 
-def test_the_chapters_run_on_one_subject_with_markers_and_starts_alone(
+def failing_chapters(study, given, folder):
+    jobs = {
+        file.name: Job(
+            file, folder / file.name, {k: v for k, v in given.items() if k in parameter_names(file)}
+        )
+        for file in NOTEBOOKS.glob(f"{study}/[0-9]*.ipynb")
+    }
+    assert jobs
+    return {name: why for name, why in execute_all(jobs, 2, lambda *_: None) if why}
+
+
+def test_transitions_chapters_run_on_one_electrode_with_marked_starts(
     tmp_path, toy_raw, write_cohort
 ):
     raws = [toy_raw(i, channels=["C3", "C4", "Pz"]) for i in range(3)]
     given = {
         "manifest": str(write_cohort(tmp_path, {"07": raws})),
         "subject": 7,  # as papermill's -p passes it
-        "settings": {"electrodes": ["C3", "C4"], "active_s": [-1, 2], "bands_hz": [[8, 30]]},
+        "settings": {"electrodes": ["C3"], "active_s": [-1, 2], "bands_hz": [[8, 30]]},
     }
-    jobs = {
-        file.name: Job(
-            file,
-            tmp_path / file.name,
-            {k: v for k, v in given.items() if k in parameter_names(file)},
-        )
-        for file in NOTEBOOKS.glob("transitions/[0-9]*.ipynb")
-    }
-    assert dict(execute_all(jobs, 2, lambda *_: None)) == dict.fromkeys(jobs)
+    assert failing_chapters("transitions", given, tmp_path) == {}
+
+
+def test_premovement_chapters_run_with_marked_starts_and_no_cleaning(
+    tmp_path, toy_raw, write_cohort
+):
+    manifest = write_cohort(tmp_path, {"a": [toy_raw(i) for i in range(3)]}, study="premovement")
+    off = dict.fromkeys(["resample_hz", "notch_hz", "min_correlation", "asr_cutoff", "ica"])
+    given = {"manifest": str(manifest), "settings": off | {"windows_s": [[-1, 0]], "bands": "beta"}}
+    assert failing_chapters("premovement", given, tmp_path) == {}

@@ -3,7 +3,13 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from gaitkit import InputError
-from gaitkit.evaluation import firings, majority, trial_indices, weighted_discriminator
+from gaitkit.evaluation import (
+    firings,
+    majority,
+    trial_indices,
+    weighted_discriminator,
+    window_indices,
+)
 
 
 def test_a_tie_is_no_detection():
@@ -31,6 +37,15 @@ def test_indices_by_hand():
     found = trial_indices(n_events=4, n_detected=3, n_false=1, idle_seconds=16, fp_seconds=4)
     assert found == pytest.approx({"tpr": 0.75, "precision": 0.75, "fp_per_min": 3.75, "wd": 0.5})
     assert trial_indices(4, 0, 0, 16, 4) == {"tpr": 0, "precision": 0, "fp_per_min": 0, "wd": 0}
+
+
+def test_window_indices_by_hand_and_the_papers_fp_per_min():
+    active = [True] * 1000 + [False] * 1000
+    labels = [True] * 700 + [False] * 300 + [True] * 211 + [False] * 789
+    found = window_indices(active, labels, idle_per_min=6.88)
+    assert [found["sensitivity"], found["specificity"]] == pytest.approx([0.7, 0.789])
+    assert found["accuracy"] == pytest.approx(0.7445)
+    assert round(found["fp_per_min"], 2) == 1.45
 
 
 def test_wd_runs_from_minus_one_to_one():

@@ -74,5 +74,6 @@ def test_too_few_subjects_or_no_variance_give_no_number(table_2):
 def test_an_outlier_needs_both_a_failed_test_and_a_crossed_fence():
     normal = stats.norm.ppf(np.linspace(0.001, 0.999, 41))  # its tails cross the fences
     cells = {"normal": normal, "split": [0, 0.1] * 5 + [9, 9.1] * 5, "stray": [*range(15), 99]}
+    cells["ceiling"] = [1, 1, 1, 1, 0.97]
     table = pd.DataFrame([(k, v) for k, vs in cells.items() for v in vs], columns=["cell", "value"])
     assert table[outliers(table, value="value", by=["cell"])].values.tolist() == [["stray", 99]]

@@ -43,6 +43,11 @@ SAME = {
     "other names": "Time (s),gyroscopeX,gyroscopeY,gyroscopeZ\n" + ROWS,
     "short names": "t,gx,gy,gz\n" + ROWS,
     "milliseconds": with_clock("time_ms", np.arange(40) * 50),
+    "milliseconds spelt out": with_clock("Time [msec]", np.arange(40) * 50),
+    "nanoseconds": with_clock("time_ns", np.arange(40) * 50_000_000),
+    "a clock by another name": with_clock("elapsed_s", TIMES),
+    "a filter in the title": "Low-pass cutoff frequency: 8 Hz\nSampling rate: 20 Hz\n"
+    + with_clock("n", range(40)),
     "counter": "Acquisition frequency: 20 Hz\n" + with_clock("PacketCounter", range(7, 47)),
     "counter that wraps": "Rate 20Hz\n" + with_clock("Counter", np.arange(65520, 65560) % 2**16),
 }
@@ -70,9 +75,10 @@ def test_empty_first_samples_are_not_taken_for_the_header(read):
     np.testing.assert_allclose(imu.times, TIMES[1:])
 
 
-def test_a_date_counts_from_the_first_row(read):
+@pytest.mark.parametrize("dates", [1.7e9 + TIMES, [f"2020-05-01T10:00:{t:06.3f}" for t in TIMES]])
+def test_a_date_counts_from_the_first_row(read, dates):
     with pytest.warns(UserWarning, match="count from its first row"):
-        (imu,) = read(with_clock("timestamp", 1.7e9 + TIMES))
+        (imu,) = read(with_clock("timestamp", dates))
     np.testing.assert_allclose(imu.times, TIMES, atol=1e-6)
 
 
@@ -100,6 +106,11 @@ def test_the_papers_layout_needs_no_header(read, simulated, first_column):
         (CLEAN.replace("\n0.5,", "\n0,5,"), "line 12: 5 cells where the table has 4"),
         (with_clock("time", np.arange(40) * 50), "as in time_ms"),
         (with_clock("time", np.r_[TIMES[:20], TIMES[20:] + 3]), "no samples from 0.95 to 4.00 s"),
+        (
+            "Mag rate 10 Hz\nGyro rate 20 Hz\n" + with_clock("n", range(40)),
+            "unclear from its title",
+        ),
+        ("Sampling rate: 1,000 Hz\n" + with_clock("n", range(40)), "unclear from its title"),
         (ROWS, "there is no header"),
         ((",".join(["0.5"] * 19) + "\n" + ",".join(["0.4"] * 19) + "\n") * 9, "not a rotation"),
     ],

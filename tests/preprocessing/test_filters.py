@@ -41,6 +41,15 @@ def test_an_offset_does_not_ring(name, level):
     np.testing.assert_allclose(FILTERS[name](np.full(500, 3e4)), level)
 
 
+@pytest.mark.parametrize("sfreq", [160, 500, 512, 2048])
+def test_resampling_keeps_a_rhythm_late_by_its_delay_and_never_looks_ahead(sfreq):
+    x = 1e4 + np.sin(2 * np.pi * 10 * np.arange(4 * sfreq) / sfreq)
+    y = pre.resample(x, sfreq, 250)
+    late = np.arange(1000) / 250 - 10 / min(sfreq, 250)
+    np.testing.assert_allclose(y[50:], 1e4 + np.sin(2 * np.pi * 10 * late[50:]), atol=0.01, rtol=0)
+    np.testing.assert_array_equal(pre.resample(x[: 2 * sfreq], sfreq, 250), y[:500])
+
+
 def test_a_cutoff_past_nyquist_is_refused():
     with pytest.raises(InputError, match="Nyquist frequency, 80 Hz"):
         pre.lowpass(np.zeros(100), 160, 100)

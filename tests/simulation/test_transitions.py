@@ -7,7 +7,7 @@ from scipy.signal import welch
 from gaitkit import InputError
 from gaitkit.io import marker_onsets, microvolts
 from gaitkit.simulation import simulate_transitions
-from gaitkit.studies import open_cohort, transitions
+from gaitkit.studies import open_cohort
 
 
 @pytest.fixture(scope="module")
@@ -96,7 +96,7 @@ def test_patients_walk_more_slowly(simulated):
 
 
 def balanced_accuracies(manifest):
-    results = transitions.evaluate_cohort(open_cohort(manifest))
+    results = open_cohort(manifest).evaluate()
     rows = results[results.metric == "balanced_accuracy"]
     return rows.groupby(["scenario", "method"]).value.mean()
 

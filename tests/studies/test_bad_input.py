@@ -62,9 +62,31 @@ def test_too_few_trials_or_events(toy_raw, load):
         load([toy_raw(0), toy_raw(1, onsets=[1])])
 
 
-def test_a_trial_listed_twice(raws, load):
+def test_a_trial_listed_twice_even_if_exported_again(raws, load):
+    rounded = raws[0].copy().crop(0, 43).apply_function(lambda x: x.round(7))
     with pytest.raises(InputError, match="tested on its training data"):
-        load([*raws, raws[0]])
+        load([*raws, rounded])
+
+
+def test_idle_windows_too_short_to_fire_cannot_pass_for_a_perfect_score(toy_raw, load):
+    crowded = [toy_raw(seed, onsets=range(4, 42, 6)) for seed in range(3)]
+    with pytest.raises(InputError, match=r"too few events.*Shorten idle_s"):
+        load(crowded)
+    with pytest.raises(InputError, match="only 2 epochs are sure to fit"):
+        load(crowded, settings={"idle_s": 1.5})
+
+
+def test_electrodes_that_all_hold_one_signal(raws, load):
+    raws[1][:] = raws[1]["Cz"][0] * np.ones((10, 1))
+    with pytest.raises(InputError, match="every electrode has the same signal"):
+        load(raws)
+
+
+@pytest.mark.parametrize("name", ["BAD_jump", "Comment/BAD_muscle", "boundary"])
+def test_a_dropout_marked_bad_costs_only_its_event(raws, load, name):
+    raws[1]["Cz", 15 * 128 : 17 * 128] = 0
+    raws[1].annotations.append(15, 2, name)
+    assert [each.onset for each in load(raws).trials[1].windows("start")] == [8, 28, 38]
 
 
 @pytest.mark.parametrize(
@@ -72,6 +94,7 @@ def test_a_trial_listed_twice(raws, load):
     [
         ({"settings": {"bands_hz": [[30, 70]]}}, "30 to 70 Hz reaches above the Nyquist.*64 Hz"),
         ({"settings": {"lowpass_hz": 100}}, "low-pass at 100 Hz.*Nyquist"),
+        ({"settings": {"lowpass_hz": 5}}, "which lowpass_hz or highpass_hz removes"),
         ({"settings": {"train_trials": 3}}, "leaves no test"),
         ({"settings": {"consecutive": 20}}, "only 15 epochs are sure to fit"),
         ({"settings": {"electrodes": ["Cz", "Zz"]}}, "'Zz' is not an electrode"),

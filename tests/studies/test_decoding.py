@@ -89,7 +89,7 @@ def test_the_laplacian_uses_the_whole_cap_and_only_the_fft_is_high_passed(toy, t
 @pytest.mark.parametrize(
     "change",
     [
-        *[{"spatial_filter": "car"}, {"spatial_filter": None}, {"lowpass_hz": 30}],
+        *[{"spatial_filter": "car"}, {"spatial_filter": None}, {"lowpass_hz": 40}],
         *[{"notch_hz": 20}, {"highpass_hz": 9}, {"electrodes": "cz,FZ"}, {"gap_s": 1}],
         *[{"active_s": [-1, 3]}, {"idle_s": 3}, {"epoch_s": 0.5}, {"step_s": 0.1}],
         *[{"bands_hz": [[8, 30]]}, {"stockwell_width": 3}, {"log_features": False}],
@@ -99,7 +99,8 @@ def test_the_laplacian_uses_the_whole_cap_and_only_the_fft_is_high_passed(toy, t
     ids=str,
 )
 def test_each_setting_reaches_the_results(person, change):
-    base = person.with_settings(methods="fft,stockwell", event_types="stop")
+    # A short run, so that there are false detections for online_fp_s to weigh.
+    base = person.with_settings(methods="fft,stockwell", event_types="stop", consecutive=3)
     changed = base.with_settings(**change)
     assert not transitions.evaluate(changed).trials.equals(transitions.evaluate(base).trials)
 

@@ -10,7 +10,7 @@ from playwright.sync_api import expect
 
 from gaitkit import widgets
 from gaitkit.evaluation import cut_epochs
-from gaitkit.studies import transitions
+from gaitkit.studies import premovement, transitions
 
 EXPLORERS = {
     "fft": widgets.epoch_explorer,
@@ -47,6 +47,26 @@ def test_every_option_changes_the_scene(person, method):
             assert len(explorer.frame["scene"]["panels"]) == 3
             captions.add(explorer.frame["scene"]["caption"])
         assert len(captions) == len(control["options"])
+
+
+def test_the_hjorth_explorer_shows_the_features_that_the_classifier_gets(walker):
+    explorer = widgets.hjorth_explorer(walker)
+    explorer.choice = {"event": "stop 25", "row": "C4", "window": "[-1.5, 0] s", "band": "beta"}
+    values, _, names = premovement.labelled_features(walker, "stop", (-1.5, 0))
+    chosen = names.query("electrode == 'C4' and band == 'beta' and parameter == 'activity'").index
+    idle, active = values[48:50, chosen].mean(axis=1)
+    expected = f"{active:.3g} µV² at the stop, and {idle:.3g} µV² in the walk"
+    assert expected in explorer.frame["scene"]["caption"]
+
+
+def test_the_cleaning_explorer_ends_where_the_analysis_begins_and_can_be_overruled(walker):
+    explorer = widgets.cleaning_explorer(walker)
+    explorer.choice = explorer.choice | {"begin_s": "100 s", "step": "notch"}
+    rms = walker.cleaned()[0][:, 100 * 250 : 108 * 250].std(axis=1).mean()
+    expected = f"After every step it is {rms:.2f} µV"
+    assert expected in explorer.frame["scene"]["caption"]
+    explorer.choice = explorer.choice | {"removed": explorer.form["controls"][-1]["options"][1]}
+    assert expected not in explorer.frame["scene"]["caption"]
 
 
 def test_the_static_page_shows_what_python_would(person, page, tmp_path):

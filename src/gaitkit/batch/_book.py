@@ -7,13 +7,14 @@ from typing import Any
 
 import yaml
 
-from gaitkit._errors import BuildError, InputError
+from gaitkit._errors import BuildError, InputError, blaming
 from gaitkit._files import make_folder
 from gaitkit.batch._console import Meter, tell
 from gaitkit.batch._notebooks import NOTEBOOKS, Job, execute_all, parameter_names, usable_cores
 from gaitkit.batch._reference import write_reference
 from gaitkit.batch._render import BOOK, read_page, render, write_page
 from gaitkit.io import read_manifest
+from gaitkit.io._manifest import Manifest
 from gaitkit.studies._cohort import BOOK_MANIFEST, Cohort, cohort_from
 from gaitkit.studies._registry import study_named
 from gaitkit.studies._results import RESULTS_NAME, write_provenance, write_table
@@ -22,27 +23,33 @@ _MARK = ".gaitkit-book"
 
 
 def build_book(manifest: Path | None, out: Path) -> Path:
-    """Build on the first dataset of a manifest, by default the simulated one; return the index."""
-    described = read_manifest(manifest or BOOK_MANIFEST)
+    """Build the book and return its index.
+
+    Each study's chapters use its first dataset in the manifest, or else its simulated cohort.
+    """
+    manifests = [read_manifest(path) for path in (manifest, BOOK_MANIFEST) if path]
     if not (out / _MARK).exists() and (out / "index.html").exists():
         raise InputError(f"{out}: it holds an index.html that is not the book's. Choose another.")
-    # The book has a chapter on each scenario, whichever the manifest asks for.
-    settings = {"scenarios": ["offline", "pseudo_online"]}
 
     with Meter() as meter, tempfile.TemporaryDirectory() as scratch:
-        cohort = cohort_from(described, next(iter(described.datasets)), settings, meter)
+        chosen: dict[str, tuple[Manifest, Cohort]] = {}
+        for described in manifests:
+            for name, entry in described.datasets.items():
+                if entry.study not in chosen:
+                    chosen[entry.study] = described, _with_every_scenario(described, name, meter)
         make_folder(out)
-        source, results = Path(scratch) / "book", Path(scratch) / "results"
-        _score_once(cohort, results, meter)
+        given = {
+            study: {
+                "manifest": str(described.path.resolve()),
+                "dataset": cohort.name,
+                "results": str(_score_once(cohort, Path(scratch) / study, meter)),
+            }
+            for study, (described, cohort) in chosen.items()
+        }
+        source = Path(scratch) / "book"
         shutil.copytree(BOOK, source, ignore=shutil.ignore_patterns("_build", ".*"))
         write_reference(source / "_generated")
-
-        given = {
-            "manifest": str(described.path.resolve()),
-            "dataset": cohort.name,
-            "results": str(results),
-        }
-        jobs = {name: _job(name, source, given) for name in _chapters()}
+        jobs = {name: _job(name, source, given[name.split("/")[0]]) for name in _chapters()}
         for name, failure in execute_all(jobs, min(usable_cores(), 4), meter("Chapters")):
             if failure:
                 raise BuildError(f"The chapter {name} failed: {failure}")
@@ -53,12 +60,22 @@ def build_book(manifest: Path | None, out: Path) -> Path:
     return out / "index.html"
 
 
-def _score_once(cohort: Cohort, folder: Path, meter: Meter) -> None:
+def _with_every_scenario(manifest: Manifest, name: str, meter: Meter) -> Cohort:
+    """The book has a chapter on each scenario, whichever the manifest asks for."""
+    with blaming(manifest.place(name, "study")):
+        defaults = study_named(manifest.datasets[name].study).settings()
+    cohort_from(manifest, name, {}, meter)  # the manifest's own mistakes come first
+    with blaming("The book shows every scenario"):
+        return cohort_from(manifest, name, defaults.model_dump(include={"scenarios"}), meter)
+
+
+def _score_once(cohort: Cohort, folder: Path, meter: Meter) -> Path:
     """Several chapters show the cohort's results."""
-    table = study_named(cohort.study).evaluate_cohort(cohort, progress=meter("Subjects"))
+    table = cohort.evaluate(meter(f"Subjects of {cohort.study}"))
     make_folder(folder)
     write_provenance(folder, {})
     write_table(table, folder / RESULTS_NAME)
+    return folder
 
 
 def _chapters() -> list[str]:

@@ -5,17 +5,15 @@ from pathlib import Path
 
 from gaitkit._errors import InputError, suggest
 from gaitkit.batch._console import tell
-from gaitkit.studies._walking import walks_in_files
-
-_SENSORS = ("imu",)
+from gaitkit.studies._sensors import DETECTORS
 
 
 def events_table(
-    files: Sequence[Path], sensor: str, channel: str | None, sfreq: float | None
+    files: Sequence[Path], sensor: str, channels: Sequence[str], sfreq: float | None
 ) -> str:
-    if sensor not in _SENSORS:
-        raise InputError(f"--sensor cannot be '{sensor}'. {suggest(sensor, _SENSORS)}")
-    _, walks = walks_in_files(files, sfreq, channel)
+    if sensor not in DETECTORS:
+        raise InputError(f"--sensor cannot be '{sensor}'. {suggest(sensor, DETECTORS)}")
+    _, walks = DETECTORS[sensor](files, sfreq, channels)
     for note in walks.notes:
         tell(f"Note: {note}")
     events = [(t, "start") for t in walks.starts] + [(t, "stop") for t in walks.stops]

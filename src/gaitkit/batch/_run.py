@@ -13,10 +13,8 @@ from gaitkit.batch._folder import Member, claim, require_own_or_free, software
 from gaitkit.batch._notebooks import NOTEBOOKS, Job, execute_all
 from gaitkit.batch._report import write_report
 from gaitkit.io import read_manifest
-from gaitkit.io._manifest import Manifest
 from gaitkit.studies import Cohort
-from gaitkit.studies._cohort import cohort_from
-from gaitkit.studies._registry import study_named
+from gaitkit.studies._cohort import cohort_from, datasets_of
 from gaitkit.studies._results import (
     PROVENANCE_NAME,
     RESULTS_NAME,
@@ -46,7 +44,9 @@ def run(
     described = read_manifest(manifest)
     require_own_or_free(out)
     with Meter() as meter:
-        cohorts = [cohort_from(described, n, overrides, meter) for n in _datasets(described, study)]
+        cohorts = [
+            cohort_from(described, n, overrides, meter) for n in datasets_of(described, study)
+        ]
         everyone = [Member(cohort, id_, out) for cohort in cohorts for id_ in cohort.groups]
         chosen = _choose(everyone, subjects, manifest)
         records, failures = _check(chosen, meter)
@@ -75,16 +75,6 @@ def run(
         write_report(out, finished, failures, parameters)
         print(out / "index.html")
     return not failures
-
-
-def _datasets(manifest: Manifest, study: str | None) -> list[str]:
-    if study is None:
-        return list(manifest.datasets)
-    study_named(study)
-    names = [name for name, entry in manifest.datasets.items() if entry.study == study]
-    if not names:
-        raise InputError(f"{manifest.path}: no dataset has 'study: {study}'. Leave --study out.")
-    return names
 
 
 def _choose(everyone: list[Member], subjects: Sequence[str], manifest: Path) -> list[Member]:

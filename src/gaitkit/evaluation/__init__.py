@@ -1,14 +1,21 @@
 """Windows, splits, decision rules, indices and statistics."""
 
 from gaitkit.evaluation._anova import bonferroni_pairs, mixed_anova
-from gaitkit.evaluation._indices import firings, majority, trial_indices, weighted_discriminator
+from gaitkit.evaluation._indices import (
+    firings,
+    majority,
+    trial_indices,
+    weighted_discriminator,
+    window_indices,
+)
 from gaitkit.evaluation._screening import normality, outliers
-from gaitkit.evaluation._splits import chronological_split, leave_one_trial_out
+from gaitkit.evaluation._splits import block_folds, chronological_split, leave_one_trial_out
 from gaitkit.evaluation._windows import Span, Windows, cut_epochs, epoch_times, event_windows
 
 __all__ = [
     "Span",
     "Windows",
+    "block_folds",
     "bonferroni_pairs",
     "chronological_split",
     "cut_epochs",
@@ -22,4 +29,5 @@ __all__ = [
     "outliers",
     "trial_indices",
     "weighted_discriminator",
+    "window_indices",
 ]

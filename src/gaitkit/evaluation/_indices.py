@@ -1,4 +1,4 @@
-"""From epochs' labels to detections, and from detections to indices (Ortiz et al. 2017)."""
+"""From epochs' labels to detections, and from detections to indices."""
 
 from typing import Any
 
@@ -53,3 +53,22 @@ def trial_indices(
     fp_per_min = 60 * n_false / idle_seconds
     wd = float(weighted_discriminator(tpr, precision, fp_per_min, fp_seconds))
     return {"tpr": tpr, "precision": precision, "fp_per_min": fp_per_min, "wd": wd}
+
+
+def window_indices(active: ArrayLike, labels: ArrayLike, idle_per_min: float) -> dict[str, float]:
+    """`accuracy`, `sensitivity`, `specificity`, `fp_per_min` and `balanced_accuracy`.
+
+    As in Hasan et al. (2020), FP/min is the false share of the idle windows, times their number
+    for each minute of recording.
+    """
+    truth, said = np.asarray(active, dtype=bool), np.asarray(labels, dtype=bool)
+    if truth.all() or not truth.any():
+        raise InputError("These indices need both idle and active windows.")
+    sensitivity, specificity = float(said[truth].mean()), float(1 - said[~truth].mean())
+    return {
+        "accuracy": float(np.mean(truth == said)),
+        "sensitivity": sensitivity,
+        "specificity": specificity,
+        "fp_per_min": (1 - specificity) * idle_per_min,
+        "balanced_accuracy": (sensitivity + specificity) / 2,
+    }

@@ -27,7 +27,9 @@ def outliers(table: pd.DataFrame, *, value: str, by: Sequence[str]) -> pd.Series
         ordered, half = np.sort(values), (len(values) + 1) // 2
         lower, upper = np.median(ordered[:half]), np.median(ordered[-half:])
         reach = 1.5 * (upper - lower) + _SAME
-        return ~values.between(lower - reach, upper + reach) & (_shapiro(values)[1] < ALPHA)
+        # When most scores tie, at the ceiling say, the box has no length to judge the rest by.
+        suspect = upper - lower > _SAME and _shapiro(values)[1] < ALPHA
+        return ~values.between(lower - reach, upper + reach) & suspect
 
     return table.groupby(list(by), sort=False)[value].transform(flag).astype(bool)
 

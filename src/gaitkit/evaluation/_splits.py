@@ -1,7 +1,10 @@
-"""Splits by whole trial, so that overlapping epochs never fall on both sides."""
+"""Splits by whole trial or block, so that overlapping epochs never fall on both sides."""
 
 from typing import NamedTuple
 
+import numpy as np
+
+from gaitkit._arrays import Array
 from gaitkit._errors import InputError
 
 # Rounded, this share gives every split in Table 1 of Ortiz et al. (2017).
@@ -33,6 +36,15 @@ def chronological_split(n_trials: int, n_train: int | None = None) -> Split:
             f"Train on 1 to {n_trials - 1}."
         )
     return Split(tuple(range(n_train)), tuple(range(n_train, n_trials)))
+
+
+def block_folds(n_events: int, n_folds: int) -> Array:
+    """Each event's fold, from 0: blocks of neighbours, so that slow drift cannot be memorised."""
+    if not 2 <= n_folds <= n_events:
+        raise InputError(
+            f"too few events: {n_events} cannot fill {n_folds} folds. Add trials, or lower folds."
+        )
+    return np.arange(n_events) * n_folds // n_events
 
 
 def _require_two(n_trials: int) -> None:

@@ -2,15 +2,14 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
-from typing import Any, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
-from sklearn.base import BaseEstimator, TransformerMixin
 
 from gaitkit import transforms
 from gaitkit._arrays import Array, as_signal, check_band
 from gaitkit._errors import InputError
+from gaitkit.features._base import EpochTransformer, as_epochs
 from gaitkit.transforms._emd import MAX_SIFTS, Engine
 
 Bands = Sequence[tuple[float, float]]
@@ -25,8 +24,8 @@ def in_band(freqs: Array, low: float, high: float) -> Array:
     return (freqs >= low - 1e-9) & (freqs < high - 1e-9)
 
 
-class BandFeatures(TransformerMixin, BaseEstimator, ABC):
-    """A spectrum of each channel, reduced to one value a band. Nothing is learnt in `fit`."""
+class BandFeatures(EpochTransformer, ABC):
+    """A spectrum of each channel, reduced to one value a band."""
 
     def __init__(self, sfreq: float, bands: Bands = PAPER_BANDS) -> None:
         self.sfreq = sfreq
@@ -39,14 +38,9 @@ class BandFeatures(TransformerMixin, BaseEstimator, ABC):
     def _reduce(self, values: Array) -> Array:
         return values.max(axis=-1)
 
-    def fit(self, X: ArrayLike, y: ArrayLike | None = None) -> Self:
-        return self
-
     def transform(self, X: ArrayLike) -> Array:
         """From (epochs, channels, times) to (epochs, channels × bands), channel by channel."""
-        epochs = as_signal(X)
-        if epochs.ndim != 3:
-            raise InputError(f"Pass epochs of shape (epochs, channels, times), not {epochs.shape}.")
+        epochs = as_epochs(X)
         for low, high in self.bands:
             check_band(low, high, self.sfreq)
         n_epochs, n_channels, n_times = epochs.shape
@@ -71,12 +65,6 @@ class BandFeatures(TransformerMixin, BaseEstimator, ABC):
                 )
             columns.append(self._reduce(values[..., inside]))
         return np.stack(columns, axis=-1)
-
-    def __sklearn_tags__(self) -> Any:
-        tags = super().__sklearn_tags__()
-        tags.requires_fit = False
-        tags.input_tags.two_d_array, tags.input_tags.three_d_array = False, True
-        return tags
 
 
 class FFTFeatures(BandFeatures):

@@ -1,17 +1,20 @@
-"""Manifests, recordings and motion tables, read from disk."""
+"""Manifests, recordings and sensors' files, read from disk."""
 
 from gaitkit.io._electrodes import electrode_positions, standard_name
 from gaitkit.io._manifest import read_manifest
 from gaitkit.io._motion import Imu, read_imus
 from gaitkit.io._recording import marker_onsets, microvolts, read_recording
+from gaitkit.io._sensor import Sensor, read_sensor
 
 __all__ = [
     "Imu",
+    "Sensor",
     "electrode_positions",
     "marker_onsets",
     "microvolts",
     "read_imus",
     "read_manifest",
     "read_recording",
+    "read_sensor",
     "standard_name",
 ]

@@ -4,21 +4,37 @@ import re
 import warnings
 
 import numpy as np
+import pandas as pd
 
 from gaitkit._arrays import Array
 from gaitkit._errors import InputError
 from gaitkit.io._table import Table
 
-_TIME = re.compile(r"(?:time(?:[\W_]*stamps?)?|t|seconds)(?:[\W_]*(?P<unit>[mµμu]?s|sec\w*))?\W*")
+_UNIT = r"(?:(?P<prefix>[mµμun]|milli|micro|nano)?(?:s|secs?|seconds?)|(?P<short>milli|micro)s)"
+_TIME = re.compile(rf"(?:time(?:[\W_]*stamps?)?|t|seconds)(?:[\W_]*{_UNIT})?\W*")
+_LIKE_TIME = re.compile(r"time|elapsed|date")
+_ANY_UNIT = re.compile(rf"(?<![a-z]){_UNIT}(?![a-z])")
 _COUNTER = re.compile(r"(?:packet|sample|frame)?[\W_]*(?:counter|count|index|number|no)?\W*")
 _RATE = re.compile(
-    r"(?:freq|rate|sampl|fs)[^\d\n]*(\d+(?:[.,]\d+)?)[\s\"]*hz"
+    r"(?:freq|rate|sampl|fs)[^\d\n]*(\d[\d.,]*)[\s\"]*hz"
     r"|(?:freq|rate|fs)[^\d\n]*hz[^\d\n]*(\d+(?:[.,]\d+)?)"
 )
-_SECONDS_IN = {"ms": 1e-3, "us": 1e-6, "µs": 1e-6, "μs": 1e-6}
-_PLAUSIBLE_HZ = (5, 5000)
+_OF_A_FILTER = re.compile(r"filter|pass|cut|notch|mains|line freq")
+_SECONDS_IN = {"": 1.0, "m": 1e-3, "milli": 1e-3, "n": 1e-9, "nano": 1e-9}  # the others are micro
+_PLAUSIBLE_HZ = (5, 20_000)
+_LONGEST_GAP_S = 1.0
 _DAY_S = 86_400
-_HOW_TO_GIVE_RATE = "--sfreq on the command line, or motion_sfreq in the manifest"
+_HOW_TO_GIVE_RATE = "--sfreq, or motion_sfreq, insole_sfreq or emg_sfreq in a manifest"
+
+
+def is_clock(name: str) -> bool:
+    """Whether a column holds times or counts samples."""
+    name = name.casefold()
+    return bool(_TIME.fullmatch(name) or _LIKE_TIME.search(name) or _is_counter(name))
+
+
+def _is_counter(name: str) -> bool:
+    return bool(re.search("[a-z]", name) and _COUNTER.fullmatch(name))
 
 
 def sample_times(table: Table, sfreq: float | None, default_sfreq: float | None) -> Array:
@@ -28,41 +44,70 @@ def sample_times(table: Table, sfreq: float | None, default_sfreq: float | None)
     """
     if sfreq is not None and not 0 < sfreq < np.inf:
         raise InputError(f"The sampling rate is {sfreq}. Give it in hertz, above zero.")
-    if title := _RATE.search(table.preamble.casefold()):
-        sfreq = sfreq or float((title[1] or title[2]).replace(",", "."))
+    names = [name.casefold() for name in table.names]
+    plain = [i for i, name in enumerate(names) if _TIME.fullmatch(name)]
+    counters = [i for i, name in enumerate(names) if _is_counter(name)]
+    likely = [i for i, name in enumerate(names) if _LIKE_TIME.search(name)]
+    titled = _titled_rates(table.preamble)
+    rate = sfreq or (titled[0] if len(titled) == 1 else None if titled else default_sfreq)
+    if rate and not sfreq and not _PLAUSIBLE_HZ[0] <= rate <= _PLAUSIBLE_HZ[1]:
+        rate = None
 
-    # With no header, an odd column in front of the units' own is their clock.
-    names = [name.casefold() for name in table.names] or ["time"] * (table.width % 19)
-    for index, name in enumerate(names):
-        if match := _TIME.fullmatch(name):
-            return _from_clock(table, index, match["unit"], sfreq or default_sfreq)
-
-    sfreq = sfreq or default_sfreq
-    if not sfreq:
+    if plain or (likely and not (counters and rate)):
+        index = (plain or likely)[0]
+        return _from_clock(table, index, _seconds_a_tick(names[index]), rate)
+    if not rate:
+        cause = "is unclear from its title" if titled else "is not given"
         raise InputError(
-            f"{table.file}: the sampling rate is not given. Add a 'time' column in seconds, "
+            f"{table.file}: the sampling rate {cause}. Add a 'time' column in seconds, "
             f"or give the rate: {_HOW_TO_GIVE_RATE}."
         )
-    for index, name in enumerate(names):
-        if re.search("[a-z]", name) and _COUNTER.fullmatch(name):
-            return _from_counter(table, index) / sfreq
-    return np.arange(len(table.rows)) / sfreq
+    return (_from_counter(table, counters[0]) if counters else np.arange(len(table.rows))) / rate
 
 
-def _from_clock(table: Table, index: int, unit: str | None, sfreq: float | None) -> Array:
-    ticks = table.column(index)
+def _titled_rates(preamble: str) -> list[float]:
+    """Each different rate above the header. One that could be 1,000 or 1.000 is NaN."""
+    lines = (line for line in preamble.casefold().split("\n") if not _OF_A_FILTER.search(line))
+    written = {a or b for line in lines for a, b in _RATE.findall(line)}
+    unclear = re.compile(r"\d[.,]\d{3}|.*[.,].*[.,].*")
+    return list({np.nan if unclear.fullmatch(x) else float(x.replace(",", ".")) for x in written})
+
+
+def _seconds_a_tick(name: str) -> float | None:
+    unit = _ANY_UNIT.search(re.sub(r"^time(?:stamps?)?", "", name))
+    return _SECONDS_IN.get(unit["prefix"] or unit["short"] or "", 1e-6) if unit else None
+
+
+def usable_rows(table: Table, name: str, times: Array, values: Array) -> Array:
+    """Which rows of `values` are whole and new, checked to leave no long gap."""
+    kept = np.isfinite(values).all(axis=1) & np.isfinite(times)
+    kept[1:] &= times[1:] != times[:-1]  # a packet that was sent twice
+    if kept.sum() < 10:
+        raise InputError(f"{table.file}: {name} has fewer than ten complete samples.")
+    edges = np.r_[np.nanmin(times), times[kept], np.nanmax(times)]
+    gap = np.diff(edges).argmax()
+    if edges[gap + 1] - edges[gap] > _LONGEST_GAP_S:
+        raise InputError(
+            f"{table.file}: {name} has no samples from {edges[gap]:.2f} to {edges[gap + 1]:.2f} s, "
+            "so a start or stop there would be missed. Leave this sensor or this trial out."
+        )
+    return kept
+
+
+def _from_clock(table: Table, index: int, scale: float | None, sfreq: float | None) -> Array:
+    is_date = re.match(r"\d{4}-\d\d-\d\d[T ]\d", table.rows[0][index])
+    ticks = _dates(table, index) if is_date else table.column(index)
     known = _rising(table, index, ticks)
     step = (known[-1] - known[0]) / (len(known) - 1)
-    scale = _SECONDS_IN.get(unit or "s", 1.0)
-    if unit is None and sfreq and 1 / step < _PLAUSIBLE_HZ[0]:
-        # Too slow for seconds: the rate tells milliseconds, microseconds and samples apart.
-        fitting = [s for s in (1 / sfreq, 1e-3, 1e-6) if 0.95 < step * s * sfreq < 1.3]
-        scale = fitting[0] if fitting else scale
+    if scale is None and sfreq and 1 / step < _PLAUSIBLE_HZ[0]:
+        # Too slow for seconds: the rate tells samples and the smaller units apart.
+        units = (1 / sfreq, 1e-3, 1e-4, 1e-6, 1e-9)
+        scale = next((unit for unit in units if 0.95 < step * unit * sfreq < 1.3), None)
+    scale = scale or 1.0
     if not _PLAUSIBLE_HZ[0] <= 1 / (step * scale) <= _PLAUSIBLE_HZ[1]:
         raise InputError(
-            f"{table.file}: the time column advances by {step:g} a row, which read as "
-            f"{unit or 'seconds'} is no IMU's rate. Put the unit in its name, as in time_ms, "
-            f"or give the rate: {_HOW_TO_GIVE_RATE}."
+            f"{table.file}: {table.names[index]} advances by {step * scale:g} s a row, which is no "
+            "sensor's rate. Put its unit in its name, as in time_ms, or rename it if no clock."
         )
     if np.mean(np.diff(known) == 0) > 0.5:
         raise InputError(
@@ -76,6 +121,12 @@ def _from_clock(table: Table, index: int, unit: str | None, sfreq: float | None)
         )
         ticks = ticks - known[0]
     return ticks * scale
+
+
+def _dates(table: Table, index: int) -> Array:
+    cells = [row[index] for row in table.rows]
+    dates = pd.to_datetime(cells, format="ISO8601", utc=True, errors="coerce")
+    return (dates - pd.Timestamp(0, tz="UTC")).total_seconds().to_numpy()
 
 
 def _from_counter(table: Table, index: int) -> Array:

@@ -8,7 +8,7 @@ import mne
 import numpy as np
 
 from gaitkit._arrays import Array
-from gaitkit._errors import InputError
+from gaitkit._errors import InputError, suggest
 
 _OLD_NAMES = {"t3": "T7", "t4": "T8", "t5": "P7", "t6": "P8"}
 # "EEG Cz-REF", "Cz..", "C3-A2". "Fz-Cz" is a bipolar derivation, not an electrode.
@@ -43,3 +43,13 @@ def known_electrode(label: str) -> str:
             f"'{label}' is not an electrode of the 10-05 system. Use names such as Cz or FC1."
         )
     return name
+
+
+def electrode_row(names: Sequence[str], electrode: str | None) -> int:
+    """Where an electrode is among others. By default Cz, or else the first."""
+    if electrode is None:
+        return names.index("Cz") if "Cz" in names else 0
+    name = known_electrode(electrode)
+    if name not in names:
+        raise InputError(f"{name} is not analysed. {suggest(name, names)}")
+    return names.index(name)

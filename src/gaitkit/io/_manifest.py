@@ -25,11 +25,27 @@ class TrialEntry(Strict):
     eeg: Text
     """The recording, relative to the manifest."""
     motion: OneOrMore[Text] = ()
-    """IMU tables that start with the recording. Events are detected in them."""
+    """IMU tables that start with the recording. `transitions` detects events in them."""
     motion_sfreq: PositiveFloat | None = None
     """Their sampling rate in hertz, if they do not give it."""
+    insole: OneOrMore[Text] = ()
+    """Foot pressures that start with the recording. `premovement` detects events in them."""
+    insole_channels: OneOrMore[Text] = ()
+    """The pressures among their channels. By default, all but the clock."""
+    insole_sfreq: PositiveFloat | None = None
+    """Their sampling rate in hertz, if they do not give it."""
+    emg: Text | None = None
+    """A file of tibialis EMG, which may be the `eeg` file. It checks the insoles, or stands in."""
+    emg_channel: Text | None = None
+    """The EMG among its channels, if that is not plain."""
+    emg_sfreq: PositiveFloat | None = None
+    """Its sampling rate in hertz, if it does not give it."""
     bad_channels: OneOrMore[Text] = ()
     """Channels to leave out of this trial."""
+
+    @property
+    def sensor_files(self) -> tuple[str, ...]:
+        return (*self.motion, *self.insole, *([self.emg] if self.emg else []))
 
 
 class SubjectEntry(Strict):
@@ -45,7 +61,7 @@ class Recipe(Strict):
     """The arguments of `gaitkit simulate`."""
 
     subjects: int | None = Field(default=None, ge=1, le=1000)
-    """How many people, healthy and patients in turn. By default, as `size` says."""
+    """How many people, drawn from both groups. By default, as `size` says."""
     effect: float = Field(default=1.0, ge=0, le=10)
     """Scales everything that the brain does around walking; 0 for nothing."""
     artifacts: float = Field(default=1.0, ge=0, le=100)
@@ -62,7 +78,7 @@ class DatasetEntry(Strict):
     kind: Literal["measured", "simulated"] = "measured"
     """The label on every table and figure."""
     events: Annotated[dict[str, OneOrMore[Text]], _OrEmpty] = {}
-    """Each event's marker or markers in the recordings. Without it, `motion` files are used."""
+    """Each event's marker or markers in the recordings. Without it, the sensors' files are used."""
     settings: Annotated[dict[str, Any], _OrEmpty] = {}
     """The study's settings, where they differ from the defaults."""
     subjects: dict[Text, SubjectEntry] = {}

@@ -4,21 +4,20 @@ import os
 import re
 import warnings
 from collections import defaultdict
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
 
 from gaitkit._arrays import Array
 from gaitkit._errors import InputError, listing
-from gaitkit.io._clock import sample_times
+from gaitkit.io._clock import sample_times, usable_rows
 from gaitkit.io._table import Table, read_table
 
 # The Tech MCS of Ortiz et al. (2017): 9 of rotation, 3 each of acceleration, angular velocity
 # and magnetic field, and the temperature.
 _TECH_MCS_VALUES = 19
 _TECH_MCS_SFREQ = 20.0
-_LONGEST_GAP_S = 1.0
 
 _BEFORE, _AFTER = r"(?P<before>.*?)(?<![a-z])", r"(?![a-z0-9])(?P<after>.*)"
 _ROTATION = re.compile(
@@ -62,6 +61,8 @@ def read_imus(path: str | os.PathLike[str], *, sfreq: float | None = None) -> li
         rotations, gyroscopes = _find(table, _ROTATION, 9), _find(table, _GYROSCOPE, 3)
     else:
         rotations, gyroscopes = _tech_mcs_columns(table), {}
+        # An odd column in front of the units' own is their clock.
+        table = replace(table, names=["time"] * (table.width % _TECH_MCS_VALUES))
     if not rotations and not gyroscopes:
         raise InputError(
             f"{table.file}: no gyroscope or rotation columns among {listing(table.names)}. "
@@ -114,17 +115,7 @@ def _read_unit(
 ) -> Imu:
     name = name or table.file.stem
     values = np.column_stack([table.column(index) for index in rotation + gyroscope])
-    kept = np.isfinite(values).all(axis=1) & np.isfinite(times)
-    kept[1:] &= times[1:] != times[:-1]  # a packet that was sent twice
-    if kept.sum() < 10:
-        raise InputError(f"{table.file}: {name} has fewer than ten complete samples.")
-    edges = np.r_[np.nanmin(times), times[kept], np.nanmax(times)]
-    gap = np.diff(edges).argmax()
-    if edges[gap + 1] - edges[gap] > _LONGEST_GAP_S:
-        raise InputError(
-            f"{table.file}: {name} has no samples from {edges[gap]:.2f} to {edges[gap + 1]:.2f} s, "
-            "so a start or stop there would be missed. Leave this unit or this trial out."
-        )
+    kept = usable_rows(table, name, times, values)
     values = values[kept]
     if not np.ptp(values, axis=0).any():
         warnings.warn(f"{table.file.name}: {name} never changes; was it on?", stacklevel=3)

@@ -7,31 +7,49 @@ import numpy as np
 from gaitkit._arrays import Array, runs
 from gaitkit._errors import InputError, listing
 
-_MEND = "List it under bad_channels in the manifest, or leave this trial out."
+Spans = Sequence[tuple[float, float]]
+
+_MEND = (
+    "List it under bad_channels in the manifest and keep it out of the electrodes setting, "
+    "or leave this trial out."
+)
 _SHORTEST_FLAT_S = 0.5  # coarse quantisation may hold a live channel still for less
 
 
 def require_live_signal(
-    signal: Array, names: Sequence[str], sfreq: float, until_s: float, flat_s: float
+    signal: Array, names: Sequence[str], sfreq: float, unused: Spans, flat_s: float
 ) -> None:
-    """Raise if a channel holds NaN, or does not change for `flat_s` seconds.
-
-    Flatness after `until_s` is let pass, since EDF files are padded to a whole record.
-    """
+    """Raise if a channel holds NaN or is among the `flat_channels`, or if all are the same."""
     broken = ~np.isfinite(signal)
     if broken.any():
         raise InputError(
             f"NaN or infinite values in {listing(np.array(names)[broken.any(axis=1)])}, "
             f"first at {broken.any(axis=0).argmax() / sfreq:.2f} s. {_MEND}"
         )
-    shortest = max(flat_s, _SHORTEST_FLAT_S) * sfreq - 1
-    flat = {}
-    for name, samples in zip(names, signal[:, : round(until_s * sfreq)], strict=True):
-        still = runs(samples[1:] == samples[:-1])
-        if len(long := still[still[:, 1] - still[:, 0] >= shortest]):
-            flat[name] = long[0] / sfreq
-    if flat:
+    if flat := flat_channels(signal, names, sfreq, unused, flat_s):
         begin, end = next(iter(flat.values()))
         raise InputError(
             f"flat signal in {listing(flat)}, from {begin:.1f} to {end:.1f} s. {_MEND}"
         )
+    least = 1e-6 * np.ptp(signal[0])
+    if len(signal) > 1 and all(np.ptp(row - signal[0]) <= least for row in signal[1:]):
+        raise InputError("every electrode has the same signal. Check the cap and the export.")
+
+
+def flat_channels(
+    signal: Array, names: Sequence[str], sfreq: float, unused: Spans, flat_s: float
+) -> dict[str, Array]:
+    """Each channel that does not change for `flat_s`, with when that first begins and ends.
+
+    `unused` spans are let pass: those marked bad, and the padding at the end of an EDF file.
+    """
+    used = np.ones(signal.shape[-1] - 1, dtype=bool)
+    for begin, end in unused:
+        used[max(0, round(begin * sfreq)) : max(0, round(end * sfreq))] = False
+    shortest = max(flat_s, _SHORTEST_FLAT_S) * sfreq - 1
+    flat = {}
+    for name, samples in zip(names, signal, strict=True):
+        still = runs((samples[1:] == samples[:-1]) & used)
+        if len(long := still[still[:, 1] - still[:, 0] >= shortest]):
+            flat[name] = long[0] / sfreq
+    return flat

@@ -1,4 +1,4 @@
-"""EEG files, read through MNE."""
+"""EEG files, as MNE's `Raw`."""
 
 import os
 import re
@@ -12,38 +12,45 @@ import numpy as np
 from gaitkit._arrays import Array
 from gaitkit._errors import InputError, listing, suggest
 from gaitkit.io._electrodes import standard_name
+from gaitkit.io._matlab import read_matlab
 from gaitkit.io._text import read_text, require_file
 
-_READERS = {
+_MNE_READERS = {
     ".vhdr": "read_raw_brainvision",
     ".edf": "read_raw_edf",
     ".bdf": "read_raw_bdf",
     ".fif": "read_raw_fif",
     ".set": "read_raw_eeglab",
 }
+RECORDING_SUFFIXES = (*_MNE_READERS, ".mat")
 
 
 def read_recording(path: str | os.PathLike[str], *, bad_channels: Sequence[str] = ()) -> mne.io.Raw:
-    """Read a recording into memory, in volts, with its electrodes under their standard names.
+    """Read a recording into memory, in volts, with standard names for its electrodes.
 
     Parameters
     ----------
     path : path
-        A BrainVision header (.vhdr), or an EDF, BDF, FIF or EEGLAB (.set) file.
+        A BrainVision (.vhdr), EDF, BDF, FIF, EEGLAB (.set) or MATLAB (.mat) file.
     bad_channels : sequence of str
         Channels to mark as bad, besides those that the file marks.
     """
     file = require_file(path)
-    reader = _READERS.get(file.suffix.lower())
-    if reader is None:
+    suffix = file.suffix.lower()
+    if suffix not in RECORDING_SUFFIXES:
         raise InputError(
             f"{file}: not a kind of recording that gaitkit reads. "
-            f"Name a file that ends in one of {listing(_READERS)} (.vhdr for BrainVision)."
+            f"Name a file that ends in one of {listing(RECORDING_SUFFIXES)} (.vhdr for BrainVision)."
         )
     try:
         with warnings.catch_warnings():
             warnings.filterwarnings("ignore", message="This filename .* does not conform")
-            raw = getattr(mne.io, reader)(file, preload=True, verbose="warning")
+            if suffix == ".mat":
+                raw = read_matlab(file)
+            else:
+                raw = getattr(mne.io, _MNE_READERS[suffix])(file, preload=True, verbose="warning")
+    except InputError:
+        raise
     except FileNotFoundError as error:
         raise InputError(
             f"{file}: it refers to {error.filename or error}, which is missing. "

@@ -38,7 +38,7 @@ class Table:
         values = [_number(row[index]) for row in self.rows]
         if None in values:
             row = values.index(None)
-            name = self.names[index] if self.names else index + 1
+            name = self.names[index] if index < len(self.names) else index + 1
             raise InputError(
                 f"{self.file}, line {self.lines[row]}: '{self.rows[row][index][:40]}' in column "
                 f"{name} is not a number. Correct it, or leave the cell empty."
@@ -50,10 +50,10 @@ class Table:
 def read_table(file: Path) -> Table:
     # Only titles and units are affected by a wrong code page; digits are the same in all.
     lines = read_text(file, fallback="cp1252").split("\n")
-    delimiter = _sniff_delimiter(lines[:_LINES_TO_SNIFF], file)
+    delimiter, fewest = _sniff(lines[:_LINES_TO_SNIFF], file)
     split = [(number, _cells(line, delimiter)) for number, line in enumerate(lines, 1)]
     filled = [(number, cells) for number, cells in split if any(cells)]
-    names, top, first = _find_header([cells for _, cells in filled])
+    names, top, first = _find_header([cells for _, cells in filled], fewest)
     preamble = "\n".join(lines[number - 1] for number, _ in filled[:top])
     body = [row for row in filled[first:] if not row[1][0].startswith(("#", "//"))]
     body = [row for row in body if not names or row[1] != filled[top][1]]
@@ -71,9 +71,9 @@ def read_table(file: Path) -> Table:
     return Table(file, preamble, names[:width], rows, [number for number, _ in body])
 
 
-def _find_header(rows: list[list[str]]) -> tuple[list[str], int, int]:
+def _find_header(rows: list[list[str]], fewest: int) -> tuple[list[str], int, int]:
     """The column names, the row at which the table begins, and its first row of samples."""
-    first = next(i for i, cells in enumerate(rows) if _is_data(cells))
+    first = next(i for i, cells in enumerate(rows) if _is_data(cells, fewest))
     width = _filled_width(rows[first])
     # A sensor that is still waking writes rows that are mostly empty.
     while first and len(rows[first - 1]) >= width and _begins_with_number(rows[first - 1]):
@@ -88,14 +88,20 @@ def _find_header(rows: list[list[str]]) -> tuple[list[str], int, int]:
     return [f"{name} ({unit})" if unit else name for name, unit in pairs], top, first
 
 
-def _sniff_delimiter(lines: list[str], file: Path) -> str:
-    counts = {mark: sum(_is_data(_cells(line, mark)) for line in lines) for mark in _DELIMITERS}
+def _sniff(lines: list[str], file: Path) -> tuple[str, int]:
+    """The delimiter, and how many numbers show a line to be a sample and not a title."""
+    split = {mark: [_cells(line, mark) for line in lines] for mark in _DELIMITERS}
+    counts = {
+        (mark, fewest): sum(_is_data(cells, fewest) for cells in split[mark])
+        for fewest in (3, 2, 1)
+        for mark in _DELIMITERS
+    }
     most = max(counts.values())
     if most == 0:
         raise InputError(
             f"{file}: no rows of numbers found. Save the table as CSV or TSV, a sample to a row."
         )
-    return next(mark for mark, count in counts.items() if count > most / 2)
+    return next(form for form, count in counts.items() if count > most / 2)
 
 
 def _cells(line: str, delimiter: str) -> list[str]:
@@ -114,9 +120,9 @@ def _filled_width(cells: list[str]) -> int:
     return max((i + 1 for i, cell in enumerate(cells) if cell), default=0)
 
 
-def _is_data(cells: list[str]) -> bool:
+def _is_data(cells: list[str], fewest: int) -> bool:
     numbers = sum(_number(cell) is not None and cell.lower() not in _MISSING for cell in cells)
-    return numbers >= 3 and numbers > sum(map(bool, cells)) / 2
+    return numbers >= fewest and numbers > sum(map(bool, cells)) / 2
 
 
 def _begins_with_number(cells: list[str]) -> bool:

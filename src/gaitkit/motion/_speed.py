@@ -1,16 +1,19 @@
-"""How fast the body's segments turn."""
+"""How fast things change: the turning of the body's segments, or the load on the feet."""
 
 from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
+from scipy.ndimage import gaussian_filter1d
 from scipy.spatial.transform import Rotation
 
 from gaitkit._arrays import Array
 
+_PRESSURE_SMOOTHING_S = 0.03  # a derivative would magnify the sensors' noise
+
 
 class Activity(NamedTuple):
-    """Angular `speed` at `times` in seconds."""
+    """At `times` in seconds, a `speed` or other level that is low at rest and high in movement."""
 
     times: Array
     speed: Array
@@ -27,6 +30,16 @@ def angular_speed(times: Array, rotation: Array | None, gyroscope: Array | None)
     orientation = Rotation.from_matrix(rotation)
     turned = (orientation[:-1].inv() * orientation[1:]).magnitude()
     return Activity((times[:-1] + times[1:]) / 2, turned / np.diff(times))
+
+
+def pressure_change(times: Array, pressures: Array) -> Activity:
+    """How fast the load moves between insole sensors, shape (sensors, times), evenly sampled.
+
+    It does not depend on the sensors' zero or sign, nor on which foot each is under.
+    """
+    step = times[1] - times[0]
+    smooth = gaussian_filter1d(pressures, _PRESSURE_SMOOTHING_S / step, mode="nearest")
+    return Activity(times, np.abs(np.gradient(smooth, step, axis=-1)).mean(axis=0))
 
 
 def combine(units: Sequence[Activity]) -> Activity:

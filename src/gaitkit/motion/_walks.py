@@ -1,4 +1,4 @@
-"""Finding each walk's start and stop in a trace of angular speed.
+"""Finding each walk's start and stop in a trace of activity.
 
 Every level is relative to the trace's own, so neither the unit nor the walker's pace matters.
 """
@@ -17,7 +17,7 @@ _STRIDE_S = 1.0
 _CONTRAST = 3.0  # walking is at least this many times faster than the stillest moments
 _THRESHOLD = 0.2  # moving: this far from the standing level to the walking level
 _STEP_PAUSE_S = 0.6  # a longer pause than this is not part of a brisk step ...
-_STANDING_S = 2.0  # ... and one this long is standing
+STANDING_S = 2.0  # ... and one this long is standing
 _SHORTEST_WALK_S = 2.0
 _SLOWING = 0.75  # a last stride below this share of the walking level is a closing step
 
@@ -45,11 +45,11 @@ def detect_walks(activity: Activity) -> Walks:
     if walking <= _CONTRAST * standing:
         raise InputError(
             "the sensors show no change between standing and walking. "
-            "Use units on the feet or legs, and record a second or more of standing."
+            "Use sensors on the feet or legs, and record a second or more of standing."
         )
     threshold = standing + _THRESHOLD * (walking - standing)
     moves = times[runs(smooth > threshold) - [0, 1]]
-    walks = [_without_shuffles(bout) for bout in _split(moves, _STANDING_S)]
+    walks = [_without_shuffles(bout) for bout in split_at_pauses(moves, STANDING_S)]
     walks = [(start, stop) for start, stop in walks if stop - start >= _SHORTEST_WALK_S]
     if not walks:
         raise InputError(
@@ -72,7 +72,7 @@ def _levels(by_stride: Array, n_shortest: int) -> tuple[float, float]:
     return float(standing), float(np.median(ordered[ordered >= (standing + brisk) / 2]))
 
 
-def _split(moves: Array, pause_s: float) -> list[Array]:
+def split_at_pauses(moves: Array, pause_s: float) -> list[Array]:
     """Group (begin, end) rows wherever a pause of this length parts them."""
     return np.split(moves, np.flatnonzero(moves[1:, 0] - moves[:-1, 1] >= pause_s) + 1)
 
@@ -84,7 +84,7 @@ def _without_shuffles(moves: Array) -> tuple[float, float]:
     long_pause = _STEP_PAUSE_S
     if len(pauses) >= 4:
         long_pause = max(long_pause, 1.5 * np.median(pauses))
-    spans = np.array([(piece[0, 0], piece[-1, 1]) for piece in _split(moves, long_pause)])
+    spans = np.array([(piece[0, 0], piece[-1, 1]) for piece in split_at_pauses(moves, long_pause)])
     lengths = spans[:, 1] - spans[:, 0]
     walked = spans[lengths >= lengths.max() / 4]
     return walked[0, 0], walked[-1, 1]

@@ -1,7 +1,7 @@
 """One look and one vocabulary for every figure, table and explorer."""
 
 import io
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -30,6 +30,9 @@ _NAMES = {
     "laplacian": "Laplacian",
     "tpr": "TPR",
     "precision": "Acc",
+    "accuracy": "Accuracy",
+    "sensitivity": "Sensitivity",
+    "specificity": "Specificity",
     "fp_per_min": "FP/min",
     "wd": "WD",
     "balanced_accuracy": "Balanced accuracy",
@@ -39,6 +42,8 @@ _NAMES = {
 
 def name_of(key: str) -> str:
     """What a reader calls a method, scenario or metric."""
+    if str(key).startswith("hjorth["):
+        return f"{key.removeprefix('hjorth').replace(',', ', ')} s"
     return _NAMES.get(key, key)
 
 
@@ -85,10 +90,20 @@ def legend_below(figure: Figure, ax: Axes) -> None:
     figure.legend(entries.values(), entries, loc="outside lower center", ncols=5, frameon=False)
 
 
-def stack(ax: Axes, times: Array, signals: Array, names: Sequence[str], spacing: float) -> None:
+def mark_events(
+    ax: Axes, onsets: Mapping[str, Array], within: tuple[float, float] = (-np.inf, np.inf)
+) -> None:
+    for event, times in onsets.items():
+        for time in times[(times >= within[0]) & (times <= within[1])]:
+            ax.axvline(time, color=INK, ls="-" if event == "start" else "--", lw=1, label=event)
+
+
+def stack(
+    ax: Axes, times: Array, signals: Array, names: Sequence[str], spacing: float, colour: str = INK
+) -> None:
     """Traces one under another, all to one scale."""
     offsets = -spacing * np.arange(len(signals))
     centred = signals - signals.mean(axis=-1, keepdims=True)
-    ax.plot(times, centred.T + offsets, color=INK, lw=0.6)
+    ax.plot(times, centred.T + offsets, color=colour, lw=0.6)
     ax.set_yticks(offsets, names)
     ax.set(xlim=(times[0], times[-1]), xlabel="Time (s)", ylabel=f"{spacing:.3g} µV between rows")

@@ -1,6 +1,16 @@
-"""Filters in time and across electrodes."""
+"""Filters in time and across electrodes, and the removal of artefacts."""
 
-from gaitkit.preprocessing._filters import highpass, lowpass, notch
+from gaitkit.preprocessing._cleaner import Cleaner
+from gaitkit.preprocessing._filters import highpass, lowpass, notch, resample
 from gaitkit.preprocessing._spatial import common_average, laplacian, laplacian_weights
 
-__all__ = ["common_average", "highpass", "laplacian", "laplacian_weights", "lowpass", "notch"]
+__all__ = [
+    "Cleaner",
+    "common_average",
+    "highpass",
+    "laplacian",
+    "laplacian_weights",
+    "lowpass",
+    "notch",
+    "resample",
+]

@@ -1,5 +1,6 @@
 """The papers' result tables, with values as printed."""
 
+from gaitkit.published._hasan2020 import hasan2020_results, hasan2020_summaries
 from gaitkit.published._ortiz2017 import ortiz2017_results, ortiz2017_summaries
 
-__all__ = ["ortiz2017_results", "ortiz2017_summaries"]
+__all__ = ["hasan2020_results", "hasan2020_summaries", "ortiz2017_results", "ortiz2017_summaries"]

@@ -4,6 +4,7 @@ Simulated scores show that a pipeline works. They replicate nothing: no value he
 match a paper's results or its ranking of methods.
 """
 
+from gaitkit.simulation._premovement import simulate_premovement
 from gaitkit.simulation._transitions import simulate_transitions
 
-__all__ = ["simulate_transitions"]
+__all__ = ["simulate_premovement", "simulate_transitions"]

@@ -7,7 +7,6 @@ from gaitkit.simulation._gait import Gait
 from gaitkit.simulation._head import Head, unit
 from gaitkit.simulation._signals import Noise, bump
 
-MAINS_HZ = 50.0
 _HARMONICS = np.arange(1, 11)
 # Behind each ear, for the neck, and at each temple, for the jaw.
 _MUSCLES = ((-0.5, -0.85, -0.2), (0.5, -0.85, -0.2), (-1.0, 0.2, 0.1), (1.0, 0.2, 0.1))
@@ -16,14 +15,22 @@ _MUSCLES = ((-0.5, -0.85, -0.2), (0.5, -0.85, -0.2), (-1.0, 0.2, 0.1), (1.0, 0.2
 class Artifacts:
     """One person's artefacts. Where they fall on the cap is the same in every trial."""
 
-    def __init__(self, head: Head, muscle_tone: float, rng: np.random.Generator) -> None:
+    def __init__(
+        self,
+        head: Head,
+        muscle_tone: float,
+        mains_hz: float,
+        jolts_a_minute: float,
+        rng: np.random.Generator,
+    ) -> None:
+        self._mains_hz, self._jolts_a_minute = mains_hz, jolts_a_minute
         n_electrodes = len(head.positions)
         eyes = 0.85 * unit([(-0.35, 0.93, 0.0), (0.35, 0.93, 0.0)])
         blink = head.gains(eyes, np.array([(0.0, 1.0, 0.6)] * 2)).sum(axis=1)
         self._blink = blink * rng.uniform(40, 70) / np.abs(blink).max()
         self._muscles = muscle_tone * np.column_stack([head.spread(m, 0.04) for m in _MUSCLES])
         # Each electrode and its cable swing in their own way, at many harmonics of the step.
-        looseness = rng.lognormal(np.log(6.0), 0.5, (n_electrodes, 1))
+        looseness = rng.lognormal(np.log(4.0), 0.5, (n_electrodes, 1))
         lags = rng.uniform(0, 2 * np.pi, len(_HARMONICS))
         lags = lags + rng.normal(0, 0.8, (n_electrodes, len(_HARMONICS)))
         self._steps = looseness * np.exp(1j * lags) / _HARMONICS
@@ -35,13 +42,14 @@ class Artifacts:
         harmonics = np.exp(1j * _HARMONICS[:, None] * step_phase)
         step_locked = (self._steps @ harmonics).real * walking * np.exp(0.2 * noise.slow(0.5))
         drift = self._offsets[:, None] + 25 * noise.slow(0.04, len(self._offsets))
-        hum = np.sin(2 * np.pi * MAINS_HZ * noise.times + 0.5 * noise.slow(0.05)[0])
+        hum = np.sin(2 * np.pi * self._mains_hz * noise.times + 0.5 * noise.slow(0.05)[0])
         return (
             np.outer(self._blink, _blinks(noise))
             + self._muscles @ _muscle(noise, walking, step_phase)
             + step_locked
             + np.outer(self._mains, hum)
             + drift
+            + _jolts(noise, len(self._offsets), self._jolts_a_minute)
         )
 
 
@@ -53,9 +61,19 @@ def _blinks(noise: Noise) -> Array:
     return sum(shapes, np.zeros_like(times))
 
 
+def _jolts(noise: Noise, n_electrodes: int, a_minute: float) -> Array:
+    """Tugs on the cables: brief, large, and on different electrodes each time."""
+    times, rng = noise.times, noise.rng
+    jolts = np.zeros((n_electrodes, len(times)))
+    for at in rng.uniform(0, times[-1], rng.poisson(a_minute * times[-1] / 60)):
+        ringing = bump(times, at, 0.03, 0.2) * np.sin(2 * np.pi * rng.uniform(4, 12) * times)
+        jolts += np.outer(rng.laplace(0, 80, n_electrodes), ringing)
+    return jolts
+
+
 def _muscle(noise: Noise, walking: Array, step_phase: Array) -> Array:
     """Broad-band activity that peaks near 70 Hz and tightens at every heel strike."""
     firing = noise.shaped(lambda f: f**2 / (f**2 + 40**2) / (1 + (f / 130) ** 2), len(_MUSCLES))
     heel_strike = np.exp(2 * (np.cos(step_phase) - 1))
     tension = np.exp(0.3 * noise.slow(0.2, len(_MUSCLES))) * (1 + walking * (1 + 2 * heel_strike))
-    return 8.0 * firing * tension
+    return 6.0 * firing * tension

@@ -30,6 +30,23 @@ class Traits:
     lead_s: float
     """How long before a movement the rhythms begin to change."""
 
+    @classmethod
+    def draw(
+        cls,
+        rng: np.random.Generator,
+        reactivity: tuple[float, float] = (1.0, 0.2),
+        lead_s: tuple[float, float] = (1.5, 2.2),
+    ) -> "Traits":
+        """A group has its own median and log spread of reactivity, and its own range of lead."""
+        return cls(
+            alpha_hz=rng.uniform(9.0, 11.0),
+            beta_hz=rng.uniform(18.0, 26.0),
+            aperiodic_exponent=rng.uniform(1.3, 1.8),
+            rhythm_strength=rng.lognormal(0, 0.25),
+            reactivity=rng.lognormal(np.log(reactivity[0]), reactivity[1]),
+            lead_s=rng.uniform(*lead_s),
+        )
+
 
 @dataclass(frozen=True)
 class _Rhythm:

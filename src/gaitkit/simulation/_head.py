@@ -12,7 +12,8 @@ from gaitkit._arrays import Array
 from gaitkit.io import electrode_positions
 
 RADIUS_M = 0.095
-_RIGHT_EARLOBE = (0.93, -0.05, -0.36)
+Direction = tuple[float, float, float]
+RIGHT_EARLOBE, FPZ = (0.93, -0.05, -0.36), (0.0, 0.95, 0.31)
 
 
 def unit(vectors: ArrayLike) -> Array:
@@ -31,20 +32,23 @@ class Head:
 
     positions: Array
     """Electrodes in metres, shape (electrodes, 3)."""
+    reference: Direction
 
     @classmethod
-    def wearing(cls, electrodes: Sequence[str], rng: np.random.Generator) -> "Head":
+    def wearing(
+        cls, electrodes: Sequence[str], reference: Direction, rng: np.random.Generator
+    ) -> "Head":
         """A cap that sits a few millimetres from where it should."""
         ideal = electrode_positions(electrodes)
         slipped = ideal + rng.normal(0, 0.003, 3) + rng.normal(0, 0.001, ideal.shape)
-        return cls(RADIUS_M * unit(slipped))
+        return cls(RADIUS_M * unit(slipped), reference)
 
     def gains(self, places: Array, orientations: Array) -> Array:
-        """Microvolts against the right earlobe for each nA m, shape (electrodes, dipoles).
+        """Microvolts against the reference for each nA m, shape (electrodes, dipoles).
 
         `places` are in head radii and must be under 0.9, the surface of the brain.
         """
-        sites = np.vstack([self.positions, RADIUS_M * unit(_RIGHT_EARLOBE)])
+        sites = np.vstack([self.positions, RADIUS_M * unit(self.reference)])
         names = [str(index) for index in range(len(sites))]
         with mne.use_log_level("error"):
             info = mne.create_info(names, 1000.0, "eeg")

@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 import pybv
 
 from gaitkit._arrays import Array
@@ -36,3 +37,7 @@ def write_brainvision(
         fmt="binary_int16" if fits else "binary_float32",
         overwrite=True,
     )
+
+
+def write_sensor_table(file: Path, table: pd.DataFrame) -> None:
+    np.savetxt(file, table, "%.4f", ",", header=",".join(table.columns), comments="")

@@ -6,6 +6,8 @@ from dataclasses import dataclass
 from pathlib import PurePath
 from typing import Any
 
+import pandas as pd
+
 from gaitkit._errors import InputError, blaming, listing, suggest
 from gaitkit._files import MANIFEST_NAME, SOURCES, file_digest
 from gaitkit._validation import Location, validate
@@ -45,6 +47,16 @@ class Cohort:
         """Read and check a subject's recordings (by default the first's): the study's `Subject`."""
         return study_named(self.study).load_subject(self, self._resolve(subject))
 
+    def evaluate(
+        self, progress: Callable[[int, int], None] = lambda done, total: None
+    ) -> pd.DataFrame:
+        """The rows of `results.csv` for every subject, computed here and now."""
+        tables = []
+        for subject in self.groups:
+            tables.append(study_named(self.study).evaluate(self.load(subject)).results)
+            progress(len(tables), len(self.groups))
+        return pd.concat(tables, ignore_index=True)
+
     def _resolve(self, subject: str | int | None) -> str:
         ids = list(self.groups)
         if subject is None:
@@ -68,7 +80,7 @@ class Cohort:
         entry, markers = self._entry.subjects[subject], self._entry.events
         digests = {}
         for trial in entry.trials:
-            for name in (trial.eeg, *(() if markers else trial.motion)):
+            for name in (trial.eeg, *(() if markers else trial.sensor_files)):
                 for file in recording_files(self._manifest.file(name)):
                     digests[PurePath(name).with_name(file.name).as_posix()] = file_digest(file)
         return {
@@ -87,6 +99,8 @@ def open_cohort(
     manifest: str | os.PathLike[str] | None = None,
     dataset: str | None = None,
     settings: Mapping[str, Any] | None = None,
+    *,
+    study: str | None = None,
 ) -> Cohort:
     """Open one dataset of a manifest.
 
@@ -98,14 +112,25 @@ def open_cohort(
         By default the first.
     settings : mapping, optional
         These override the manifest's, which override the paper's.
+    study : str, optional
+        Consider only this study's datasets.
     """
     described = read_manifest(BOOK_MANIFEST if manifest is None else manifest)
-    name = next(iter(described.datasets)) if dataset is None else str(dataset)
-    if name not in described.datasets:
-        raise InputError(
-            f"{described.path}: there is no dataset '{name}'. {suggest(name, described.datasets)}"
-        )
+    names = datasets_of(described, study)
+    name = names[0] if dataset is None else str(dataset)
+    if name not in names:
+        raise InputError(f"{described.path}: no dataset '{name}' to open. {suggest(name, names)}")
     return cohort_from(described, name, settings or {})
+
+
+def datasets_of(manifest: Manifest, study: str | None) -> list[str]:
+    """The names of one study's datasets, or of all."""
+    if study is not None:
+        study_named(study)
+    names = [name for name, entry in manifest.datasets.items() if study in (None, entry.study)]
+    if not names:
+        raise InputError(f"{manifest.path}: no dataset has 'study: {study}'. Add one.")
+    return names
 
 
 def cohort_from(

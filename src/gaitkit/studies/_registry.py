@@ -8,8 +8,9 @@ from typing import Any
 
 from gaitkit._errors import InputError, suggest
 from gaitkit._validation import Strict
+from gaitkit.studies._results import Evaluation
 
-STUDIES = ("transitions",)
+STUDIES = ("transitions", "premovement")
 
 
 @dataclass(frozen=True)
@@ -19,7 +20,7 @@ class Study:
     events: tuple[str, ...]
     load_subject: Callable[[Any, str], Any]
     """From a `Cohort` and an id to a subject with `notes`."""
-    evaluate_cohort: Callable[..., Any]
+    evaluate: Callable[[Any], Evaluation]
     simulate: Callable[..., Path]
 
 

@@ -3,13 +3,14 @@
 import json
 import os
 import re
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
 from gaitkit._errors import InputError, suggest
-from gaitkit._files import write_text
+from gaitkit._files import make_folder, write_text
 
 FORMAT_VERSION = 1
 RESULTS_NAME, TRIALS_NAME, PROVENANCE_NAME = "results.csv", "trials.csv", "provenance.json"
@@ -22,9 +23,52 @@ _FORMULA = re.compile(r"^(?='*[=+\-@\t\r])")
 _GUARDED = re.compile(r"^'(?='*[=+\-@\t\r])")
 
 
+@dataclass(frozen=True)
+class Evaluation:
+    """One subject's scores."""
+
+    trials: pd.DataFrame
+    """The columns of `results.csv`, with a row for each tested `trial` or fold, from 1."""
+    decisions: pd.DataFrame
+    """Each label that the classifier gave."""
+
+    @property
+    def results(self) -> pd.DataFrame:
+        """The rows of `results.csv`: each metric's mean over the trials or folds."""
+        return average_trials(self.trials)
+
+    def save(self, folder: str | os.PathLike[str]) -> None:
+        """Write `trials.csv` and `decisions.csv`."""
+        make_folder(Path(folder))
+        write_table(self.trials, Path(folder) / TRIALS_NAME)
+        write_table(self.decisions, Path(folder) / "decisions.csv")
+
+
 def average_trials(trials: pd.DataFrame) -> pd.DataFrame:
     """From a row for each trial and metric to the rows of `results.csv`."""
     return trials.groupby(RESULT_KEYS, sort=False).value.mean().reset_index()
+
+
+def one_scenario(results: pd.DataFrame, scenario: str) -> pd.DataFrame:
+    """The rows to summarise, checked to be of one dataset."""
+    rows = results[results.scenario == scenario]
+    if rows.empty:
+        raise InputError(
+            f"The results have no scenario '{scenario}'. {suggest(scenario, results.scenario)}"
+        )
+    if (
+        rows.duplicated(["subject", "event", "method", "metric"]).any()
+        or rows.dataset.nunique() > 1
+    ):
+        raise InputError("Summarise one dataset at a time, with one row for each value.")
+    return rows.astype({"subject": str, "group": str})
+
+
+def one_metric(results: pd.DataFrame, scenario: str, metric: str) -> pd.DataFrame:
+    rows = one_scenario(results, scenario)
+    if metric not in set(rows.metric):
+        raise InputError(f"There is no {scenario} '{metric}'. {suggest(metric, rows.metric)}")
+    return rows[rows.metric == metric]
 
 
 def write_table(table: pd.DataFrame, path: Path) -> None:

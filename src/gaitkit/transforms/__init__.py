@@ -8,10 +8,13 @@ from gaitkit.transforms._hilbert import (
     hilbert_spectrum,
     instantaneous,
 )
+from gaitkit.transforms._hjorth import Hjorth, hjorth
 from gaitkit.transforms._spectrum import Spectrum
 from gaitkit.transforms._stockwell import stockwell, stockwell_marginal
+from gaitkit.transforms._wavelet import wavelet_details
 
 __all__ = [
+    "Hjorth",
     "Instantaneous",
     "Modes",
     "Spectrum",
@@ -19,8 +22,10 @@ __all__ = [
     "envelopes",
     "hilbert_marginal",
     "hilbert_spectrum",
+    "hjorth",
     "instantaneous",
     "power_spectrum",
     "stockwell",
     "stockwell_marginal",
+    "wavelet_details",
 ]

@@ -1,5 +1,12 @@
 """Explorers: live with a kernel, and still responsive in a static page."""
 
+from gaitkit.widgets._premovement import cleaning_explorer, hjorth_explorer
 from gaitkit.widgets._transitions import epoch_explorer, imf_explorer, stockwell_explorer
 
-__all__ = ["epoch_explorer", "imf_explorer", "stockwell_explorer"]
+__all__ = [
+    "cleaning_explorer",
+    "epoch_explorer",
+    "hjorth_explorer",
+    "imf_explorer",
+    "stockwell_explorer",
+]

@@ -7,8 +7,8 @@ import numpy as np
 from gaitkit._arrays import Array
 from gaitkit._errors import InputError
 from gaitkit.evaluation import Span, Windows, cut_epochs, epoch_times
-from gaitkit.plots._event_related import nominal_windows
 from gaitkit.plots._style import ACTIVE, IDLE, RED
+from gaitkit.plots.transitions._event_related import nominal_windows
 from gaitkit.studies.transitions import Subject
 from gaitkit.widgets._explorer import Control
 from gaitkit.widgets._scene import Line, Panel, Shade

@@ -7,7 +7,6 @@ import numpy as np
 
 from gaitkit import transforms
 from gaitkit.features._bands import in_band
-from gaitkit.plots._epoch import mode_names
 from gaitkit.plots._style import (
     ENERGY_RANGE_DB,
     GREY,
@@ -16,6 +15,7 @@ from gaitkit.plots._style import (
     labelled,
     name_of,
 )
+from gaitkit.plots.transitions._epoch import mode_names
 from gaitkit.studies.transitions import Settings, Subject, make_features
 from gaitkit.widgets._excerpts import Excerpt, excerpt_controls
 from gaitkit.widgets._explorer import Control, Explorer

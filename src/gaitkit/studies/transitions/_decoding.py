@@ -1,19 +1,13 @@
 """Training and testing a subject's models, in both scenarios."""
 
-import os
-from collections.abc import Callable
-from dataclasses import dataclass
 from itertools import product
-from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
 from gaitkit._arrays import Array
-from gaitkit._files import make_folder
 from gaitkit.evaluation import cut_epochs
-from gaitkit.studies._cohort import Cohort
-from gaitkit.studies._results import RESULT_KEYS, TRIALS_NAME, average_trials, write_table
+from gaitkit.studies._results import RESULT_KEYS, Evaluation
 from gaitkit.studies.transitions._epochs import epoch_table, splits
 from gaitkit.studies.transitions._scoring import score_trial
 from gaitkit.studies.transitions._steps import make_classifier, make_features
@@ -22,30 +16,12 @@ from gaitkit.studies.transitions._subject import Subject, Trial
 _EPOCHS_AT_ONCE = 500  # overlapping epochs take several times the memory of their recording
 
 
-@dataclass(frozen=True)
-class Evaluation:
-    """One subject's scores. Trials count from 1."""
-
-    trials: pd.DataFrame
-    """The columns of `results.csv`, with a row for each tested `trial`."""
-    decisions: pd.DataFrame
-    """A row a tested epoch: `scenario`, `method`, `event`, `trial`, the event's `onset_s`, whether
-    the epoch is truly `active`, its `begin_s`, and the classifier's `label`."""
-
-    @property
-    def results(self) -> pd.DataFrame:
-        """The rows of `results.csv`: each metric's mean over the trials."""
-        return average_trials(self.trials)
-
-    def save(self, folder: str | os.PathLike[str]) -> None:
-        """Write `trials.csv` and `decisions.csv`."""
-        make_folder(Path(folder))
-        write_table(self.trials, Path(folder) / TRIALS_NAME)
-        write_table(self.decisions, Path(folder) / "decisions.csv")
-
-
 def evaluate(subject: Subject) -> Evaluation:
-    """Run every scenario, method and kind of event in the subject's settings."""
+    """Run every scenario, method and kind of event in the subject's settings.
+
+    `decisions` has a row a tested epoch: `scenario`, `method`, `event`, `trial`, the event's
+    `onset_s`, whether the epoch is truly `active`, its `begin_s`, and the classifier's `label`.
+    """
     settings = subject.settings
     who = (subject.dataset, "transitions", subject.id, subject.group, "1")
     scores, decisions = [], []
@@ -73,17 +49,6 @@ def evaluate(subject: Subject) -> Evaluation:
         pd.DataFrame(scores, columns=[*RESULT_KEYS, "trial", "value"]),
         pd.concat(decisions, ignore_index=True)[columns],
     )
-
-
-def evaluate_cohort(
-    cohort: Cohort, *, progress: Callable[[int, int], None] = lambda done, total: None
-) -> pd.DataFrame:
-    """The rows of `results.csv` for every subject, computed here and now."""
-    tables = []
-    for subject in cohort.groups:
-        tables.append(evaluate(cohort.load(subject)).results)
-        progress(len(tables), len(cohort.groups))
-    return pd.concat(tables, ignore_index=True)
 
 
 def _features(trial: Trial, method: str, begins: Array) -> Array:

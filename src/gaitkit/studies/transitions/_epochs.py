@@ -79,7 +79,7 @@ def epoch_table(trial: Trial, event: str, scenario: str) -> pd.DataFrame:
     if not rows:
         raise InputError(
             f"{trial.file}: too few events: none of its {len(trial.onsets[event])} {event} events "
-            "has room for an idle and an active window. Shorten active_s or gap_s, leave this "
+            "has room for an idle and an active window. Shorten idle_s or active_s, leave this "
             "trial out, or choose other event_types."
         )
     return pd.DataFrame(rows, columns=["onset_s", "active", "begin_s"])

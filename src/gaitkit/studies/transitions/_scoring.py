@@ -19,22 +19,24 @@ def score_trial(
     epochs: pd.DataFrame, windows: list[Windows], scenario: str, settings: Settings
 ) -> dict[str, float]:
     """Every metric that is defined: latency needs a pseudo-online detection."""
-    latencies, n_false, n_quiet = [], 0, 0
+    latencies, n_false, n_right = [], 0, 0
     for onset, own in epochs.groupby("onset_s"):
         active, idle = own[own.active], own.label[~own.active].to_numpy()
-        fired = detections(active.label.to_numpy(), scenario, settings)
+        labels = active.label.to_numpy()
+        fired = detections(labels, scenario, settings)
         if fired.size:
             latencies.append(active.begin_s.iloc[fired[0]] + settings.epoch_s - onset)
         n_false += detections(idle, scenario, settings).size
         # A longer window has more chances to fire. Judging like lengths keeps chance at a half.
-        compared = idle if scenario == "offline" else idle[-len(active) :]
-        n_quiet += not detections(compared, scenario, settings).size
+        n = len(own) if scenario == "offline" else min(len(idle), len(active))
+        n_right += not detections(idle[-n:], scenario, settings).size
+        n_right += bool(detections(labels[:n], scenario, settings).size)
 
     n_events, idle_seconds = len(windows), sum(each.idle.duration for each in windows)
     scores = trial_indices(
         n_events, len(latencies), n_false, idle_seconds, settings.fp_seconds(scenario)
     )
-    scores["balanced_accuracy"] = (scores["tpr"] + n_quiet / n_events) / 2
+    scores["balanced_accuracy"] = n_right / (2 * n_events)
     if latencies and scenario != "offline":
         scores["latency_s"] = float(np.mean(latencies))
     return scores

@@ -3,8 +3,6 @@
 from typing import Annotated, Any, Literal, Self, get_args
 
 from pydantic import (
-    AfterValidator,
-    BeforeValidator,
     Field,
     NonNegativeFloat,
     PositiveFloat,
@@ -13,81 +11,59 @@ from pydantic import (
     model_validator,
 )
 
-from gaitkit._errors import InputError, suggest
-from gaitkit._validation import Item, Strict
+from gaitkit._validation import Strict
 from gaitkit.evaluation import Span, epoch_times
 from gaitkit.features._bands import PAPER_BANDS
-from gaitkit.io._electrodes import known_electrode
+from gaitkit.io._electrodes import electrode_row
+from gaitkit.studies._fields import (
+    EVENTS,
+    Choices,
+    Electrode,
+    Event,
+    OrOff,
+    Pair,
+    Seed,
+    none_if_off,
+)
 from gaitkit.transforms._emd import MAX_SIFTS, Engine
 
-Event = Literal["start", "stop"]
 Method = Literal["fft", "hht", "stockwell"]
 Scenario = Literal["offline", "pseudo_online"]
-EVENTS: tuple[Event, ...] = get_args(Event)
-
-
-def _split(value: Any) -> Any:
-    return [part.strip() for part in value.split(",")] if isinstance(value, str) else value
-
-
-def _distinct(values: tuple[Any, ...]) -> tuple[Any, ...]:
-    for value in values:
-        if values.count(value) > 1:
-            raise ValueError(f"{value} is listed twice. Remove one.")
-    return values
-
-
-def _rising(pair: tuple[float, float]) -> tuple[float, float]:
-    if pair[0] >= pair[1]:
-        raise ValueError(f"[{pair[0]:g}, {pair[1]:g}] is empty. Put the lower number first.")
-    return pair
-
-
-def _none_if_off(value: Any) -> Any:
-    return None if str(value).casefold() in ("none", "null", "off", "false") else value
-
-
-_Choices = Annotated[
-    tuple[Item, ...], Field(min_length=1), BeforeValidator(_split), AfterValidator(_distinct)
-]
-_Pair = Annotated[tuple[Item, Item], BeforeValidator(_split), AfterValidator(_rising)]
-_Optional = Annotated[Item | None, BeforeValidator(_none_if_off)]
-_Electrode = Annotated[str, AfterValidator(known_electrode)]
 
 
 class Settings(Strict):
     """Frozen and validated. Times are in seconds and frequencies in hertz."""
 
-    methods: _Choices[Method] = get_args(Method)
+    methods: Choices[Method] = get_args(Method)
     """The features to compare: any of fft, hht and stockwell."""
-    scenarios: _Choices[Scenario] = get_args(Scenario)
+    scenarios: Choices[Scenario] = get_args(Scenario)
     """The evaluations to run: offline, pseudo_online or both."""
-    event_types: _Choices[Event] = EVENTS
+    event_types: Choices[Event] = EVENTS
     """The events to detect, each by a model of its own, as far as the dataset has them."""
 
-    electrodes: _Choices[_Electrode] = ("Fz", "FC1", "FC2", "C3", "Cz", "C4", "CP1", "CP2", "Pz")
+    electrodes: Choices[Electrode] = ("Fz", "FC1", "FC2", "C3", "Cz", "C4", "CP1", "CP2", "Pz")
     """Picked after the spatial filter, which uses every good electrode."""
-    lowpass_hz: _Optional[PositiveFloat] = None
+    lowpass_hz: OrOff[PositiveFloat] = None
     """The paper's amplifier low-passed at 100. Set it if yours did not."""
-    notch_hz: _Optional[PositiveFloat] = None
+    notch_hz: OrOff[PositiveFloat] = None
     """The paper's amplifier removed the mains at 50. Set it if yours did not."""
     spatial_filter: Literal["laplacian", "car", "none"] = "laplacian"
     """The inverse-distance laplacian, the common average (car), or none."""
-    highpass_hz: _Optional[PositiveFloat] = 0.2
+    highpass_hz: OrOff[PositiveFloat] = 0.2
     """Applied before the FFT only."""
 
-    active_s: _Pair[float] = (-2.0, 2.0)
+    active_s: Pair[float] = (-2.0, 2.0)
     """The active window, relative to the event."""
     gap_s: NonNegativeFloat = 0.5
     """From the end of the idle window to the start of the active one."""
     idle_s: PositiveFloat = 4.0
-    """The idle window's length offline. Pseudo-online, it is the whole rest or walk."""
+    """The idle window's length offline, and its least length pseudo-online."""
     epoch_s: Annotated[float, Field(ge=0.05)] = 1.0
     """An epoch's length."""
     step_s: Annotated[float, Field(ge=0.01)] = 0.2
     """From one epoch to the next."""
 
-    bands_hz: _Choices[_Pair[NonNegativeFloat]] = PAPER_BANDS
+    bands_hz: Choices[Pair[NonNegativeFloat]] = PAPER_BANDS
     """One feature for each electrode and band. A band holds its lower edge and not its upper."""
     stockwell_width: PositiveFloat = 1.0
     """Standard deviation of the Gaussian window, in periods."""
@@ -104,20 +80,20 @@ class Settings(Strict):
     """Weigh idle and active alike, though pseudo-online has more idle epochs."""
     svm_c: PositiveFloat = 1.0
     """The cost of an epoch on the wrong side of the margin."""
-    svm_gamma: _Optional[PositiveFloat] = None
+    svm_gamma: OrOff[PositiveFloat] = None
     """The kernel's sharpness. By default, one over the number of features."""
     som_size: Annotated[int, Field(ge=2, le=50)] = 8
     """Nodes along each side of the map."""
-    seed: Annotated[int, Field(ge=0, lt=2**32)] = 0
+    seed: Seed = 0
     """For the map's random start; nothing else is random."""
 
     consecutive: PositiveInt = 6
     """Active labels in a row that make a pseudo-online detection."""
-    train_trials: _Optional[PositiveInt] = None
+    train_trials: OrOff[PositiveInt] = None
     """How many of the first trials train the pseudo-online model. By default, as in Table 1."""
-    offline_fp_s: _Optional[PositiveFloat] = None
+    offline_fp_s: OrOff[PositiveFloat] = None
     """A false positive's length in the offline WD. By default idle_s; Table 2 fits 5."""
-    online_fp_s: _Optional[PositiveFloat] = None
+    online_fp_s: OrOff[PositiveFloat] = None
     """The same pseudo-online. By default the steps between `consecutive` epochs: 1 s."""
     drop_outliers: bool = True
     """Leave a subject's event out of the cohort's means and tests if its WD is an outlier."""
@@ -130,17 +106,12 @@ class Settings(Strict):
 
     def electrode_row(self, electrode: str | None = None) -> int:
         """Where an electrode is in a trial's signal. By default Cz, or else the first."""
-        if electrode is None:
-            return self.electrodes.index("Cz") if "Cz" in self.electrodes else 0
-        name = known_electrode(electrode)
-        if name not in self.electrodes:
-            raise InputError(f"{name} is not analysed. {suggest(name, self.electrodes)}")
-        return self.electrodes.index(name)
+        return electrode_row(self.electrodes, electrode)
 
     @field_validator("spatial_filter", mode="before")
     @classmethod
     def _spell_none(cls, value: Any) -> Any:
-        return "none" if _none_if_off(value) is None else value
+        return "none" if none_if_off(value) is None else value
 
     @model_validator(mode="after")
     def _epochs_fit(self) -> Self:
@@ -152,13 +123,18 @@ class Settings(Strict):
                     "Lengthen it, or shorten epoch_s."
                 )
         # A stream's epochs are not aligned with the window, so one fewer may fit.
-        certain = len(epoch_times(active, self.epoch_s, self.step_s)) - 1
+        certain = len(epoch_times(active.last(self.idle_s), self.epoch_s, self.step_s)) - 1
         if "pseudo_online" in self.scenarios and self.consecutive > certain:
             raise ValueError(
                 f"consecutive is {self.consecutive}, but only {certain} epochs are sure to fit in "
-                "the active window. Lower it, lengthen active_s, or set scenarios to offline."
+                "a pseudo-online window. Lower it, or lengthen active_s and idle_s."
             )
         for low, high in self.bands_hz:
+            if high <= (self.highpass_hz or 0) or low >= (self.lowpass_hz or float("inf")):
+                raise ValueError(
+                    f"bands_hz has {low:g} to {high:g} Hz, which lowpass_hz or highpass_hz "
+                    "removes. Move the filter, or leave the band out."
+                )
             if (high - low) * self.epoch_s < 1 - 1e-9:
                 raise ValueError(
                     f"bands_hz has {low:g} to {high:g} Hz, narrower than the {1 / self.epoch_s:g} "

@@ -9,12 +9,13 @@ import mne
 
 from gaitkit import preprocessing
 from gaitkit._arrays import Array, check_band
-from gaitkit._errors import InputError, blaming, listing
+from gaitkit._errors import blaming
 from gaitkit._validation import validate
 from gaitkit.evaluation import Span, Windows, event_windows
-from gaitkit.io import electrode_positions, microvolts, standard_name
+from gaitkit.io import electrode_positions, microvolts
 from gaitkit.io._quality import require_live_signal
 from gaitkit.motion import Activity
+from gaitkit.studies._recordings import bad_spans, good_electrodes, left_out, require_electrodes
 from gaitkit.studies.transitions._settings import Settings
 
 
@@ -41,19 +42,12 @@ class Trial:
     @property
     def cap(self) -> list[str]:
         """The good electrodes whose place is known: what the spatial filter runs over."""
-        bad = self.raw.info["bads"]
-        return [name for name in self.raw.ch_names if standard_name(name) and name not in bad]
+        return good_electrodes(self.raw)
 
     def windows(self, event: str, scenario: str = "offline") -> list[Windows]:
         """The windows of each event of one kind that has room for them."""
-        settings, notes = self.settings, self.raw.annotations
+        settings, bad = self.settings, bad_spans(self.raw)
         everything = [onset for onsets in self.onsets.values() for onset in onsets]
-        begins = notes.onset - self.raw.first_time
-        bad = [
-            Span(begin, begin + length)
-            for begin, length, name in zip(begins, notes.duration, notes.description, strict=True)
-            if name.casefold().startswith("bad")
-        ]
         found = [
             event_windows(
                 float(onset),
@@ -61,8 +55,7 @@ class Trial:
                 self.duration,
                 active_s=settings.active_s,
                 gap_s=settings.gap_s,
-                # With a step to spare, an epoch fits wherever a stream's epochs fall.
-                shortest_s=settings.epoch_s + settings.step_s,
+                shortest_s=settings.idle_s,
                 bad=bad,
             )
             for onset in self.onsets.get(event, ())
@@ -75,9 +68,10 @@ class Trial:
         settings, sfreq = self.settings, self.sfreq
         names = list(settings.electrodes) if settings.spatial_filter == "none" else self.cap
         with blaming(self.file):
-            self._require_electrodes()
+            require_electrodes(self.raw, settings.electrodes)
             signal = microvolts(self.raw, names)
-            require_live_signal(signal, names, sfreq, self._analysed_until(), settings.epoch_s)
+            unused = [*bad_spans(self.raw), Span(self._analysed_until(), self.duration)]
+            require_live_signal(signal, names, sfreq, unused, settings.epoch_s)
             picks = [names.index(name) for name in settings.electrodes]
             stages = {"recorded": signal[picks]}
             if settings.spatial_filter == "laplacian":
@@ -97,10 +91,11 @@ class Trial:
 
     def signal(self, method: str = "stockwell") -> Array:
         """What a method's features are taken from. Only the FFT's is high-passed."""
+        signal = self._filtered
         if method == "fft" and self.settings.highpass_hz:
             with blaming(self.file):
-                return preprocessing.highpass(self._filtered, self.sfreq, self.settings.highpass_hz)
-        return self._filtered
+                return preprocessing.highpass(signal, self.sfreq, self.settings.highpass_hz)
+        return signal
 
     @cached_property
     def _filtered(self) -> Array:
@@ -112,19 +107,6 @@ class Trial:
     def _analysed_until(self) -> float:
         ends = [each.active.end for event in self.onsets for each in self.windows(event)]
         return max(ends, default=self.duration)
-
-    def _require_electrodes(self) -> None:
-        cap = self.cap
-        if bad := [name for name in self.settings.electrodes if name in self.raw.info["bads"]]:
-            raise InputError(
-                f"{listing(bad)} is marked bad, but is among the electrodes to analyse. "
-                "Set electrodes to a list without it, or leave this trial out."
-            )
-        if missing := [name for name in self.settings.electrodes if name not in cap]:
-            raise InputError(
-                f"the recording has no electrode {listing(missing)}. Set electrodes to some "
-                f"that it has: {listing(cap or self.raw.ch_names)}."
-            )
 
 
 @dataclass(frozen=True, eq=False)
@@ -154,12 +136,8 @@ class Subject:
         notes = list(self._reading_notes)
         for trial in self.trials:
             for event in self.events:
-                used = {each.onset for each in trial.windows(event)}
-                if unused := [f"{onset:.1f}" for onset in trial.onsets[event] if onset not in used]:
-                    notes.append(
-                        f"{trial.file.name}: left out the {event} at {listing(unused)} s, too "
-                        "near another event, a span marked bad or an end of the recording."
-                    )
+                used = (each.onset for each in trial.windows(event))
+                notes += left_out(trial.file, event, trial.onsets[event], used)
         return notes
 
     def with_settings(self, **changes: Any) -> "Subject":

@@ -6,8 +6,8 @@ from typing import Any
 import pandas as pd
 
 from gaitkit import evaluation
-from gaitkit._errors import InputError, listing, suggest
-from gaitkit.studies._results import RESULT_KEYS
+from gaitkit._errors import InputError, listing
+from gaitkit.studies._results import RESULT_KEYS, one_scenario
 
 _METRICS = ["tpr", "fp_per_min", "precision", "wd", "balanced_accuracy", "latency_s"]
 _CELL = ["event", "method"]
@@ -48,13 +48,7 @@ def summarise(results: pd.DataFrame, scenario: str, *, drop_outliers: bool = Tru
     As in the paper, an outlier takes that subject's event out of the means and tests for every
     method, so that the methods are still compared on the same people.
     """
-    rows = results[results.scenario == scenario]
-    if rows.empty:
-        raise InputError(
-            f"The results have no scenario '{scenario}'. {suggest(scenario, set(results.scenario))}"
-        )
-    if rows.duplicated(["subject", *_CELL, "metric"]).any() or rows.dataset.nunique() > 1:
-        raise InputError("Summarise one dataset at a time, with one row for each value.")
+    rows = one_scenario(results, scenario)
     metrics = [metric for metric in _METRICS if metric in set(rows.metric)]
     keys = ["subject", "group", *_CELL]
     wide = rows.pivot(index=keys, columns="metric", values="value")[metrics]

@@ -1,7 +1,6 @@
 """Figures of one trial: its windows, its motion and its signals."""
 
 import numpy as np
-from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from scipy.signal import welch
 
@@ -16,13 +15,12 @@ from gaitkit.plots._style import (
     RED,
     decibels,
     legend_below,
+    mark_events,
     name_of,
     new_figure,
     stack,
 )
 from gaitkit.studies.transitions import Subject, Trial
-
-_EVENT_LINES = {"start": "-", "stop": "--"}
 
 
 def protocol(subject: Subject) -> Figure:
@@ -35,7 +33,7 @@ def protocol(subject: Subject) -> Figure:
             for _, idle, active in trial.windows(event, scenario):
                 ax.barh(row, idle.duration, 0.6, idle.begin, color=IDLE, label="idle (0)")
                 ax.barh(row, active.duration, 0.6, active.begin, color=ACTIVE, label="active (1)")
-        _mark_events(ax, trial)
+        mark_events(ax, trial.onsets)
         ax.set_yticks(range(len(events)), [f"{event} model" for event in events])
         ax.set(xlim=(0, trial.duration), ylim=(len(events) - 0.5, -0.5))
         ax.set_title(name_of(scenario).capitalize(), loc="left", fontsize=10)
@@ -53,7 +51,7 @@ def walks(subject: Subject) -> Figure:
     ax = axes[0, 0]
     ax.plot(*trial.activity, color=GREY, lw=0.8, label="mean of the units")
     ax.axhline(detect_walks(trial.activity).threshold, color=RED, lw=1, label="threshold")
-    _mark_events(ax, trial)
+    mark_events(ax, trial.onsets)
     ax.set(xlim=(0, trial.duration), xlabel="Time (s)", ylabel="Angular speed (rad/s)")
     legend_below(figure, ax)
     return figure
@@ -67,7 +65,7 @@ def traces(subject: Subject) -> Figure:
     figure, axes = new_figure(f"{subject.id} as recorded", subject.kind, 1.6 + 0.38 * len(signals))
     times = np.arange(shown.start, shown.stop) / trial.sfreq
     spacing = float(f"{6 * np.median(signals.std(axis=-1)):.1g}")
-    _mark_events(axes[0, 0], trial, span)
+    mark_events(axes[0, 0], trial.onsets, span)
     stack(axes[0, 0], times, signals, subject.settings.electrodes, spacing)
     legend_below(figure, axes[0, 0])
     return figure
@@ -113,10 +111,3 @@ def _around_first_event(subject: Subject) -> Span:
 
 def _samples(trial: Trial, span: Span) -> slice:
     return slice(round(span.begin * trial.sfreq), int(span.end * trial.sfreq))
-
-
-def _mark_events(ax: Axes, trial: Trial, span: Span | None = None) -> None:
-    for event, onsets in trial.onsets.items():
-        for onset in onsets:
-            if span is None or span.begin <= onset <= span.end:
-                ax.axvline(onset, color=INK, ls=_EVENT_LINES[event], lw=1, label=event)

@@ -15,6 +15,7 @@ from gaitkit.plots._style import (
     new_figure,
     plain,
 )
+from gaitkit.studies._results import one_metric
 from gaitkit.studies.transitions import recompute_wd
 
 _GROUP_MARKERS = "o^sDvP"
@@ -22,14 +23,17 @@ _GROUP_MARKERS = "o^sDvP"
 
 def scores(results: pd.DataFrame, scenario: str, kind: str, metric: str = "wd") -> Figure:
     """One metric for each subject, method and event. Lines join a subject's scores."""
-    rows = results[(results.scenario == scenario) & (results.metric == metric)]
+    rows = one_metric(results, scenario, metric)
     events, methods, groups = (list(rows[key].unique()) for key in ("event", "method", "group"))
-    methods.sort(key=list(METHOD_COLOURS).index)
+    methods.sort()
     title = f"{name_of(metric)} of each subject, {name_of(scenario)}"
     figure, axes = new_figure(title, kind, 3.8, 1, len(events), sharey=True)
     subjects = list(rows.subject.unique())
     shifts = dict(zip(subjects, np.linspace(-0.2, 0.2, len(subjects) + 2)[1:], strict=False))
-    places, colours = np.arange(len(methods)), [METHOD_COLOURS[method] for method in methods]
+    places, colours = (
+        np.arange(len(methods)),
+        [METHOD_COLOURS.get(method, INK) for method in methods],
+    )
     markers = {group: _GROUP_MARKERS[i % len(_GROUP_MARKERS)] for i, group in enumerate(groups)}
     for event, ax in zip(events, axes.flat, strict=True):
         wide = rows[rows.event == event].pivot_table("value", ["subject", "group"], "method")

@@ -18,8 +18,8 @@ from gaitkit.plots._style import (
     name_of,
     new_figure,
 )
+from gaitkit.studies import Evaluation
 from gaitkit.studies.transitions import (
-    Evaluation,
     Settings,
     Subject,
     labelled_epochs,

@@ -1,0 +1,29 @@
+"""What the extractors of features share."""
+
+from typing import Any, Self
+
+from numpy.typing import ArrayLike
+from sklearn.base import BaseEstimator, TransformerMixin
+
+from gaitkit._arrays import Array, as_signal
+from gaitkit._errors import InputError
+
+
+class EpochTransformer(TransformerMixin, BaseEstimator):
+    """Takes each epoch by itself, so nothing is learnt in `fit`."""
+
+    def fit(self, X: ArrayLike, y: ArrayLike | None = None) -> Self:
+        return self
+
+    def __sklearn_tags__(self) -> Any:
+        tags = super().__sklearn_tags__()
+        tags.requires_fit = False
+        tags.input_tags.two_d_array, tags.input_tags.three_d_array = False, True
+        return tags
+
+
+def as_epochs(X: ArrayLike) -> Array:
+    epochs = as_signal(X)
+    if epochs.ndim != 3:
+        raise InputError(f"Pass epochs of shape (epochs, channels, times), not {epochs.shape}.")
+    return epochs

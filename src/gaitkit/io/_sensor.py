@@ -1,0 +1,93 @@
+"""Signals such as insole pressure and EMG, from a table or a recording, at their own rate."""
+
+import os
+import warnings
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from gaitkit._arrays import Array
+from gaitkit._errors import InputError, listing, suggest
+from gaitkit.io._clock import is_clock, sample_times, usable_rows
+from gaitkit.io._electrodes import standard_name
+from gaitkit.io._recording import RECORDING_SUFFIXES, read_recording
+from gaitkit.io._table import read_table
+
+
+@dataclass(frozen=True)
+class Sensor:
+    """Evenly sampled `values`, shape (channels, times), in the file's own unit."""
+
+    names: list[str]
+    times: Array
+    values: Array
+
+    @property
+    def sfreq(self) -> float:
+        return float((len(self.times) - 1) / (self.times[-1] - self.times[0]))
+
+
+def read_sensor(
+    path: str | os.PathLike[str], channels: Sequence[str] = (), *, sfreq: float | None = None
+) -> Sensor:
+    """Read channels from a table with a header, or from any file that `read_recording` opens.
+
+    Parameters
+    ----------
+    path : path
+    channels : sequence of str
+        By default, all but a table's clock, or all but a recording's electrodes and triggers.
+    sfreq : float, optional
+        A table's rows a second, if it does not give them. Dropped samples are interpolated.
+    """
+    file = Path(path)
+    if file.suffix.lower() in RECORDING_SUFFIXES:
+        return _from_recording(file, channels)
+    table = read_table(file)
+    if not table.names:
+        raise InputError(
+            f"{file}: there is no header that fits its {table.width} columns. Add a line that "
+            "names each, such as: time, left, right. A lone column needs decimal points."
+        )
+    signals = [name for name in table.names if name and not is_clock(name)]
+    names = _choose(file, channels, table.names, signals)
+    times = sample_times(table, sfreq, default_sfreq=None)
+    values = np.column_stack([table.column(table.names.index(name)) for name in names])
+    kept = usable_rows(table, listing(names), times, values)
+    times, values = times[kept], values[kept]
+    steps = np.diff(times)
+    # A few long steps are dropped samples. Many are a rounded clock, whose mean step is true.
+    ordinary = steps < 1.6 * np.median(steps)
+    step = steps[ordinary].mean() if ordinary.mean() > 0.9 else steps.mean()
+    grid = np.arange(times[0], times[-1] + step / 2, step)
+    return Sensor(names, grid, np.array([np.interp(grid, times, column) for column in values.T]))
+
+
+def _from_recording(file: Path, channels: Sequence[str]) -> Sensor:
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", message="It names no unit")  # of its EEG
+        raw = read_recording(file)
+    kinds = dict(zip(raw.ch_names, raw.get_channel_types(), strict=True))
+    signals = [name for name, kind in kinds.items() if not standard_name(name) and kind != "stim"]
+    names = _choose(file, channels, raw.ch_names, signals)
+    values = raw.get_data(picks=[raw.ch_names.index(name) for name in names])
+    if not np.isfinite(values).all():
+        raise InputError(f"{file}: NaN or infinite values in {listing(names)}. Fill them in.")
+    return Sensor(names, raw.times, values)
+
+
+def _choose(file: Path, wanted: Sequence[str], present: list[str], default: list[str]) -> list[str]:
+    by_folded = {name.casefold(): name for name in present}
+    names = []
+    for name in wanted or default:
+        found = name if name in present else by_folded.get((standard_name(name) or name).casefold())
+        if found is None:
+            raise InputError(f"{file}: there is no channel '{name}'. {suggest(name, present)}")
+        if present.count(found) > 1:
+            raise InputError(f"{file}: two columns are named '{found}'. Rename one.")
+        names.append(found)
+    if not names:
+        raise InputError(f"{file}: no channel is plainly a sensor's. Name one: {listing(present)}.")
+    return names

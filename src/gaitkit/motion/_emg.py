@@ -1,0 +1,75 @@
+"""Starts and stops from the electrical activity of a muscle."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.ndimage import grey_opening, uniform_filter1d
+from scipy.signal import butter, sosfiltfilt
+
+from gaitkit._arrays import Array, as_signal, runs
+from gaitkit._errors import InputError
+from gaitkit.motion._speed import Activity
+from gaitkit.motion._walks import STANDING_S, Walks, split_at_pauses
+
+_BAND_HZ = (20.0, 400.0)
+_LOWEST_SFREQ = 100.0
+_RMS_S = 0.05
+_HEARTBEAT_S = 0.16  # a QRS complex, as wide as the RMS leaves it
+_CONTRAST = 3.0  # a contraction is at least this many times the resting level ...
+_THRESHOLD = 0.05  # ... and this share of a strong one
+_STRIDES_IN_A_WALK = 3
+_SHORTEST_WALK_S = 3.0
+_EDGE_S = 0.3
+
+
+def emg_envelope(times: Array, emg: ArrayLike) -> Activity:
+    """The RMS of evenly sampled EMG from 20 to 400 Hz, or to what its rate allows.
+
+    Peaks as brief as a heartbeat are levelled. The filters are zero-phase, so as not to make the
+    onsets late.
+    """
+    signal, sfreq = as_signal(emg), (len(times) - 1) / (times[-1] - times[0])
+    if sfreq < _LOWEST_SFREQ - 1e-6 or len(signal) < sfreq:
+        raise InputError(
+            f"EMG needs a second or more at {_LOWEST_SFREQ:g} Hz or more, and this is "
+            f"{len(signal)} samples at {sfreq:g} Hz. Check the rate, and export the raw signal."
+        )
+    if _BAND_HZ[1] < 0.49 * sfreq:
+        sections = butter(4, _BAND_HZ, "bandpass", fs=sfreq, output="sos")
+    else:
+        sections = butter(4, _BAND_HZ[0], "highpass", fs=sfreq, output="sos")
+    power = uniform_filter1d(sosfiltfilt(sections, signal - signal[0]) ** 2, round(_RMS_S * sfreq))
+    return Activity(times, grey_opening(np.sqrt(power.clip(0)), round(_HEARTBEAT_S * sfreq)))
+
+
+def detect_contractions(envelope: Activity) -> Walks:
+    """Group an envelope's bursts into movements, parted by pauses of 2 s or more.
+
+    If the movements are walks, of three or more bursts, each has a start and a stop. If they are
+    single contractions, there are starts only.
+    """
+    times, level = envelope
+    resting, strong = np.percentile(level, [10, 99.5])
+    threshold = max(_CONTRAST * resting, _THRESHOLD * strong)
+    if strong <= 1.5 * threshold:
+        raise InputError(
+            "the EMG shows no contraction that stands out from rest. Check the channel."
+        )
+    movements = split_at_pauses(times[runs(level > threshold) - [0, 1]], STANDING_S)
+    begins, ends = np.array([(bursts[0, 0], bursts[-1, 1]) for bursts in movements]).T
+    strides = np.array([len(bursts) for bursts in movements])
+    is_walk = (strides >= _STRIDES_IN_A_WALK) & (ends - begins >= _SHORTEST_WALK_S)
+
+    notes = []
+    if np.sum((ends - begins)[is_walk]) > np.sum(ends - begins) / 2:
+        if not is_walk.all():
+            notes.append(f"Left out {np.sum(~is_walk)} contractions too short to be walks.")
+        starts, stops = begins[is_walk], ends[is_walk]
+    else:
+        notes.append("The EMG shows single contractions and not walks, so there are starts only.")
+        starts, stops = begins, ends[:0]
+    # The muscle is silent between strides too, so only a longer silence shows a walk's edge.
+    margin = STANDING_S / 2 if stops.size else _EDGE_S
+    seen = starts[starts > times[0] + margin], stops[stops < times[-1] - margin]
+    if sum(map(len, seen)) < len(starts) + len(stops):
+        notes.append("The EMG begins or ends in movement, which has no event at that end.")
+    return Walks(*seen, float(threshold), tuple(notes))

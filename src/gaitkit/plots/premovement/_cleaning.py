@@ -1,0 +1,113 @@
+"""Figures of the cleaning: each step's effect, and the independent components."""
+
+import numpy as np
+from matplotlib.figure import Figure
+from scipy.ndimage import uniform_filter1d
+from scipy.signal import welch
+
+from gaitkit import preprocessing
+from gaitkit._arrays import Array
+from gaitkit._errors import InputError
+from gaitkit.io import microvolts
+from gaitkit.plots._cap import draw_head
+from gaitkit.plots._style import GREY, INK, RED, decibels, new_figure, stack
+from gaitkit.studies.premovement import Subject
+from gaitkit.studies.premovement._settings import Part
+
+SHOWN_S = 8.0
+_MOST_COMPONENTS = 16
+
+
+class Stages:
+    """The first trial after each step of the paper's cleaning, all at the analysis' rate."""
+
+    def __init__(self, subject: Subject) -> None:
+        self.sfreq, self.cleaner = subject.sfreq, subject.cleaner()
+        filters = subject.filter_stages(1, "offline")
+        trial = subject.trials[0]
+        recorded = microvolts(trial.raw, subject.electrodes)
+        # Each sample's nearest as recorded, so that it can be drawn beside the others.
+        nearest = np.arange(filters["resampling"].shape[-1]) * trial.sfreq / self.sfreq
+        steps = {"as recorded": recorded[:, nearest.astype(int).clip(max=recorded.shape[-1] - 1)]}
+        steps |= filters | self.cleaner.stages(subject.filtered("offline")[0])
+        if trial.sfreq == self.sfreq:
+            del steps["resampling"]
+        if not subject.settings.min_correlation:
+            del steps["bad channels"]
+        self.signals = steps
+        self._electrodes = subject.electrodes
+
+    def names(self, step: str) -> list[str]:
+        is_whole = len(self.signals[step]) == len(self._electrodes)
+        return self._electrodes if is_whole else self.cleaner.kept_
+
+    def noisiest_s(self) -> float:
+        """When the stretch begins that has the largest departure from the common average."""
+        signal = self.signals.get("bad channels", next(reversed(self.signals.values())))
+        if len(signal) > 1:
+            signal = preprocessing.common_average(signal)
+        power = uniform_filter1d(np.sum(signal**2, axis=0), round(self.sfreq / 2))
+        latest = max(0.0, signal.shape[-1] / self.sfreq - SHOWN_S - 1)
+        return float(np.clip(round(power.argmax() / self.sfreq - SHOWN_S / 2), 0, int(latest)))
+
+    def samples(self, begin_s: float) -> slice:
+        return slice(round(begin_s * self.sfreq), round((begin_s + SHOWN_S) * self.sfreq))
+
+
+def row_spacing(signals: Array) -> float:
+    """Microvolts between stacked traces: roomy for EEG, whatever artefact towers over it."""
+    deviations = np.abs(signals - np.median(signals, axis=-1, keepdims=True))
+    return float(f"{10 * np.median(deviations):.1g}") or 1.0
+
+
+def cleaning_stages(subject: Subject) -> Figure:
+    """The first trial's noisiest seconds after each step; in grey, before it (Figure 2)."""
+    stages = Stages(subject)
+    shown, n_steps = stages.samples(stages.noisiest_s()), len(stages.signals)
+    n_rows, title = -(-n_steps // 2), f"{subject.id}, step by step; grey is the step before"
+    figure, axes = new_figure(title, subject.kind, 0.6 + 2.5 * n_rows, n_rows, 2)
+    before = None
+    for ax, (step, whole) in zip(axes.flat, stages.signals.items(), strict=False):
+        signals, spacing = whole[:, shown], row_spacing(whole[:, shown])
+        times = (shown.start + np.arange(signals.shape[-1])) / stages.sfreq
+        if before is not None and len(before) == len(signals):
+            stack(ax, times, before, stages.names(step), spacing, colour=f"{GREY}99")
+        stack(ax, times, signals, stages.names(step), spacing)
+        ax.set_ylim(-(len(signals) + 0.5) * spacing, 1.5 * spacing)
+        ax.set_title(step if before is None else f"after {step}", loc="left", fontsize=10)
+        before = signals
+    for ax in axes.flat[n_steps:]:
+        ax.set_axis_off()
+    return figure
+
+
+def components(subject: Subject, part: Part = "whole") -> Figure:
+    """Each component's scalp map, label and spectrum; at most the sixteen strongest."""
+    cleaner = subject.cleaner(part)
+    if cleaner.decomposition_ is None:
+        raise InputError("There are no components, since ICA is off or had too few electrodes.")
+    maps, unmixing = cleaner.decomposition_[:2]
+    signal = subject.filtered("offline" if part == "whole" else "causal")[0]
+    sources = unmixing @ list(cleaner.stages(signal).values())[-2]
+    freqs, power = welch(sources, subject.sfreq, nperseg=round(subject.sfreq))
+    shown, table = (freqs >= 1) & (freqs <= 70), cleaner.components_.head(_MOST_COMPONENTS)
+    n_rows, title = -(-len(table) // 4), f"{subject.id}'s components, {part.replace('_', ' ')}"
+    figure, axes = new_figure(
+        title, subject.kind, 0.5 + 3 * n_rows, 2 * n_rows, 4, height_ratios=[2, 1] * n_rows
+    )
+    heads, spectra = axes[0::2].ravel(), axes[1::2].ravel()
+    for row in table.itertuples():
+        i, colour = row.Index, RED if row.removed else INK
+        reach, size = np.abs(maps[:, i]).max(), min(150, 2500 / len(maps))
+        places = draw_head(heads[i], cleaner.kept_, labelled=False)
+        heads[i].scatter(*places.T, size, maps[:, i] / reach, cmap="RdBu_r", clim=(-1, 1), ec=GREY)
+        how = "your label" if row.overruled else f"{row.probability:.0%}"
+        verdict = f"{i}: {row.label.replace('_', ' ')}, {how}" + "\nremoved" * row.removed
+        heads[i].set_title(verdict, fontsize=9, color=colour)
+        spectra[i].plot(
+            freqs[shown], decibels(power[i, shown] / power[i, shown].max()), color=colour
+        )
+        spectra[i].set(xlabel="Hz", ylabel="dB" if i % 4 == 0 else "", ylim=(-35, 2))
+    for ax in (*heads[len(table) :], *spectra[len(table) :]):
+        ax.set_axis_off()
+    return figure

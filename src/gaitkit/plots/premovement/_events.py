@@ -1,0 +1,68 @@
+"""Figures of what was recorded: the electrodes, and the events that the sensors saw."""
+
+from typing import Any
+
+import pandas as pd
+from matplotlib.figure import Figure
+
+from gaitkit.plots._cap import cap_figure
+from gaitkit.plots._style import ACTIVE, GREY, IDLE, INK, RED, legend_below, mark_events, new_figure
+from gaitkit.plots._tables import Html, say, table
+from gaitkit.studies._recordings import good_electrodes
+from gaitkit.studies.premovement import Subject
+
+_SENSOR_LABELS = {
+    "insole": "Insoles: change\nof load a second",
+    "emg": "EMG envelope,\n× threshold",
+}
+_SHOWN_S = 32.0
+
+
+def cap(subject: Subject) -> Figure:
+    """The electrodes (the paper's Figure 1)."""
+    names, title = good_electrodes(subject.trials[0].raw), f"{subject.id}'s electrodes"
+    return cap_figure(title, subject.kind, names, subject.electrodes, "not used")
+
+
+def agreement_table(subject: Subject) -> Html:
+    """How many of the events both sensors saw, and how much earlier or later the EMG did."""
+    pairs = pd.concat(trial.agreement(subject.settings.emg_tolerance_s) for trial in subject.trials)
+    if pairs.empty:
+        return say("These events come from one source, so nothing checks them.")
+    lags = (pairs.emg_s - pairs.insole_s).groupby(pairs.event.to_numpy())
+    found = lags.agg(events="size", confirmed="count", median="median", earliest="min")
+    return table(found, "EMG time minus insole time, in seconds", subject.kind)
+
+
+def events(subject: Subject) -> Figure:
+    """Half a minute of the sensors, with the events and the last of the windows (Figure 3)."""
+    first = subject.points.iloc[0]
+    trial, (begin, end) = subject.trials[first.trial - 1], subject.settings.windows_s[-1]
+    shown = (max(0.0, first.idle_s - 4), max(0.0, first.idle_s - 4) + _SHOWN_S)
+    n_sensors, title = (
+        len(trial.sensors),
+        f"Events and [{begin:g}, {end:g}] s windows of {subject.id}",
+    )
+    grid: dict[str, Any] = {"sharex": True, "height_ratios": [1.5] * n_sensors + [1]}
+    figure, axes = new_figure(title, subject.kind, 2.2 + 1.5 * n_sensors, n_sensors + 1, **grid)
+    for ax, (name, ((times, level), walks)) in zip(axes.flat, trial.sensors.items(), strict=False):
+        inside = (times >= shown[0]) & (times <= shown[1])
+        unit = walks.threshold if name == "emg" else 1.0
+        ax.plot(times[inside], level[inside] / unit, color=GREY, lw=0.8)
+        ax.axhline(walks.threshold / unit, color=RED, lw=1)
+        ax.set_ylabel(_SENSOR_LABELS[name])
+        mark_events(ax, {"start": walks.starts, "stop": walks.stops}, shown)
+
+    ax = axes[-1, 0]
+    for point in subject.points[subject.points.trial == first.trial].itertuples():
+        row = subject.events.index(point.event)
+        ax.barh(row, end - begin, 0.6, point.idle_s + begin, color=IDLE, label="rest or walk")
+        ax.barh(row, end - begin, 0.6, point.onset_s + begin, color=ACTIVE, label="start or stop")
+        ax.plot(point.idle_s, row, "|", color=INK, ms=12)
+    if n_sensors:
+        ax.plot([], [], color=RED, label="threshold")
+    mark_events(ax, trial.onsets, shown)
+    ax.set_yticks(range(len(subject.events)), [f"{event} model" for event in subject.events])
+    ax.set(xlim=shown, ylim=(len(subject.events) - 0.5, -0.5), xlabel="Time (s)")
+    legend_below(figure, ax)
+    return figure

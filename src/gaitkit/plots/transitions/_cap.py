@@ -1,0 +1,34 @@
+"""The study's electrodes, and the Laplacian over them."""
+
+from matplotlib.figure import Figure
+
+from gaitkit import preprocessing
+from gaitkit.io import electrode_positions
+from gaitkit.plots._cap import cap_figure, draw_head
+from gaitkit.plots._style import GREY, INK, ORANGE, new_figure
+from gaitkit.studies.transitions import Subject
+
+
+def cap(subject: Subject) -> Figure:
+    """The recorded electrodes, with those that give features filled (the paper's Figure 3)."""
+    names = subject.trials[0].cap
+    title = f"{subject.id}'s {len(names)} electrodes"
+    return cap_figure(
+        title, subject.kind, names, subject.settings.electrodes, "spatial filter only"
+    )
+
+
+def laplacian_weights(subject: Subject, electrode: str | None = None) -> Figure:
+    """How much of each other electrode the Laplacian subtracts from one."""
+    names, settings = subject.trials[0].cap, subject.settings
+    target = settings.electrodes[settings.electrode_row(electrode)]
+    weights = preprocessing.laplacian_weights(electrode_positions(names))[names.index(target)]
+    figure, axes = new_figure(f"What the Laplacian subtracts from {target}", None, 5.8)
+    ax = axes[0, 0]
+    places = draw_head(ax, names)
+    dots = ax.scatter(
+        *places.T, 480, 100 * weights, cmap="Blues", vmin=0, vmax=170 * weights.max(), ec=GREY
+    )
+    ax.scatter(*places[names.index(target)], 480, ORANGE, edgecolors=INK)
+    figure.colorbar(dots, label="Weight (%)", shrink=0.6)
+    return figure

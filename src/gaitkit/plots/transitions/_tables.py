@@ -1,0 +1,46 @@
+"""The paper's Tables 2 to 7 and its tests, as HTML."""
+
+from gaitkit.plots._style import name_of
+from gaitkit.plots._tables import Html, by_metric, folded, mean_and_sd, say, table
+from gaitkit.studies.transitions import Summary
+
+
+def cohort_tables(summary: Summary, kind: str) -> Html:
+    """The means by method and by group, and each subject's indices folded away."""
+    pieces, each, scenario = Html(), Html(), name_of(summary.scenario).capitalize()
+    for event in summary.by_method.columns.unique(0):
+        means = mean_and_sd(summary.by_method[event])
+        pieces += table(means, f"{scenario} {event}: mean ± SD over subjects", kind)
+        own = by_metric(summary.by_subject[event].dropna(how="all"))
+        each += table(own.rename(index=name_of, level="method"), f"{scenario} {event}", kind)
+    pieces += table(mean_and_sd(summary.by_group), f"{scenario} WD by group: mean ± SD", kind)
+    return (
+        pieces
+        + say(*(note for note in summary.notes if note.startswith("Outliers")))
+        + folded("Each subject's indices", each)
+    )
+
+
+def statistics_tables(summary: Summary, kind: str, *, event_within: bool = False) -> Html:
+    """The ANOVA and its pairs in the paper's model, after Shapiro-Wilk; or with event within."""
+    scenario = name_of(summary.scenario)
+    if event_within:
+        pieces = Html()
+        anova, pairs, model = summary.anova_event_within, summary.pairs_event_within, "within"
+        if anova.equals(summary.anova):
+            return pieces  # with one kind of event, or too few subjects, there is no second model
+    else:
+        pieces = say(*(f"{scenario.capitalize()}. {note}" for note in summary.notes))
+        anova, pairs, model = summary.anova, summary.pairs, "between"
+        if len(summary.normality):
+            pieces += table(
+                summary.normality.rename(index=name_of), f"Shapiro-Wilk of {scenario} WD", kind
+            )
+    if len(anova):
+        caption = f"ANOVA of {scenario} WD"
+        if "event" in anova.index:
+            caption += f", event {model} subjects"
+        pieces += table(anova.dropna(axis=1, how="all"), caption, kind)
+    if len(pairs):
+        pieces += table(pairs.rename(index=name_of), "Its pairs: first minus second", kind)
+    return pieces

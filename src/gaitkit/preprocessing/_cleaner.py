@@ -1,0 +1,175 @@
+"""The steps of cleaning that are learnt from data: bad channels, ASR and ICA."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Self
+
+import mne
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+
+from gaitkit._arrays import Array, as_signal
+from gaitkit._errors import InputError, listing
+from gaitkit.preprocessing._components import LABELS, Components, Method, decompose
+from gaitkit.preprocessing._spatial import common_average
+
+_SHORTEST_S = 20.0
+_BROKEN_SHARE = 0.5  # of a channel's seconds, in which it must correlate poorly to be bad
+_FEWEST_ELECTRODES = 3
+_DENSE_CAP = 32
+_KEPT = ("brain", "other")
+
+
+@dataclass(eq=False)
+class Cleaner:
+    """Drop bad channels, repair bursts, take the common average, and remove artefact components.
+
+    It works on high-passed microvolts, shape (electrodes, times). `None`, or `False` for the
+    average, switches a step off.
+
+    Parameters
+    ----------
+    sfreq : float
+    electrodes : sequence of str
+        Standard names, one a row.
+    min_correlation : float or None
+        A channel is bad if, for most of the time, no other correlates with it this well (pyprep).
+    asr_cutoff : float or None
+        Artefact subspace reconstruction's threshold, in standard deviations (mne-denoise).
+    common_average : bool
+    ica : "amica", "infomax" or None
+    ica_max_iter, seed : int
+    min_probability : float
+        How sure ICLabel must be of an artefact for its component to be removed.
+    labels : mapping of int to str
+        Your own labels by component, from 0. All but "brain" and "other" are removed.
+
+    Attributes
+    ----------
+    kept_ : list of str
+        The electrodes that are not bad: the rows of the result.
+    components_ : DataFrame
+        Each component's `label`, `probability`, whether it was `overruled` and is `removed`.
+    notes_ : list of str
+    """
+
+    sfreq: float
+    electrodes: Sequence[str]
+    min_correlation: float | None = 0.7
+    asr_cutoff: float | None = 10.0
+    common_average: bool = True
+    ica: Method | None = "amica"
+    ica_max_iter: int = 300
+    seed: int = 0
+    min_probability: float = 0.9
+    labels: Mapping[int, str] = field(default_factory=dict)
+
+    def fit(self, x: ArrayLike) -> Self:
+        """Learn every step from `x`."""
+        signal = self._checked(x)
+        learns = self.min_correlation or self.asr_cutoff or self.ica
+        if learns and signal.shape[-1] < _SHORTEST_S * self.sfreq:
+            raise InputError(f"cleaning needs {_SHORTEST_S:g} s to learn from. Add recordings.")
+        self.notes_: list[str] = []
+        self._asr = None
+        self.decomposition_: Components | None = None
+        self.kept_ = self._good_electrodes(signal)
+        if self.asr_cutoff:
+            from mne_denoise.asr import ASR  # slow to import
+
+            asr = ASR(sfreq=self.sfreq, cutoff=self.asr_cutoff, verbose="error")
+            self._asr = asr.fit(self._kept_rows(signal))
+        if self.ica:
+            raw = self._as_raw(self.transform(signal), self.kept_)
+            self.decomposition_ = decompose(raw, self.ica, self.ica_max_iter, self.seed)
+        self.components_ = self._judge_components()
+        return self
+
+    def transform(self, x: ArrayLike) -> Array:
+        """The cleaned signal, shape (kept electrodes, times)."""
+        return list(self.stages(x).values())[-1]
+
+    def stages(self, x: ArrayLike) -> dict[str, Array]:
+        """The kept electrodes, and then the same after each step that is switched on."""
+        signal = self._kept_rows(self._checked(x))
+        stages = {"bad channels": signal}
+        if self._asr is not None:
+            stages["ASR"] = signal = self._asr.transform(signal)
+        if self.common_average:
+            stages["common average"] = signal = common_average(signal)
+        if self.decomposition_ is not None:
+            stages["ICA"] = self.without(signal, self.components_.index[self.components_.removed])
+        return stages
+
+    def without(self, signal: Array, components: Sequence[int]) -> Array:
+        """The signal as it is just before ICA, less some components."""
+        if self.decomposition_ is None:
+            raise InputError("There are no components, since ICA is off or had too few electrodes.")
+        maps, unmixing, chosen = *self.decomposition_[:2], list(components)
+        return signal - maps[:, chosen] @ (unmixing[chosen] @ signal)
+
+    def _checked(self, x: ArrayLike) -> Array:
+        signal = as_signal(x)
+        if signal.ndim != 2 or len(signal) != len(self.electrodes):
+            raise InputError(f"Pass shape ({len(self.electrodes)}, times), not {signal.shape}.")
+        return signal
+
+    def _kept_rows(self, signal: Array) -> Array:
+        return signal[np.isin(self.electrodes, self.kept_)]
+
+    def _as_raw(self, signal: Array, names: Sequence[str]) -> mne.io.RawArray:
+        info = mne.create_info(list(names), self.sfreq, "eeg")
+        return mne.io.RawArray(signal * 1e-6, info, verbose="error").set_montage("spherical_1005")
+
+    def _good_electrodes(self, signal: Array) -> list[str]:
+        bad = []
+        if self.min_correlation:
+            from pyprep import NoisyChannels  # slow to import
+
+            with mne.use_log_level("error"):
+                finder = NoisyChannels(self._as_raw(signal, self.electrodes), do_detrend=False)
+                finder.find_bad_by_correlation(1.0, self.min_correlation, _BROKEN_SHARE)
+            bad = finder.get_bads()
+        kept = [name for name in self.electrodes if name not in bad]
+        if bad:
+            self.notes_.append(f"Dropped as unlike every other channel: {listing(sorted(bad))}.")
+        if len(kept) < _FEWEST_ELECTRODES and (bad or self.asr_cutoff or self.ica):
+            raise InputError(
+                f"cleaning needs {_FEWEST_ELECTRODES} good electrodes, and has {listing(kept)}. "
+                f"Dropped as unlike the others: {listing(sorted(bad))}. If the electrodes are far "
+                "apart or already referenced to their average, lower min_correlation."
+            )
+        return kept
+
+    def _judge_components(self) -> pd.DataFrame:
+        found = self.decomposition_
+        chances = np.empty((0, len(LABELS))) if found is None else found.probabilities
+        table = pd.DataFrame(
+            {"label": np.array(LABELS)[chances.argmax(axis=1)], "probability": chances.max(axis=1)}
+        )
+        for component, label in self.labels.items():
+            if component not in table.index or label not in LABELS:
+                raise InputError(
+                    f"cannot label component {component} '{label}'. The components are "
+                    f"{listing(table.index)}, and the labels {listing(LABELS)}."
+                )
+            table.loc[component, ["label", "probability"]] = label, np.nan
+        table["overruled"] = table.index.isin(list(self.labels))
+        sure = table.overruled | (table.probability >= self.min_probability)
+        table["removed"] = sure & ~table.label.isin(_KEPT)
+        if found is None:
+            return table
+        if table.removed.all():
+            raise InputError(
+                "every component is labelled an artefact, so no signal would be left. Check "
+                "notch_hz, or label some as brain."
+            )
+        if not found.converged:
+            self.notes_.append(f"ICA was still changing after {self.ica_max_iter} iterations.")
+        if len(self.kept_) < _DENSE_CAP:
+            self.notes_.append(
+                f"ICLabel learnt from denser caps than these {len(self.kept_)} electrodes, so "
+                "check its labels."
+            )
+        return table

@@ -1,0 +1,26 @@
+"""MNE's zero-phase FIR filters. They shift nothing in time, by looking ahead as far as back."""
+
+import mne
+
+from gaitkit._arrays import Array
+from gaitkit.preprocessing._filters import check_frequency
+
+
+def resample(x: Array, sfreq: float, new_sfreq: float) -> Array:
+    if sfreq == new_sfreq:
+        return x
+    offset = x.mean(axis=-1, keepdims=True)
+    return offset + mne.filter.resample(x - offset, new_sfreq, sfreq, npad="auto", verbose="error")
+
+
+def highpass(x: Array, sfreq: float, cutoff: float) -> Array:
+    """`cutoff` is the edge of the pass band, as in EEGLAB."""
+    check_frequency("high-pass", cutoff, sfreq)
+    # An FIR filter lets through a thousandth of an offset, which may be tens of millivolts.
+    centred = x - x.mean(axis=-1, keepdims=True)
+    return mne.filter.filter_data(centred, sfreq, cutoff, None, verbose="error")
+
+
+def notch(x: Array, sfreq: float, frequency: float) -> Array:
+    check_frequency("notch edge", frequency + 1, sfreq)
+    return mne.filter.notch_filter(x, sfreq, frequency, notch_widths=1.0, verbose="error")

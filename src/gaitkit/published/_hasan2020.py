@@ -1,0 +1,39 @@
+"""Tables 3 to 6 of Hasan, Siddiquee, Atri, Ramon, Marquez and Bai (2020).
+
+Prediction of gait intention from pre-movement EEG signals: a feasibility study. Journal of
+NeuroEngineering and Rehabilitation. © the authors, CC BY 4.0.
+"""
+
+from pathlib import Path
+
+import pandas as pd
+
+_FOLDER = Path(__file__).parent
+
+
+def hasan2020_results() -> pd.DataFrame:
+    """Tables 3 and 4, in the columns and units of `results.csv`.
+
+    The stops' specificities and one sensitivity (S5, start, [-1, 0]) are left out, since they
+    could not be read with certainty.
+    """
+    table = _in_our_terms("hasan2020_subjects.csv")
+    groups = table.subject.str[0].map({"S": "able_bodied", "A": "amputee"})
+    table = table.assign(
+        dataset="hasan2020", study="premovement", group=groups, session="1", scenario="offline"
+    )
+    who = ["dataset", "study", "subject", "group", "session"]
+    return table[[*who, "scenario", "method", "event", "metric", "value"]]
+
+
+def hasan2020_summaries() -> pd.DataFrame:
+    """Each `mean` and `sd` of Tables 5 and 6, with rates from 0 to 1."""
+    table = _in_our_terms("hasan2020_summaries.csv")
+    return table[["table", "method", "event", "metric", "mean", "sd"]]
+
+
+def _in_our_terms(name: str) -> pd.DataFrame:
+    table = pd.read_csv(_FOLDER / name)
+    windows = zip(table.window_start_s, table.window_end_s, strict=True)
+    rates = {key.removesuffix("_pct"): table[key] / 100 for key in table.filter(like="_pct")}
+    return table.assign(method=[f"hjorth[{a:g},{b:g}]" for a, b in windows], **rates)

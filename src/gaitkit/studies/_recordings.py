@@ -1,0 +1,130 @@
+"""What every study asks of a recording, and of a subject's recordings together."""
+
+import re
+import warnings
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+
+import mne
+import numpy as np
+
+from gaitkit._arrays import Array
+from gaitkit._errors import InputError, listing
+from gaitkit.evaluation import Span
+from gaitkit.io import marker_onsets, standard_name
+from gaitkit.studies._cohort import Cohort
+
+# BrainVision puts a marker's type in front of its name. EEGLAB calls a cut a boundary.
+_BAD = re.compile(r"(?:[^/]*/)?(?:bad|boundary|new segment)", re.IGNORECASE)
+_COMPARED_SAMPLES = 20_000
+
+
+@contextmanager
+def noting(file: Path, notes: list[str]) -> Iterator[None]:
+    """Turn warnings, of a truncated file and the like, into notes for the report."""
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("ignore")
+        warnings.simplefilter("always", RuntimeWarning)
+        warnings.simplefilter("always", UserWarning)
+        yield
+    notes += dict.fromkeys(f"{file.name}: {warning.message}" for warning in caught)
+
+
+def good_electrodes(raw: mne.io.BaseRaw) -> list[str]:
+    """The channels whose place is known, and which are not marked bad."""
+    return [name for name in raw.ch_names if standard_name(name) and name not in raw.info["bads"]]
+
+
+def require_electrodes(raw: mne.io.BaseRaw, wanted: Sequence[str]) -> None:
+    good = good_electrodes(raw)
+    if bad := [name for name in wanted if name in raw.info["bads"]]:
+        raise InputError(
+            f"{listing(bad)} is marked bad, but is among the electrodes to analyse. "
+            "Set electrodes to a list without it, or leave this trial out."
+        )
+    if missing := [name for name in wanted if name not in good]:
+        raise InputError(
+            f"the recording has no electrode {listing(missing)}. Set electrodes to some "
+            f"that it has: {listing(good or raw.ch_names)}."
+        )
+
+
+def bad_spans(raw: mne.io.BaseRaw) -> list[Span]:
+    """What is marked bad, and each place where the recording was cut or paused."""
+    marks = raw.annotations
+    begins = marks.onset - raw.first_time
+    return [
+        Span(begin, begin + length)
+        for begin, length, name in zip(begins, marks.duration, marks.description, strict=True)
+        if _BAD.match(name)
+    ]
+
+
+def marked_events(
+    cohort: Cohort, raw: mne.io.BaseRaw, file: Path, sensors: str
+) -> dict[str, Array]:
+    """The events that the dataset's markers give. `sensors` names the study's other source."""
+    markers, present = cohort._entry.events, listing(sorted(set(raw.annotations.description)))
+    if not markers:
+        raise InputError(
+            f"{file}: there are no events. Give the dataset 'events: {{start: MARKER}}' or the "
+            f"trial {sensors} file. This recording's markers: {present}."
+        )
+    if not set(markers) & set(cohort.settings.event_types):
+        raise InputError(
+            f"{cohort._manifest.place(cohort.name, 'events')}: event_types asks for "
+            f"{listing(cohort.settings.event_types)}, which has no marker. Add it under 'events'."
+        )
+    onsets = {event: marker_onsets(raw, names) for event, names in markers.items()}
+    for event, names in markers.items():
+        if event in cohort.settings.event_types and not onsets[event].size:
+            raise InputError(
+                f"{file}: no {event} events, since no marker is named {listing(names)}. "
+                f"Correct 'events' in the manifest. This recording's markers: {present}."
+            )
+        if absent := [name for name in names if not marker_onsets(raw, [name]).size]:
+            warnings.warn(f"No marker is named {listing(absent)}.", stacklevel=1)
+    if len(onsets) == 2 and np.intersect1d(onsets["start"], onsets["stop"]).size:
+        raise InputError(
+            f"{file}: a start and a stop fall at the same time. Give each its own markers."
+        )
+    return onsets
+
+
+def check_clocks(raw: mne.io.BaseRaw, sensor: str, times: Array) -> None:
+    """Object if a sensor's times suggest that it is not on the EEG's clock."""
+    duration = raw.times[-1]
+    problem = (
+        f"The EEG runs from 0 to {duration:.0f} s, and the {sensor} from {times[0]:.0f} to "
+        f"{times[-1]:.0f} s. Its times must count from the EEG's start: check them, and its rate."
+    )
+    if times[0] >= duration:
+        raise InputError(f"{raw.filenames[0] or 'A trial'}: {problem}")
+    if max(abs(times[0]), abs(times[-1] - duration)) > max(2.0, 0.02 * duration):
+        warnings.warn(problem, stacklevel=1)
+
+
+def left_out(file: Path, event: str, onsets: Iterable[float], used: Iterable[float]) -> list[str]:
+    """A note on the events that had no room for their windows, if there are any."""
+    unused = [f"{onset:.1f}" for onset in sorted(set(onsets) - set(used))]
+    note = (
+        f"{file.name}: left out the {event} at {listing(unused)} s, too near another event, "
+        "a span marked bad or an end of the recording."
+    )
+    return [note] if unused else []
+
+
+def require_distinct(signals: Iterable[tuple[Path, Array]]) -> None:
+    """Refuse a trial that begins as another does, even if saved in another format."""
+    seen: list[tuple[Path, Array]] = []
+    for file, signal in signals:
+        changes = np.diff(signal[0, :_COMPARED_SAMPLES])
+        for earlier, other in seen:
+            a, b = changes[: len(other)], other[: len(changes)]
+            if a @ b > 0.999 * np.linalg.norm(a) * np.linalg.norm(b):
+                raise InputError(
+                    f"{file}: the same signal as an earlier trial, {earlier.name}, so a model "
+                    "would be tested on its training data. List each recording once."
+                )
+        seen.append((file, changes))

@@ -1,0 +1,118 @@
+"""Every parameter of the study, once, with the paper's value as its default."""
+
+from typing import Annotated, Literal, Self, get_args
+
+import numpy as np
+from pydantic import (
+    AfterValidator,
+    Field,
+    NonNegativeInt,
+    PositiveFloat,
+    PositiveInt,
+    model_validator,
+)
+
+from gaitkit._validation import Strict
+from gaitkit.preprocessing._components import Label, Method
+from gaitkit.studies._fields import EVENTS, Choices, Electrode, Event, OrOff, Pair, Seed
+from gaitkit.transforms._wavelet import known_wavelet
+
+Scenario = Literal["offline", "causal"]
+Band = Literal["theta", "alpha", "beta", "gamma"]
+# What a cleaner learns from: offline, everything; causally, the half that it is not tested on.
+Part = Literal["whole", "first_half", "second_half"]
+Window = tuple[float, float]
+Share = Annotated[float, Field(ge=0, le=1)]
+
+_PAPER_SFREQ = 250
+_PAPER_LEVELS = {"theta": 5, "alpha": 4, "beta": 3, "gamma": 2}
+
+
+class Settings(Strict):
+    """Frozen and validated. Times are in seconds and frequencies in hertz."""
+
+    scenarios: Choices[Scenario] = get_args(Scenario)
+    """offline is the paper's way; causal uses no sample after a window's end."""
+    event_types: Choices[Event] = EVENTS
+    """The events to predict, each by a model of its own, as far as the dataset has them."""
+    emg_tolerance_s: PositiveFloat = 1.0
+    """How far an EMG event may be from the insoles' and still confirm it."""
+    drop_unconfirmed: bool = False
+    """Leave out the insoles' events that the EMG does not confirm. They are reported anyway."""
+
+    electrodes: OrOff[Choices[Electrode]] = None
+    """By default, every good electrode that all the trials have."""
+    resample_hz: OrOff[Annotated[float, Field(ge=100)]] = 250.0
+    """The rate of the analysis."""
+    highpass_hz: OrOff[PositiveFloat] = 1.0
+    """ASR and ICA work poorly without it."""
+    notch_hz: OrOff[PositiveFloat] = 60.0
+    """The mains. Set 50 for most of the world."""
+    flat_s: OrOff[PositiveFloat] = 5.0
+    """A channel that is flat for this long is dropped. With null, it is refused."""
+    min_correlation: OrOff[Share] = 0.7
+    """A channel is dropped if, for most of the time, no other correlates with it this well."""
+    asr_cutoff: OrOff[PositiveFloat] = 10.0
+    """ASR repairs bursts beyond this many standard deviations."""
+    common_average: bool = True
+    """Subtract the mean of the good electrodes."""
+    ica: OrOff[Method] = "amica"
+    """amica, or the quicker extended infomax."""
+    ica_max_iter: PositiveInt = 300
+    """A note says if they did not suffice."""
+    min_probability: Share = 0.9
+    """How sure ICLabel must be of an artefact for its component to be removed."""
+    component_labels: dict[str, dict[Part, dict[NonNegativeInt, Label]]] = {}
+    """Your own labels, by subject, part and component: `{S1: {whole: {2: eye, 5: brain}}}`."""
+    seed: Seed = 0
+    """For ICA's random start; nothing else is random."""
+
+    windows_s: Choices[Pair[float]] = ((-1, 1), (-1.5, 0.5), (-2, 0), (-1.5, 0), (-1, 0))
+    """The windows to compare, relative to an event or to a rest or walk point."""
+    wavelet: Annotated[str, AfterValidator(known_wavelet)] = "db4"
+    """Any discrete wavelet of PyWavelets."""
+    bands: Choices[Band] = ("alpha", "beta")
+    """Any of theta, alpha, beta and gamma: details 5, 4, 3 and 2 at 250 Hz."""
+    sub_window_s: Annotated[float, Field(ge=0.05)] = 0.5
+    """Hjorth's parameters are taken over this long."""
+    step_s: Annotated[float, Field(ge=0.01)] = 0.05
+    """From one sub-window to the next."""
+
+    log_features: bool = True
+    """Take logarithms before standardising. The paper gives no scaling."""
+    n_features: PositiveInt = 20
+    """How many features each fold selects."""
+    correlation_weight: Share = 0.5
+    """How much likeness to those already selected counts against a feature. Not in the paper."""
+    false_alarm_cost: PositiveFloat = 1.5
+    """The cost of a false alarm, where a miss costs 1. The paper says only that it is higher."""
+    svm_c: PositiveFloat = 1.0
+    """The cost of a miss."""
+    svm_gamma: OrOff[PositiveFloat] = None
+    """The kernel's sharpness. By default, one over the number of features."""
+    folds: Annotated[int, Field(ge=2)] = 10
+    """Blocks of neighbouring events."""
+
+    def levels(self, sfreq: float) -> list[int]:
+        """The level of wavelet detail that is nearest to each band at this rate."""
+        return [_PAPER_LEVELS[band] + round(np.log2(sfreq / _PAPER_SFREQ)) for band in self.bands]
+
+    @model_validator(mode="after")
+    def _sub_windows_fit(self) -> Self:
+        for begin, end in self.windows_s:
+            if end - begin < self.sub_window_s - 1e-9:
+                raise ValueError(
+                    f"windows_s has [{begin:g}, {end:g}], too short for a sub-window of "
+                    f"{self.sub_window_s:g} s. Lengthen it, or shorten sub_window_s."
+                )
+        return self
+
+
+def method_name(window: Window) -> str:
+    """A window's entry in the `method` column of the results."""
+    return "hjorth[{:zg},{:zg}]".format(*window)
+
+
+def window_of(method: str) -> Window:
+    begin, end = method[method.index("[") + 1 : -1].split(",")
+    return float(begin), float(end)

@@ -1,0 +1,185 @@
+"""A subject's runs in memory, with their filtering and cleaning done on demand and kept."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import Any, TypeVar
+
+import numpy as np
+import pandas as pd
+
+from gaitkit._arrays import Array
+from gaitkit._errors import InputError, blaming, listing
+from gaitkit._validation import validate
+from gaitkit.evaluation import block_folds
+from gaitkit.io import microvolts
+from gaitkit.preprocessing import Cleaner, _filters, _zero_phase
+from gaitkit.studies._recordings import left_out
+from gaitkit.studies.premovement._screening import screen_electrodes
+from gaitkit.studies.premovement._settings import Part, Settings
+from gaitkit.studies.premovement._trial import Trial
+
+Kept = TypeVar("Kept")
+
+
+@dataclass(frozen=True, eq=False)
+class Subject:
+    """One person's runs, from `Cohort.load`. Signals are microvolts, (electrodes, times)."""
+
+    id: str
+    group: str
+    dataset: str
+    kind: str
+    """Either "measured" or "simulated"."""
+    trials: tuple[Trial, ...]
+    settings: Settings
+    _reading_notes: tuple[str, ...]
+    _kept: dict[str, Any] = field(default_factory=dict, repr=False)
+
+    def with_settings(self, **changes: Any) -> "Subject":
+        """The same recordings under other settings. Cleaning that they do not touch is reused."""
+        settings = validate(Settings, self.settings.model_dump() | changes, lambda _: "Settings")
+        return replace(self, settings=settings)
+
+    @property
+    def events(self) -> list[str]:
+        """The kinds of event to predict."""
+        seen = {event for trial in self.trials for event, t in trial.onsets.items() if len(t)}
+        return [event for event in self.settings.event_types if event in seen]
+
+    @property
+    def sfreq(self) -> float:
+        """The rate of the analysis."""
+        rates = {self.settings.resample_hz or trial.sfreq for trial in self.trials}
+        if len(rates) > 1:
+            raise InputError(f"Subject {self.id}: the trials' rates differ. Set resample_hz.")
+        return rates.pop()
+
+    @cached_property
+    def points(self) -> pd.DataFrame:
+        """A row a usable event, in order: `trial`, `event`, `onset_s`, `idle_s` and `fold`.
+
+        `idle_s` is its rest or walk point. Trials and folds count from 1.
+        """
+        rows = [
+            (number, *event)
+            for number, trial in enumerate(self.trials, 1)
+            for event in trial.usable_events(self.settings)
+        ]
+        table = pd.DataFrame(rows, columns=["trial", "event", "onset_s", "idle_s"])
+        folds = self.settings.folds
+        for event in self.events or self.settings.event_types:
+            if (count := np.sum(table.event == event)) < max(folds, 6):
+                raise InputError(
+                    f"Subject {self.id}: too few events: {count} {event}s have room for their "
+                    f"windows, and {folds} folds need {max(folds, 6)}. Add trials, lower folds, "
+                    "shorten windows_s, or choose other event_types."
+                )
+        return table.assign(fold=block_folds(len(table), folds) + 1)
+
+    @property
+    def electrodes(self) -> list[str]:
+        """The electrodes that go into cleaning."""
+        return self._screened[0]
+
+    @property
+    def notes(self) -> list[str]:
+        """What a reader of the results should know. Each `cleaner` has its own `notes_`."""
+        notes = [*self._reading_notes, *self._screened[1]]
+        for trial in self.trials:
+            checked = trial.agreement(self.settings.emg_tolerance_s)
+            for seer, column in (("insoles", "insole_s"), ("EMG", "emg_s")):
+                alone = checked[checked.isna().any(axis=1)].dropna(subset=column)
+                if len(alone):
+                    seen = (f"{e} at {t:.1f} s" for e, t in alone[["event", column]].to_numpy())
+                    notes.append(f"{trial.file.name}: only the {seer} saw a {listing(seen)}.")
+            # With drop_unconfirmed, the notes above already account for some.
+            roomy = trial.usable_events(
+                self.settings.model_copy(update={"drop_unconfirmed": False})
+            )
+            for event in self.events:
+                notes += left_out(trial.file, event, trial.onsets[event], (e[1] for e in roomy))
+        return notes
+
+    def filter_stages(self, number: int, scenario: str) -> dict[str, Array]:
+        """A trial, from 1, at the rate of the analysis and then after each filter that is on."""
+        trial, settings, sfreq = self.trials[number - 1], self.settings, self.sfreq
+        filters: Any = _filters if scenario == "causal" else _zero_phase
+        signal = microvolts(trial.raw, self.electrodes)
+        with blaming(trial.file):
+            signal = filters.resample(signal, trial.sfreq, sfreq)
+            stages = {"resampling": signal}
+            if settings.highpass_hz:
+                stages["high-pass"] = signal = filters.highpass(signal, sfreq, settings.highpass_hz)
+            if settings.notch_hz:
+                stages["notch"] = filters.notch(signal, sfreq, settings.notch_hz)
+        return stages
+
+    def filtered(self, scenario: str) -> list[Array]:
+        """Each trial after the last of `filter_stages`."""
+        numbers = range(1, len(self.trials) + 1)
+        return self._once(
+            ("filtered", self._filtering(scenario)),
+            lambda: [list(self.filter_stages(n, scenario).values())[-1] for n in numbers],
+        )
+
+    def cleaner(self, part: Part = "whole") -> Cleaner:
+        """The cleaning learnt from the "whole" recording, or causally from one half of it."""
+        return self._cleaning(part)[1]
+
+    def cleaned(self) -> list[Array]:
+        """Each trial, cleaned in the paper's way."""
+        key, cleaner = self._cleaning("whole")
+        return self._once(
+            ("cleaned", key), lambda: [cleaner.transform(x) for x in self.filtered("offline")]
+        )
+
+    def part_for(self, scenario: str, fold: int) -> Part:
+        """Which cleaner serves a test fold. A causal one has not seen that fold."""
+        if scenario == "offline":
+            return "whole"
+        return "second_half" if fold <= self.settings.folds // 2 else "first_half"
+
+    def _cleaning(self, part: Part) -> tuple[Any, Cleaner]:
+        settings, scenario = self.settings, "offline" if part == "whole" else "causal"
+        shared = {"min_correlation", "asr_cutoff", "common_average", "ica", "ica_max_iter"}
+        options = settings.model_dump(include=shared | {"seed", "min_probability"})
+        labels = settings.component_labels.get(self.id, {}).get(part, {})
+        unfitted = Cleaner(self.sfreq, self.electrodes, labels=labels, **options)
+        pieces = self._pieces(part)
+
+        def fit() -> Cleaner:
+            signals = [
+                x[:, piece] for x, piece in zip(self.filtered(scenario), pieces, strict=True)
+            ]
+            with blaming(f"Subject {self.id}, {part}"):
+                return unfitted.fit(np.hstack(signals))
+
+        key = (self._filtering(scenario), repr(unfitted), pieces)
+        return key, self._once(key, fit)
+
+    def _pieces(self, part: Part) -> list[slice]:
+        """Which samples of each trial a part has. The halves part at the end of a fold."""
+        everything, nothing = [slice(None)] * len(self.trials), [slice(0)] * len(self.trials)
+        if part == "whole":
+            return everything
+        last = self.points[self.points.fold <= self.settings.folds // 2].iloc[-1]
+        if part == "first_half":
+            cut = round(last.onset_s * self.sfreq)
+            return [*everything[: last.trial - 1], slice(cut), *nothing[last.trial :]]
+        cut = round((last.onset_s + max(np.max(self.settings.windows_s), 0)) * self.sfreq)
+        return [*nothing[: last.trial - 1], slice(cut, None), *everything[last.trial :]]
+
+    def _filtering(self, scenario: str) -> tuple[Any, ...]:
+        settings = self.settings
+        return scenario, self.electrodes, self.sfreq, settings.highpass_hz, settings.notch_hz
+
+    def _once(self, key: Any, compute: Callable[[], Kept]) -> Kept:
+        """`key` holds everything that the result depends on, since `with_settings` shares these."""
+        if repr(key) not in self._kept:
+            self._kept[repr(key)] = compute()
+        return self._kept[repr(key)]
+
+    @cached_property
+    def _screened(self) -> tuple[list[str], list[str]]:
+        return screen_electrodes(self.trials, self.settings)

@@ -1,0 +1,125 @@
+"""The pre-movement study's explorers: the stages of cleaning, and Hjorth traces."""
+
+from functools import cache
+
+import numpy as np
+from scipy.signal import welch
+
+from gaitkit._arrays import Array
+from gaitkit.io._electrodes import electrode_row
+from gaitkit.plots._style import ACTIVE, BLUE, GREEN, GREY, IDLE, decibels, labelled, name_of
+from gaitkit.plots.premovement._cleaning import SHOWN_S, Stages, row_spacing
+from gaitkit.plots.premovement._features import IDLE_NAMES, PARAMETER_LABELS
+from gaitkit.studies.premovement import Subject
+from gaitkit.studies.premovement._settings import Window, method_name
+from gaitkit.studies.premovement._windows import band_signals, make_features
+from gaitkit.widgets._explorer import Control, Explorer
+from gaitkit.widgets._scene import Line, Panel, Range, Scene
+
+_MOST_ROWS = 10
+_STORED_COMPONENTS = 4
+
+
+def cleaning_explorer(subject: Subject) -> Explorer:
+    """See any seconds of the first trial before and after each step, and overrule the ICA."""
+    stages = Stages(subject)
+    steps, cleaner, sfreq = list(stages.signals), stages.cleaner, stages.sfreq
+
+    def draw(step: int, begin_s: float, removed: tuple[int, ...] = ()) -> Scene:
+        shown = stages.samples(begin_s)
+        signals = [signal[:, shown] for signal in stages.signals.values()]
+        if steps[-1] == "ICA":
+            signals[-1] = cleaner.without(signals[-2], removed)
+        spacing, x = row_spacing(signals[step]), (begin_s, begin_s + SHOWN_S)
+        panels = [
+            _stacked(signals[i], stages.names(steps[i]), x, spacing, f"{when} {steps[step]}")
+            for i, when in ((max(step - 1, 0), "before"), (step, "after"))
+        ]
+        compared = [(signals[max(step - 1, 0)], GREY, "before"), (signals[step], BLUE, "after")]
+        panels.append(_spectra([*compared, (signals[-1], GREEN, "after every step")], sfreq))
+        before, after, final = (
+            signals[i].std(axis=-1).mean() for i in (max(step - 1, 0), step, -1)
+        )
+        caption = (
+            f"From {x[0]:g} to {x[1]:g} s, this step takes the mean RMS from {before:.2f} to "
+            f"{after:.2f} µV. After every step it is {final:.2f} µV."
+        )
+        return Scene(caption, panels)
+
+    begins = {f"{t:g} s": t for t in np.arange(0, max(1, subject.trials[0].duration - SHOWN_S))}
+    noisiest = f"{stages.noisiest_s():g} s"
+    named = {name: i for i, name in enumerate(steps) if i or len(steps) == 1}
+    controls = {
+        "begin_s": Control("From", begins, noisiest, list(begins)[:: len(begins) // 3 + 1], True),
+        "step": Control("Step", named, "ASR" if "ASR" in named else steps[-1]),
+    }
+    if steps[-1] == "ICA":
+        table = cleaner.components_
+        choices = {"as labelled": tuple(table.index[table.removed])}
+        choices |= {f"only {i} ({label})": (i,) for i, label in table.label.items()}
+        stored = list(choices)[: _STORED_COMPONENTS + 1]
+        controls["removed"] = Control("ICA removes", choices, "as labelled", stored)
+    return Explorer(labelled(f"Cleaning {subject.id}", subject.kind), controls, draw)
+
+
+def hjorth_explorer(subject: Subject, electrode: str | None = None) -> Explorer:
+    """Follow a wavelet band and its Hjorth parameters through an event's two windows."""
+    settings, names, extractor = subject.settings, subject.cleaner().kept_, make_features(subject)
+
+    @cache
+    def bands_of(index: int, window: Window) -> Array:
+        point = subject.points.loc[index]
+        anchors = np.array([point.idle_s, point.onset_s])
+        return band_signals(subject, point.trial, anchors, window, "whole")
+
+    def draw(event: int, row: int, window: Window, band: int) -> Scene:
+        kind, signals = subject.points.event[event], bands_of(event, window)[:, row, band]
+        traces, ends = extractor.traces(signals), (window[0] + settings.sub_window_s, window[1])
+        styles = ((IDLE, IDLE_NAMES[kind]), (ACTIVE, kind))
+        reach, axis = 1.05 * np.abs(signals).max(), f"from the {kind} or its point (s)"
+        lines = [Line(x, window, *style) for x, style in zip(signals, styles, strict=True)]
+        panels = [Panel(window, (-reach, reach), f"Time {axis}", "µV", 100, lines)]
+        for values, label in zip(traces.swapaxes(0, 1), PARAMETER_LABELS.values(), strict=True):
+            margin = 0.1 * np.ptp(values)
+            y = (values.min() - margin, values.max() + margin)
+            lines = [Line(x, ends, style[0]) for x, style in zip(values, styles, strict=True)]
+            panels.append(Panel(window, y, f"End of the sub-window, {axis}", label, 80, lines))
+        idle, active = traces[:, 0].mean(axis=-1)
+        caption = (
+            f"{traces.shape[-1]} sub-windows give {traces[0].size} features here. Mean activity is "
+            f"{active:.3g} µV² at the {kind}, and {idle:.3g} µV² in the {IDLE_NAMES[kind]} before."
+        )
+        return Scene(caption, panels)
+
+    points = subject.points
+    numbers = points.groupby("event").cumcount() + 1
+    events = {f"{kind} {numbers[i]}": i for i, kind in points.event.items()}
+    rows = {name: row for row, name in enumerate(names)}
+    windows = {name_of(method_name(window)): window for window in settings.windows_s}
+    controls = {
+        "event": Control("Event", events, next(iter(events)), list(events)[:6]),
+        "row": Control("Electrode", rows, names[electrode_row(names, electrode)], names[:3]),
+        "window": Control("Window", windows, next(iter(windows))),
+        "band": Control("Band", {b: i for i, b in enumerate(settings.bands)}, settings.bands[0]),
+    }
+    return Explorer(labelled(f"Hjorth traces of {subject.id}", subject.kind), controls, draw)
+
+
+def _stacked(signals: Array, names: list[str], x: Range, spacing: float, label: str) -> Panel:
+    shown = signals[:_MOST_ROWS] - np.median(signals[:_MOST_ROWS], axis=-1, keepdims=True)
+    # A byte a sample is too coarse for a trace that runs far off the panel.
+    lines = [Line((row / spacing).clip(-4, 4) - i, x) for i, row in enumerate(shown)]
+    y, axis = (-len(shown) - 0.5, 1.5), f"Time (s), {label}"
+    return Panel(x, y, axis, f"{spacing:g} µV between rows", 170, lines, rows=names[:_MOST_ROWS])
+
+
+def _spectra(signals: list[tuple[Array, str, str]], sfreq: float) -> Panel:
+    lines = []
+    for signal, colour, label in signals:
+        freqs, power = welch(signal, sfreq, nperseg=min(round(sfreq), signal.shape[-1]))
+        shown = freqs <= 100
+        lines.append(
+            Line(decibels(power.mean(axis=0)[shown]), (0, freqs[shown][-1]), colour, label)
+        )
+    top = max(line.values.max() for line in lines) + 3
+    return Panel(lines[0].x, (top - 55, top), "Frequency (Hz)", "dB µV²/Hz", 110, lines)

@@ -1,0 +1,96 @@
+import numpy as np
+import pytest
+from scipy.io import loadmat, savemat
+
+from gaitkit import InputError
+from gaitkit.io import marker_onsets, microvolts, read_recording, read_sensor
+
+VALUES = np.random.default_rng(0).normal(size=60).round(3)
+TIMES = np.arange(60) / 200
+TWO = "time,emg\n" + "".join(f"{t},{v}\n" for t, v in zip(TIMES, VALUES, strict=True))
+ONE = "emg\n" + "".join(f"{v}\n" for v in VALUES)
+pytestmark = pytest.mark.filterwarnings("ignore:It names no unit")
+
+
+@pytest.fixture
+def read(tmp_path):
+    def save_and_read(text, *channels, **options):
+        (tmp_path / "sensor.csv").write_text(text, encoding="utf-8")
+        return read_sensor(tmp_path / "sensor.csv", channels, **options)
+
+    return save_and_read
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        TWO,
+        "Walk 1\n\n" + TWO.replace(",", ";").replace(".", ","),
+        "Sampling rate: 200 Hz\n" + ONE,
+    ],
+    ids=["clean", "semicolons", "one column"],
+)
+def test_narrow_tables(read, text):
+    sensor = read(text)
+    assert sensor.names == ["emg"]
+    np.testing.assert_allclose(sensor.times, TIMES)
+    np.testing.assert_allclose(sensor.values, [VALUES], atol=1e-9)
+
+
+def test_a_dropped_sample_is_filled_in(read):
+    lines = TWO.splitlines()
+    sensor = read("\n".join(lines[:11] + lines[12:]), "EMG")
+    np.testing.assert_allclose(sensor.times, TIMES)
+    assert sensor.values[0, 10] == pytest.approx(VALUES[[9, 11]].mean())
+
+
+def test_a_clock_rounded_to_milliseconds_keeps_its_rate(read):
+    text = "time,emg\n" + "".join(f"{i / 800:.3f},{i % 7}\n" for i in range(4000))
+    assert read(text).sfreq == pytest.approx(800, rel=1e-3)
+
+
+def test_what_cannot_be_read_is_named(read):
+    with pytest.raises(InputError, match="Did you mean 'emg'"):
+        read(TWO, "emg1")
+    with pytest.raises(InputError, match="sampling rate is not given"):
+        read(ONE)
+    with pytest.raises(InputError, match="decimal points"):  # or two columns under a title?
+        read(ONE.replace(".", ","), sfreq=200)
+    with pytest.raises(InputError, match="no header"):
+        read(TWO.partition("\n")[2])
+
+
+@pytest.fixture
+def variables(rng):
+    eeg, names = rng.normal(0, 10, (500, 2)), np.array(["CZ", "Fc1"], dtype=object)
+    return {"data": eeg, "labels": names, "Fs": 100, "emg": eeg[:, 0], "marks": [1, 251]}
+
+
+@pytest.mark.parametrize("change", [np.asarray, np.transpose, lambda x: x * 1e-6])
+def test_matlab_variables_are_known_by_their_shapes(tmp_path, variables, change):
+    savemat(tmp_path / "run.mat", variables | {"data": change(variables["data"])})
+    raw = read_recording(tmp_path / "run.mat")
+    assert (raw.ch_names, raw.info["sfreq"]) == (["Cz", "FC1", "emg"], 100)
+    np.testing.assert_allclose(microvolts(raw, ["Cz", "FC1"]), variables["data"].T)
+    np.testing.assert_allclose(marker_onsets(raw, ["marks"]), [0, 2.5])
+
+
+@pytest.mark.parametrize(
+    ("change", "message"),
+    [
+        ({"Fs": "fast"}, "one sampling rate"),
+        ({"labels": 0}, "one list of 2 different channel names"),
+        ({"filtered": np.ones((500, 2))}, "one matrix of EEG, and has data, filtered"),
+    ],
+)
+def test_an_unclear_matlab_file_is_refused(tmp_path, variables, change, message):
+    savemat(tmp_path / "run.mat", variables | change)
+    with pytest.raises(InputError, match=message):
+        read_recording(tmp_path / "run.mat")
+
+
+def test_the_real_matlab_file_has_its_own_numbers_in_microvolts(real_data):
+    file = real_data / "dorsiflexion" / "dorsiflexions.mat"
+    raw, stored = read_recording(file), loadmat(file)
+    np.testing.assert_allclose(microvolts(raw, ["Cz"])[0], stored["eegData"][:, 4])
+    assert len(marker_onsets(raw, ["emgOnsets"])) == 50
