@@ -5,6 +5,7 @@ import shutil
 
 import pandas as pd
 import pytest
+import yaml
 
 from gaitkit import InputError
 from gaitkit.studies import open_cohort, read_results, transitions
@@ -100,6 +101,29 @@ def test_bad_input_exits_2_and_writes_nothing(first_run, tmp_path, gaitkit, argu
     assert (done.returncode, done.stdout) == (2, "")
     assert message in done.stderr
     assert not (tmp_path / "out").exists()
+
+
+def test_two_studies_share_a_run_and_each_takes_its_own_settings(
+    tmp_path, toy_raw, write_cohort, gaitkit
+):
+    manifest = write_cohort(tmp_path, {"a": [toy_raw(seed) for seed in range(3)]})
+    content = yaml.safe_load(manifest.read_text())
+    content["datasets"]["early"] = content["datasets"]["toy"] | {"study": "premovement"}
+    manifest.write_text(yaml.safe_dump(content))
+    settings = [
+        "methods=fft",
+        "scenarios=offline",
+        "windows_s=[[-1, 0]]",
+        "ica=null",
+        "min_correlation=off",
+    ]
+    done = gaitkit("run", manifest, "--out", tmp_path / "out", *(f"--set={s}" for s in settings))
+    assert done.returncode == 0, done.stderr
+    found = read_results(tmp_path / "out")[["study", "scenario", "method"]].drop_duplicates()
+    assert found.values.tolist() == [
+        ["premovement", "offline", "hjorth[-1,0]"],
+        ["transitions", "offline", "fft"],
+    ]
 
 
 def test_someone_elses_results_are_not_overwritten(first_run, tmp_path, gaitkit):

@@ -26,6 +26,15 @@ _WRITTEN = (
 _PACKAGES = (
     *("gaitkit-eeg", "numpy", "scipy", "pandas", "numba"),
     *("mne", "scikit-learn", "EMD-signal", "minisom", "papermill"),
+    *(
+        "PyWavelets",
+        "pyprep",
+        "mne-denoise",
+        "jamica",
+        "mne-icalabel",
+        "onnxruntime",
+        "statsmodels",
+    ),
 )
 
 

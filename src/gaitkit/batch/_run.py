@@ -6,15 +6,17 @@ from typing import Any
 
 import pandas as pd
 
-from gaitkit._errors import InputError, suggest
+from gaitkit._errors import InputError, blaming, suggest
 from gaitkit._files import make_folder
 from gaitkit.batch._console import Meter, tell
 from gaitkit.batch._folder import Member, claim, require_own_or_free, software
 from gaitkit.batch._notebooks import NOTEBOOKS, Job, execute_all
 from gaitkit.batch._report import write_report
 from gaitkit.io import read_manifest
+from gaitkit.io._manifest import Manifest
 from gaitkit.studies import Cohort
 from gaitkit.studies._cohort import cohort_from, datasets_of
+from gaitkit.studies._registry import study_named
 from gaitkit.studies._results import (
     PROVENANCE_NAME,
     RESULTS_NAME,
@@ -44,9 +46,8 @@ def run(
     described = read_manifest(manifest)
     require_own_or_free(out)
     with Meter() as meter:
-        cohorts = [
-            cohort_from(described, n, overrides, meter) for n in datasets_of(described, study)
-        ]
+        own = _share_out(overrides, described, datasets_of(described, study))
+        cohorts = [cohort_from(described, name, own[name], meter) for name in own]
         everyone = [Member(cohort, id_, out) for cohort in cohorts for id_ in cohort.groups]
         chosen = _choose(everyone, subjects, manifest)
         records, failures = _check(chosen, meter)
@@ -55,7 +56,7 @@ def run(
 
         def parameters(cohort: Cohort) -> dict[str, Any]:
             path = str(described.path.resolve())
-            return {"manifest": path, "dataset": cohort.name, "settings": dict(overrides)}
+            return {"manifest": path, "dataset": cohort.name, "settings": own[cohort.name]}
 
         claim(out)
         work = {member: _prepare(member, parameters(member.cohort)) for member in records}
@@ -75,6 +76,21 @@ def run(
         write_report(out, finished, failures, parameters)
         print(out / "index.html")
     return not failures
+
+
+def _share_out(
+    overrides: Mapping[str, Any], manifest: Manifest, names: list[str]
+) -> dict[str, dict[str, Any]]:
+    """Each dataset's overrides. One that only another of these studies knows is not its own."""
+    known = {}
+    for name in names:
+        with blaming(manifest.place(name, "study")):
+            known[name] = set(study_named(manifest.datasets[name].study).settings.model_fields)
+    anywhere = set().union(*known.values())
+    return {
+        name: {key: value for key, value in overrides.items() if key not in anywhere - keys}
+        for name, keys in known.items()
+    }
 
 
 def _choose(everyone: list[Member], subjects: Sequence[str], manifest: Path) -> list[Member]:

@@ -40,7 +40,7 @@ def read_recording(path: str | os.PathLike[str], *, bad_channels: Sequence[str] 
     if suffix not in RECORDING_SUFFIXES:
         raise InputError(
             f"{file}: not a kind of recording that gaitkit reads. "
-            f"Name a file that ends in one of {listing(RECORDING_SUFFIXES)} (.vhdr for BrainVision)."
+            f"Name one that ends in one of {listing(RECORDING_SUFFIXES)} (.vhdr for BrainVision)."
         )
     try:
         with warnings.catch_warnings():
