@@ -27,8 +27,9 @@ def read(tmp_path):
         TWO,
         "Walk 1\n\n" + TWO.replace(",", ";").replace(".", ","),
         "Sampling rate: 200 Hz\n" + ONE,
+        TWO.replace("\n", ",checked\n"),
     ],
-    ids=["clean", "semicolons", "one column"],
+    ids=["clean", "semicolons", "one column", "a column of remarks"],
 )
 def test_narrow_tables(read, text):
     sensor = read(text)

@@ -43,13 +43,15 @@ def test_if_too_few_channels_are_left_the_mend_is_named(sources):
         cleaner(min_correlation=0.7).fit(sources)
 
 
-def test_asr_repairs_a_burst_and_leaves_the_rest(sources, mixing, rng):
+@pytest.mark.parametrize("at", [7000, 9950], ids=["inside a piece", "across two"])
+def test_asr_repairs_a_burst_and_leaves_the_rest(sources, mixing, rng, at):
     x = mixing @ sources
     burst = np.zeros_like(x)
-    burst[:, 7000:7100] = np.outer(rng.normal(0, 200, 8), rng.normal(size=100))
+    burst[:, at : at + 100] = np.outer(rng.normal(0, 200, 8), rng.normal(size=100))
     repaired = cleaner(asr_cutoff=10).fit(x + burst).transform(x + burst)
     assert np.linalg.norm(repaired - x) < 0.2 * np.linalg.norm(burst)
-    np.testing.assert_allclose(repaired[:, :6000], x[:, :6000])
+    far = np.abs(np.arange(15_000) - at) > 1000
+    np.testing.assert_allclose(repaired[:, far], x[:, far])
 
 
 @pytest.mark.parametrize("method", ["amica", "infomax"])

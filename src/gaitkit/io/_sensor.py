@@ -38,7 +38,7 @@ def read_sensor(
     ----------
     path : path
     channels : sequence of str
-        By default, all but a table's clock, or all but a recording's electrodes and triggers.
+        By default, all a table's numbers but its clock, or all but a recording's electrodes and triggers.
     sfreq : float, optional
         A table's rows a second, if it does not give them. Dropped samples are interpolated.
     """
@@ -51,7 +51,9 @@ def read_sensor(
             f"{file}: there is no header that fits its {table.width} columns. Add a line that "
             "names each, such as: time, left, right. A lone column needs decimal points."
         )
-    signals = [name for name in table.names if name and not is_clock(name)]
+    signals = [
+        n for i, n in enumerate(table.names) if table.has_numbers(i) and n and not is_clock(n)
+    ]
     names = _choose(file, channels, table.names, signals)
     times = sample_times(table, sfreq, default_sfreq=None)
     values = np.column_stack([table.column(table.names.index(name)) for name in names])

@@ -33,6 +33,9 @@ class Table:
     def width(self) -> int:
         return len(self.rows[0])
 
+    def has_numbers(self, index: int) -> bool:
+        return any(_is_data([row[index]], fewest=1) for row in self.rows)
+
     def column(self, index: int) -> Array:
         """A column as numbers, NaN where a cell has none. Other columns may hold anything."""
         values = [_number(row[index]) for row in self.rows]

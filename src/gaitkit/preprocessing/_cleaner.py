@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Self
+from typing import Any, Self
 
 import mne
 import numpy as np
@@ -17,6 +17,7 @@ from gaitkit.preprocessing._spatial import common_average
 _SHORTEST_S = 20.0
 _BROKEN_SHARE = 0.5  # of a channel's seconds, in which it must correlate poorly to be bad
 _FEWEST_ELECTRODES = 3
+_ASR_PIECE_S, _ASR_MARGIN_S = 40.0, 2.0
 _DENSE_CAP = 32
 _KEPT = ("brain", "other")
 
@@ -95,7 +96,7 @@ class Cleaner:
         signal = self._kept_rows(self._checked(x))
         stages = {"bad channels": signal}
         if self._asr is not None:
-            stages["ASR"] = signal = self._asr.transform(signal)
+            stages["ASR"] = signal = self._repair(self._asr, signal)
         if self.common_average:
             stages["common average"] = signal = common_average(signal)
         if self.decomposition_ is not None:
@@ -108,6 +109,16 @@ class Cleaner:
             raise InputError("There are no components, since ICA is off or had too few electrodes.")
         maps, unmixing, chosen = *self.decomposition_[:2], list(components)
         return signal - maps[:, chosen] @ (unmixing[chosen] @ signal)
+
+    def _repair(self, asr: Any, signal: Array) -> Array:
+        """ASR in overlapping pieces, since its memory is forty times that of what it is given."""
+        size, margin = round(_ASR_PIECE_S * self.sfreq), round(_ASR_MARGIN_S * self.sfreq)
+        pieces = []
+        for first in range(0, signal.shape[-1], size):
+            lead = min(first, margin)
+            repaired = asr.transform(signal[:, first - lead : first + size + margin])
+            pieces.append(repaired[:, lead : lead + size])
+        return np.hstack(pieces)
 
     def _checked(self, x: ArrayLike) -> Array:
         signal = as_signal(x)

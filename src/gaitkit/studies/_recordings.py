@@ -4,6 +4,7 @@ import re
 import warnings
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
+from dataclasses import dataclass
 from pathlib import Path
 
 import mne
@@ -18,6 +19,38 @@ from gaitkit.studies._cohort import Cohort
 # BrainVision puts a marker's type in front of its name. EEGLAB calls a cut a boundary.
 _BAD = re.compile(r"(?:[^/]*/)?(?:bad|boundary|new segment)", re.IGNORECASE)
 _COMPARED_SAMPLES = 20_000
+
+
+@dataclass(frozen=True, eq=False)
+class Recorded:
+    """What a trial is in every study."""
+
+    file: Path
+    raw: mne.io.BaseRaw
+    onsets: dict[str, Array]
+    """Each kind of event's times, in seconds."""
+
+    @property
+    def sfreq(self) -> float:
+        return float(self.raw.info["sfreq"])
+
+    @property
+    def duration(self) -> float:
+        return self.raw.n_times / self.sfreq
+
+
+@dataclass(frozen=True, eq=False)
+class Identified:
+    """Who a subject is in every study."""
+
+    id: str
+    group: str
+    dataset: str
+    kind: str
+    """Either "measured" or "simulated"."""
+
+    def _result_keys(self, study: str) -> tuple[str, ...]:
+        return self.dataset, study, self.id, self.group, "1"
 
 
 @contextmanager

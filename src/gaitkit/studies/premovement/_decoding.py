@@ -34,7 +34,7 @@ def evaluate(subject: Subject) -> Evaluation:
     columns of the subject's `points`, whether it is truly `active`, and the classifier's `label`.
     """
     settings = subject.settings
-    who = (subject.dataset, "premovement", subject.id, subject.group, "1")
+    who = subject._result_keys("premovement")
     minutes = sum(trial.duration for trial in subject.trials) / 60
     scores, decisions = [], []
     for scenario, window, event in product(settings.scenarios, settings.windows_s, subject.events):

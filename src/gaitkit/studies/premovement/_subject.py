@@ -14,7 +14,7 @@ from gaitkit._validation import validate
 from gaitkit.evaluation import block_folds
 from gaitkit.io import microvolts
 from gaitkit.preprocessing import Cleaner, _filters, _zero_phase
-from gaitkit.studies._recordings import left_out
+from gaitkit.studies._recordings import Identified, left_out
 from gaitkit.studies.premovement._screening import screen_electrodes
 from gaitkit.studies.premovement._settings import Part, Settings
 from gaitkit.studies.premovement._trial import Trial
@@ -23,14 +23,9 @@ Kept = TypeVar("Kept")
 
 
 @dataclass(frozen=True, eq=False)
-class Subject:
+class Subject(Identified):
     """One person's runs, from `Cohort.load`. Signals are microvolts, (electrodes, times)."""
 
-    id: str
-    group: str
-    dataset: str
-    kind: str
-    """Either "measured" or "simulated"."""
     trials: tuple[Trial, ...]
     settings: Settings
     _reading_notes: tuple[str, ...]

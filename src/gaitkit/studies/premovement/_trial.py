@@ -1,36 +1,21 @@
 """One run: its recording, and its events as each sensor saw them."""
 
 from dataclasses import dataclass
-from pathlib import Path
 
-import mne
 import numpy as np
 import pandas as pd
 
-from gaitkit._arrays import Array
 from gaitkit.motion import Activity, Walks, match_events
-from gaitkit.studies._recordings import bad_spans
+from gaitkit.studies._recordings import Recorded, bad_spans
 from gaitkit.studies.premovement._settings import Settings
 
 
 @dataclass(frozen=True, eq=False)
-class Trial:
-    """One run, as read."""
+class Trial(Recorded):
+    """One run, as read. Its `onsets` are from markers, else insoles, else EMG."""
 
-    file: Path
-    raw: mne.io.BaseRaw
-    onsets: dict[str, Array]
-    """Each kind of event's times in seconds: from markers, else insoles, else EMG."""
     sensors: dict[str, tuple[Activity, Walks]]
     """What the "insole" and the "emg" saw, as far as they were used."""
-
-    @property
-    def sfreq(self) -> float:
-        return float(self.raw.info["sfreq"])
-
-    @property
-    def duration(self) -> float:
-        return self.raw.n_times / self.sfreq
 
     def agreement(self, tolerance_s: float) -> pd.DataFrame:
         """A row for each `event` that either saw: `insole_s` and `emg_s`, NaN where one did not."""

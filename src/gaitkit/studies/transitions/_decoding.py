@@ -23,7 +23,7 @@ def evaluate(subject: Subject) -> Evaluation:
     `onset_s`, whether the epoch is truly `active`, its `begin_s`, and the classifier's `label`.
     """
     settings = subject.settings
-    who = (subject.dataset, "transitions", subject.id, subject.group, "1")
+    who = subject._result_keys("transitions")
     scores, decisions = [], []
     for scenario, method, event in product(settings.scenarios, settings.methods, subject.events):
         tables = [epoch_table(trial, event, scenario) for trial in subject.trials]

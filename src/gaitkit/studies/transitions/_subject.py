@@ -2,10 +2,7 @@
 
 from dataclasses import dataclass, replace
 from functools import cached_property
-from pathlib import Path
 from typing import Any
-
-import mne
 
 from gaitkit import preprocessing
 from gaitkit._arrays import Array, check_band
@@ -15,29 +12,24 @@ from gaitkit.evaluation import Span, Windows, event_windows
 from gaitkit.io import electrode_positions, microvolts
 from gaitkit.io._quality import require_live_signal
 from gaitkit.motion import Activity
-from gaitkit.studies._recordings import bad_spans, good_electrodes, left_out, require_electrodes
+from gaitkit.studies._recordings import (
+    Identified,
+    Recorded,
+    bad_spans,
+    good_electrodes,
+    left_out,
+    require_electrodes,
+)
 from gaitkit.studies.transitions._settings import Settings
 
 
 @dataclass(frozen=True, eq=False)
-class Trial:
+class Trial(Recorded):
     """One recording. Signals are in microvolts, shape (electrodes, times)."""
 
-    file: Path
-    raw: mne.io.BaseRaw
-    onsets: dict[str, Array]
-    """Each kind of event's times, in seconds."""
     activity: Activity | None
     """The IMUs' mean angular speed, if the events were detected in it."""
     settings: Settings
-
-    @property
-    def sfreq(self) -> float:
-        return float(self.raw.info["sfreq"])
-
-    @property
-    def duration(self) -> float:
-        return self.raw.n_times / self.sfreq
 
     @property
     def cap(self) -> list[str]:
@@ -110,14 +102,9 @@ class Trial:
 
 
 @dataclass(frozen=True, eq=False)
-class Subject:
+class Subject(Identified):
     """One person's trials, from `Cohort.load`."""
 
-    id: str
-    group: str
-    dataset: str
-    kind: str
-    """Either "measured" or "simulated"."""
     trials: tuple[Trial, ...]
     _reading_notes: tuple[str, ...]
 
