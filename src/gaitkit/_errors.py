@@ -11,6 +11,10 @@ class InputError(ValueError):
     """A file, setting or argument cannot be used. The message names the cause and the mend."""
 
 
+class NoMovementError(InputError):
+    """A sensor's file is in order, but shows no movement."""
+
+
 class BuildError(RuntimeError):
     """A notebook or the renderer failed, for a reason that is not known to be bad input."""
 
@@ -38,4 +42,4 @@ def blaming(place: object) -> Iterator[None]:
     try:
         yield
     except InputError as error:
-        raise InputError(f"{place}: {error}") from None
+        raise type(error)(f"{place}: {error}") from None

@@ -90,6 +90,13 @@ def test_an_unclear_matlab_file_is_refused(tmp_path, variables, change, message)
         read_recording(tmp_path / "run.mat")
 
 
+def test_a_vector_at_another_rate_does_not_displace_the_eeg(tmp_path, variables, rng):
+    savemat(tmp_path / "run.mat", variables | {"emg": rng.normal(size=2000)})
+    with pytest.warns(UserWarning, match="Not read.*emg"):
+        raw = read_recording(tmp_path / "run.mat")
+    assert (raw.ch_names, raw.n_times) == (["Cz", "FC1"], 500)
+
+
 def test_the_real_matlab_file_has_its_own_numbers_in_microvolts(real_data):
     file = real_data / "dorsiflexion" / "dorsiflexions.mat"
     raw, stored = read_recording(file), loadmat(file)

@@ -40,6 +40,13 @@ def test_strides_make_a_walk_and_a_twitch_or_a_cut_does_not():
     assert len(found.notes) == 2
 
 
+def test_one_knock_hides_no_walk_and_a_run_of_noise_is_noted():
+    strides = [(t, t + 0.4) for first in (3, 13, 23, 33, 43) for t in range(first, first + 5)]
+    knocked = contractions([*strides, *[(54, 55)] * 30])
+    np.testing.assert_allclose(knocked.stops, [7.4, 17.4, 27.4, 37.4, 47.4], atol=0.15)
+    assert "far longer" in contractions([*strides, (17, 23)]).notes[0]
+
+
 def test_a_resting_muscle_or_a_slow_rate_is_an_error():
     with pytest.raises(InputError, match="no contraction"):
         contractions([])

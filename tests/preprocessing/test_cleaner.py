@@ -54,6 +54,13 @@ def test_asr_repairs_a_burst_and_leaves_the_rest(sources, mixing, rng, at):
     np.testing.assert_allclose(repaired[:, far], x[:, far])
 
 
+def test_asr_does_not_take_the_end_of_a_segment_for_a_burst(sources, mixing):
+    x = mixing @ sources
+    fitted = cleaner(asr_cutoff=10).fit(x)
+    segments = np.split(x, 15, axis=1)
+    assert sum(not np.allclose(fitted.transform(each), each) for each in segments) <= 1
+
+
 @pytest.mark.parametrize("method", ["amica", "infomax"])
 def test_ica_finds_a_known_source_and_a_users_label_removes_it(sources, mixing, method):
     x, options = mixing[:, :7] @ sources[:7], {"ica": method, "min_probability": 1}

@@ -158,6 +158,44 @@ def test_a_disagreement_between_the_sensors_is_reported_and_can_be_dropped(
     )
 
 
+def test_a_dead_emg_is_a_note_when_the_insoles_work(own_copy, tmp_path):
+    file = tmp_path / "S1" / "S1_trial02_emg.eeg"
+    file.write_bytes(bytes(file.stat().st_size))
+    subject = open_cohort(own_copy).load("S1")
+    assert len(subject.points) == 80
+    assert subject.notes == [
+        "S1_trial02.vhdr: The EMG shows no contraction, so it checks no event."
+    ]
+
+
+def test_lost_packets_move_no_event_and_no_rest_is_assumed_before_the_insoles_began(
+    own_copy, tmp_path, walker, rng
+):
+    file, starts = tmp_path / "S1" / "S1_trial01_insole.csv", walker.trials[0].onsets["start"]
+    table = pd.read_csv(file).query(f"time > {starts[3] - 4.5}")
+    table.iloc[rng.random(len(table)) < 0.005, 1:] = 0
+    table.to_csv(file, index=False)
+    subject = open_cohort(own_copy).load("S1")
+    np.testing.assert_allclose(subject.trials[0].onsets["start"], starts[3:], atol=0.03)
+    assert subject.points.idle_s[0] == pytest.approx(starts[3] - 2.25, abs=0.05)
+
+
+def test_a_span_marked_bad_teaches_the_cleaner_nothing(walker):
+    def kept_of_first_trial(marked):
+        raw = walker.trials[1].raw.copy()
+        raw[:, : 150 * 500] = 0.05 * raw[:, : 150 * 500][0]
+        raw.annotations.append(0, 152, "BAD_cap" if marked else "note")
+        trials = (walker.trials[0], replace(walker.trials[1], raw=raw))
+        subject = replace(walker, trials=trials, _kept={}).with_settings(ica=None)
+        stages = subject.cleaner().stages(subject.filtered("offline")[0])
+        return np.isclose(stages["ASR"], stages["bad channels"]).all(
+            axis=0
+        ).mean(), subject.cleaner().notes_
+
+    assert kept_of_first_trial(marked=True)[0] > 0.8
+    assert "ASR rewrote" in kept_of_first_trial(marked=False)[1][0]
+
+
 @pytest.fixture
 def toy(tmp_path, toy_raw, write_cohort):
     def load(spoil=lambda raw: None, n_trials=3, **settings):

@@ -31,7 +31,9 @@ def read_matlab(file: Path) -> mne.io.RawArray:
     numbers = {k: np.asarray(v, float) for k, v in variables.items() if _kind(v) in "fiu"}
     rates = [k for k, v in numbers.items() if v.size == 1 and _RATE.fullmatch(k) and v > 0]
     sfreq = float(numbers[_only(file, rates, "sampling rate (fs or srate)", variables)])
-    n_times = max(max(value.shape, default=0) for value in numbers.values())
+    # The EEG sets the length; a vector at another rate must not.
+    matrices = [v for v in numbers.values() if v.ndim == 2 and max(v.shape) >= 2 * sfreq]
+    n_times = max(max(value.shape, default=0) for value in matrices or numbers.values())
 
     channels = _eeg(file, variables, numbers, n_times)
     channels |= {k: v for k, v in numbers.items() if v.shape == (n_times,)}
@@ -50,9 +52,18 @@ def read_matlab(file: Path) -> mne.io.RawArray:
             warnings.warn(f"It names no unit; by its size, the EEG is in {unit}.", stacklevel=3)
 
     raw = mne.io.RawArray(data, mne.create_info(list(channels), sfreq, kinds), verbose="error")
+    unread = []
     for name, samples in numbers.items():
-        if samples.ndim == 1 and 0 < samples.size < n_times and _are_samples(samples, n_times):
-            raw.annotations.append((samples - 1) / sfreq, 0, name)
+        if samples.ndim == 1 and samples.size and name not in channels:
+            if _are_samples(samples, n_times):
+                raw.annotations.append((samples - 1) / sfreq, 0, name)
+            else:
+                unread.append(name)
+    if unread:
+        warnings.warn(
+            f"Not read, being neither channels of the EEG's length nor samples: {listing(unread)}.",
+            stacklevel=3,
+        )
     return raw
 
 

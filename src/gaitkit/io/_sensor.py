@@ -38,7 +38,7 @@ def read_sensor(
     ----------
     path : path
     channels : sequence of str
-        By default, all a table's numbers but its clock, or all but a recording's electrodes and triggers.
+        By default, every column of numbers but the clock, or all but electrodes and triggers.
     sfreq : float, optional
         A table's rows a second, if it does not give them. Dropped samples are interpolated.
     """

@@ -6,7 +6,7 @@ from scipy.ndimage import grey_opening, uniform_filter1d
 from scipy.signal import butter, sosfiltfilt
 
 from gaitkit._arrays import Array, as_signal, runs
-from gaitkit._errors import InputError
+from gaitkit._errors import InputError, NoMovementError
 from gaitkit.motion._speed import Activity
 from gaitkit.motion._walks import STANDING_S, Walks, split_at_pauses
 
@@ -15,9 +15,11 @@ _LOWEST_SFREQ = 100.0
 _RMS_S = 0.05
 _HEARTBEAT_S = 0.16  # a QRS complex, as wide as the RMS leaves it
 _CONTRAST = 3.0  # a contraction is at least this many times the resting level ...
-_THRESHOLD = 0.05  # ... and this share of a strong one
+_THRESHOLD = 0.05  # ... and this share of a typical one's peak
+_CLEARANCE = 1.5  # what is left of a heartbeat may graze the threshold; a burst clears it
 _STRIDES_IN_A_WALK = 3
 _SHORTEST_WALK_S = 3.0
+_UNUSUALLY_LONG = 3.0
 _EDGE_S = 0.3
 
 
@@ -48,18 +50,25 @@ def detect_contractions(envelope: Activity) -> Walks:
     single contractions, there are starts only.
     """
     times, level = envelope
-    resting, strong = np.percentile(level, [10, 99.5])
-    threshold = max(_CONTRAST * resting, _THRESHOLD * strong)
-    if strong <= 1.5 * threshold:
-        raise InputError(
-            "the EMG shows no contraction that stands out from rest. Check the channel."
-        )
-    movements = split_at_pauses(times[runs(level > threshold) - [0, 1]], STANDING_S)
+    resting = np.percentile(level, 10)
+    # The peak of a typical burst, counted by duration: neither blips nor one knock move it.
+    raised, peaks = _stretches_above(level, _CONTRAST * resting)
+    typical = np.median(np.repeat(peaks, np.diff(raised).ravel())) if peaks.size else 0.0
+    threshold = max(_CONTRAST * resting, _THRESHOLD * typical)
+    if typical <= _CLEARANCE * threshold:
+        raise NoMovementError("the EMG shows no contraction that stands out. Check the channel.")
+    raised, peaks = _stretches_above(level, threshold)
+    movements = split_at_pauses(times[raised[peaks > _CLEARANCE * threshold] - [0, 1]], STANDING_S)
     begins, ends = np.array([(bursts[0, 0], bursts[-1, 1]) for bursts in movements]).T
     strides = np.array([len(bursts) for bursts in movements])
     is_walk = (strides >= _STRIDES_IN_A_WALK) & (ends - begins >= _SHORTEST_WALK_S)
 
-    notes = []
+    notes = [
+        f"The movement from {begin:.0f} to {end:.0f} s is far longer than the others. Noise in "
+        "the EMG may have joined several."
+        for begin, end in zip(begins, ends, strict=True)
+        if end - begin > max(_UNUSUALLY_LONG * np.median(ends - begins), 5 * STANDING_S)
+    ]
     if np.sum((ends - begins)[is_walk]) > np.sum(ends - begins) / 2:
         if not is_walk.all():
             notes.append(f"Left out {np.sum(~is_walk)} contractions too short to be walks.")
@@ -73,3 +82,9 @@ def detect_contractions(envelope: Activity) -> Walks:
     if sum(map(len, seen)) < len(starts) + len(stops):
         notes.append("The EMG begins or ends in movement, which has no event at that end.")
     return Walks(*seen, float(threshold), tuple(notes))
+
+
+def _stretches_above(level: Array, threshold: float) -> tuple[Array, Array]:
+    """Their `runs`, and the peak of each."""
+    stretches = runs(level > threshold)
+    return stretches, np.array([level[first:end].max() for first, end in stretches])

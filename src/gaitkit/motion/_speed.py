@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
-from scipy.ndimage import gaussian_filter1d
+from scipy.ndimage import gaussian_filter1d, median_filter
 from scipy.spatial.transform import Rotation
 
 from gaitkit._arrays import Array
@@ -38,7 +38,9 @@ def pressure_change(times: Array, pressures: Array) -> Activity:
     It does not depend on the sensors' zero or sign, nor on which foot each is under.
     """
     step = times[1] - times[0]
-    smooth = gaussian_filter1d(pressures, _PRESSURE_SMOOTHING_S / step, mode="nearest")
+    # A lost packet written as zero would look like the briskest of steps.
+    steady = median_filter(pressures, size=(1, 5), mode="nearest")
+    smooth = gaussian_filter1d(steady, _PRESSURE_SMOOTHING_S / step, mode="nearest")
     return Activity(times, np.abs(np.gradient(smooth, step, axis=-1)).mean(axis=0))
 
 

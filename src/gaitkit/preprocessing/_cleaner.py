@@ -18,6 +18,7 @@ _SHORTEST_S = 20.0
 _BROKEN_SHARE = 0.5  # of a channel's seconds, in which it must correlate poorly to be bad
 _FEWEST_ELECTRODES = 3
 _ASR_PIECE_S, _ASR_MARGIN_S = 40.0, 2.0
+_MUCH_REPAIRED = 0.5
 _DENSE_CAP = 32
 _KEPT = ("brain", "other")
 
@@ -81,8 +82,16 @@ class Cleaner:
 
             asr = ASR(sfreq=self.sfreq, cutoff=self.asr_cutoff, verbose="error")
             self._asr = asr.fit(self._kept_rows(signal))
+        stages = self.stages(signal)
+        if self.asr_cutoff:
+            changed = np.mean(~np.isclose(stages["ASR"], stages["bad channels"]).all(axis=0))
+            if changed > _MUCH_REPAIRED:
+                self.notes_.append(
+                    f"ASR rewrote {changed:.0%} of the signal. Raise asr_cutoff, or mark as bad "
+                    "any stretch that is too quiet to be EEG."
+                )
         if self.ica:
-            raw = self._as_raw(self.transform(signal), self.kept_)
+            raw = self._as_raw(list(stages.values())[-1], self.kept_)
             self.decomposition_ = decompose(raw, self.ica, self.ica_max_iter, self.seed)
         self.components_ = self._judge_components()
         return self
@@ -113,12 +122,14 @@ class Cleaner:
     def _repair(self, asr: Any, signal: Array) -> Array:
         """ASR in overlapping pieces, since its memory is forty times that of what it is given."""
         size, margin = round(_ASR_PIECE_S * self.sfreq), round(_ASR_MARGIN_S * self.sfreq)
+        # ASR's own padding adds a step, and it would repair the end of every causal window.
+        padded = np.pad(signal, [(0, 0), (0, round(self.sfreq / 2))], mode="reflect")
         pieces = []
         for first in range(0, signal.shape[-1], size):
             lead = min(first, margin)
-            repaired = asr.transform(signal[:, first - lead : first + size + margin])
+            repaired = asr.transform(padded[:, first - lead : first + size + margin])
             pieces.append(repaired[:, lead : lead + size])
-        return np.hstack(pieces)
+        return np.hstack(pieces)[:, : signal.shape[-1]]
 
     def _checked(self, x: ArrayLike) -> Array:
         signal = as_signal(x)
@@ -135,7 +146,7 @@ class Cleaner:
 
     def _good_electrodes(self, signal: Array) -> list[str]:
         bad = []
-        if self.min_correlation:
+        if self.min_correlation and len(self.electrodes) >= _FEWEST_ELECTRODES:
             from pyprep import NoisyChannels  # slow to import
 
             with mne.use_log_level("error"):
@@ -145,12 +156,15 @@ class Cleaner:
         kept = [name for name in self.electrodes if name not in bad]
         if bad:
             self.notes_.append(f"Dropped as unlike every other channel: {listing(sorted(bad))}.")
-        if len(kept) < _FEWEST_ELECTRODES and (bad or self.asr_cutoff or self.ica):
+        if len(kept) < _FEWEST_ELECTRODES and (self.min_correlation or self.asr_cutoff or self.ica):
             raise InputError(
                 f"cleaning needs {_FEWEST_ELECTRODES} good electrodes, and has {listing(kept)}. "
                 f"Dropped as unlike the others: {listing(sorted(bad))}. If the electrodes are far "
-                "apart or already referenced to their average, lower min_correlation."
+                "apart or already referenced to their average, lower min_correlation. With "
+                "fewer electrodes, set it, asr_cutoff and ica to null."
             )
+        if len(kept) < 2 and self.common_average:
+            raise InputError("one electrode is its own average. Set common_average to false.")
         return kept
 
     def _judge_components(self) -> pd.DataFrame:

@@ -4,7 +4,7 @@ import warnings
 
 import numpy as np
 
-from gaitkit._errors import InputError, blaming, suggest
+from gaitkit._errors import InputError, NoMovementError, blaming, suggest
 from gaitkit.io import read_recording
 from gaitkit.io._manifest import TrialEntry
 from gaitkit.studies._cohort import Cohort
@@ -53,6 +53,8 @@ def _read_trial(cohort: Cohort, entry: TrialEntry, bad_channels: tuple[str, ...]
     raw = read_recording(file, bad_channels=(*bad_channels, *entry.bad_channels))
     if cohort._entry.events or not (entry.insole or entry.emg):
         onsets = marked_events(cohort, raw, file, "an 'insole' or 'emg'")
+        if entry.insole or entry.emg:
+            warnings.warn("The markers give the events; no sensor is read.", stacklevel=1)
         return Trial(file, raw, {"start": np.empty(0), "stop": np.empty(0)} | onsets, {})
 
     sensors = {}
@@ -61,7 +63,12 @@ def _read_trial(cohort: Cohort, entry: TrialEntry, bad_channels: tuple[str, ...]
         sensors["insole"] = walks_from_insoles(files, entry.insole_sfreq, entry.insole_channels)
     if entry.emg:
         channels = [entry.emg_channel] if entry.emg_channel else []
-        sensors["emg"] = walks_from_emg([locate(entry.emg)], entry.emg_sfreq, channels)
+        try:
+            sensors["emg"] = walks_from_emg([locate(entry.emg)], entry.emg_sfreq, channels)
+        except NoMovementError:
+            if not sensors:
+                raise
+            warnings.warn("The EMG shows no contraction, so it checks no event.", stacklevel=1)
     for name, (activity, walks) in sensors.items():
         check_clocks(raw, name, activity.times)
         for note in walks.notes:

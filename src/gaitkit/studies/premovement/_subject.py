@@ -14,7 +14,7 @@ from gaitkit._validation import validate
 from gaitkit.evaluation import block_folds
 from gaitkit.io import microvolts
 from gaitkit.preprocessing import Cleaner, _filters, _zero_phase
-from gaitkit.studies._recordings import Identified, left_out
+from gaitkit.studies._recordings import Identified, bad_spans, left_out
 from gaitkit.studies.premovement._screening import screen_electrodes
 from gaitkit.studies.premovement._settings import Part, Settings
 from gaitkit.studies.premovement._trial import Trial
@@ -34,6 +34,8 @@ class Subject(Identified):
     def with_settings(self, **changes: Any) -> "Subject":
         """The same recordings under other settings. Cleaning that they do not touch is reused."""
         settings = validate(Settings, self.settings.model_dump() | changes, lambda _: "Settings")
+        if changes.get("component_labels") and self.id not in settings.component_labels:
+            raise InputError(f"component_labels does not name this subject, {self.id}.")
         return replace(self, settings=settings)
 
     @property
@@ -81,6 +83,10 @@ class Subject(Identified):
     def notes(self) -> list[str]:
         """What a reader of the results should know. Each `cleaner` has its own `notes_`."""
         notes = [*self._reading_notes, *self._screened[1]]
+        if self.settings.drop_unconfirmed and any(len(t.sensors) < 2 for t in self.trials):
+            notes.append("drop_unconfirmed does nothing in a trial that lacks insoles or EMG.")
+        if len({bool(t.onsets["stop"].size) for t in self.trials if t.sensors}) > 1:
+            notes.append("Some trials have stops and some none: check the sensors of the latter.")
         for trial in self.trials:
             checked = trial.agreement(self.settings.emg_tolerance_s)
             for seer, column in (("insoles", "insole_s"), ("EMG", "emg_s")):
@@ -144,14 +150,20 @@ class Subject(Identified):
         pieces = self._pieces(part)
 
         def fit() -> Cleaner:
-            signals = [
-                x[:, piece] for x, piece in zip(self.filtered(scenario), pieces, strict=True)
-            ]
+            runs = zip(self.trials, self.filtered(scenario), pieces, strict=True)
+            signals = [x[:, piece][:, self._is_good(t, x)[piece]] for t, x, piece in runs]
             with blaming(f"Subject {self.id}, {part}"):
                 return unfitted.fit(np.hstack(signals))
 
         key = (self._filtering(scenario), repr(unfitted), pieces)
         return key, self._once(key, fit)
+
+    def _is_good(self, trial: Trial, signal: Array) -> Array:
+        """Whether each sample is outside the spans marked bad, which no cleaner should learn."""
+        times, good = np.arange(signal.shape[-1]) / self.sfreq, np.ones(signal.shape[-1], bool)
+        for span in bad_spans(trial.raw):
+            good &= (times < span.begin) | (times >= span.end)
+        return good
 
     def _pieces(self, part: Part) -> list[slice]:
         """Which samples of each trial a part has. The halves part at the end of a fold."""

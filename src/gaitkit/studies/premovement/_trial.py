@@ -32,7 +32,7 @@ class Trial(Recorded):
     def usable_events(self, settings: Settings) -> list[tuple[str, float, float]]:
         """The kind, time and rest or walk point of each event that has room for every window.
 
-        The point is midway from the event before, of either kind, or from the start of the run.
+        The point is midway from the event before, of either kind, or from the sensor's start.
         """
         events = sorted((float(t), event) for event, times in self.onsets.items() for t in times)
         begins, ends = np.transpose(settings.windows_s)
@@ -40,10 +40,12 @@ class Trial(Recorded):
         checked = self.agreement(settings.emg_tolerance_s)
         doubtful = set(checked.insole_s[checked.emg_s.isna()]) if settings.drop_unconfirmed else ()
 
+        # What happened before the sensor began is not known to be rest.
+        watched_from = max([0.0, *(each.times[0] for each, _ in self.sensors.values())][:2])
         usable: list[tuple[str, float, float]] = []
         for (previous, _), (onset, event) in zip([(None, ""), *events], events, strict=False):
-            point = (onset + (previous or 0.0)) / 2
-            earliest = 0.0 if previous is None else previous + ends.clip(0)
+            point = (onset + (watched_from if previous is None else previous)) / 2
+            earliest = watched_from if previous is None else previous + ends.clip(0)
             first, last = point + begins.min(), onset + ends.max()
             apart = np.all(point + begins >= earliest) and onset - point >= longest
             fits = apart and last <= self.duration
