@@ -1,6 +1,6 @@
 """The errors that users see, and help in wording them."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from difflib import get_close_matches
 
@@ -34,6 +34,11 @@ def suggest(word: object, choices: Iterable[str]) -> str:
     if near:
         return f"Did you mean '{by_folded[near[0]]}'?"
     return f"Choose from: {listing(by_folded.values())}."
+
+
+def require_choice(word: str, choices: Sequence[str], what: str) -> None:
+    if word not in choices:
+        raise InputError(f"There is no {what} '{word}'. {suggest(word, choices)}")
 
 
 @contextmanager

@@ -2,6 +2,7 @@ import csv
 import hashlib
 import json
 import shutil
+import unicodedata
 
 import pandas as pd
 import pytest
@@ -69,8 +70,12 @@ def test_the_report_links_each_subject_and_shows_ids_as_text(first_run, page):
         page.goto((first_run[0] / "out" / "index.html").as_uri())
         assert "toy/flat" in page.inner_text("article")
         page.locator("article").get_by_role("link", name=name, exact=True).click()
-        assert page.locator("article h1").inner_text().startswith(f"{name} (toy)")
+        heading = unicodedata.normalize("NFKC", page.locator("article h1").inner_text())
+        assert heading.startswith(f"{name} (toy)")
         assert f"Scores of {name} (measured)" in page.inner_text("article")
+    page.goto((first_run[0] / "out" / "search.html").as_uri() + "?q=alert")
+    page.wait_for_selector("ul.search li")
+    assert page.locator("ul.search script").count() == 0
     assert page.problems == []
 
 

@@ -62,6 +62,13 @@ def test_a_causal_cleaner_learns_from_no_sample_of_the_fold_it_serves(walker, fo
         assert not ((times >= point.idle_s - 2) & (times < point.onset_s + 0.99)).any()
 
 
+def test_a_mistyped_part_or_scenario_is_not_taken_for_another(walker):
+    with pytest.raises(InputError, match="Did you mean 'whole'"):
+        walker.cleaner("wohle")
+    with pytest.raises(InputError, match="Did you mean 'causal'"):
+        walker.filtered("casual")
+
+
 def test_points_lie_midway_and_folds_are_blocks(walker, self_paced):
     truth = json.loads((self_paced.parent / "truth.json").read_text())["subjects"]["S1"]["trials"][
         0

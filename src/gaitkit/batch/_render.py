@@ -25,6 +25,18 @@ def markdown_text(text: str) -> str:
     return re.sub(f"([{re.escape(string.punctuation)}])", r"\\\1", " ".join(text.split()))
 
 
+def markdown_heading(text: str) -> str:
+    """The same for a heading, in which angle brackets become look-alikes.
+
+    The theme's print header and Sphinx's search both put headings into the page unescaped.
+    """
+    return markdown_text(
+        text.replace("<", "\N{FULLWIDTH LESS-THAN SIGN}").replace(
+            ">", "\N{FULLWIDTH GREATER-THAN SIGN}"
+        )
+    )
+
+
 def read_page(executed: Path, *, code: bool) -> Any:
     """An executed notebook, without what only a kernel could use or only this machine means."""
     notebook = nbformat.read(executed, as_version=4)

@@ -12,7 +12,7 @@ from gaitkit._errors import BuildError
 from gaitkit._files import make_folder
 from gaitkit.batch._folder import Member, safe_name
 from gaitkit.batch._notebooks import NOTEBOOKS, Job, execute
-from gaitkit.batch._render import markdown_text, read_page, render, write_page
+from gaitkit.batch._render import markdown_heading, markdown_text, read_page, render, write_page
 from gaitkit.studies import Cohort
 
 
@@ -38,7 +38,7 @@ def write_report(
         write_page(front, source / "index.ipynb")
         for member in finished:
             page = read_page(member.notebook, code=False)
-            page.cells[0].source = f"# {markdown_text(f'{member.id} ({member.cohort.name})')}"
+            page.cells[0].source = f"# {markdown_heading(f'{member.id} ({member.cohort.name})')}"
             write_page(page, source / f"{member.page}.ipynb")
         chapters = [{"file": member.page} for member in finished]
         contents = {"format": "jb-book", "root": "index", "chapters": chapters}
@@ -72,7 +72,7 @@ def _introduction(failures: dict[Member, str]) -> str:
 def _heading(cohort: Cohort, members: list[Member]) -> str:
     links = ", ".join(f"[{markdown_text(member.id)}]({member.page}.ipynb)" for member in members)
     return (
-        f"## {markdown_text(cohort.name)}\n\n"
+        f"## {markdown_heading(cohort.name)}\n\n"
         f"Study `{cohort.study}`, on **{cohort.kind}** recordings. "
         f"{len(members)} of its {len(cohort.groups)} subjects: {links}."
     )

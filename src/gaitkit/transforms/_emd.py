@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from gaitkit._arrays import Array, as_signal
-from gaitkit._errors import InputError, suggest
+from gaitkit._errors import InputError, require_choice
 from gaitkit.transforms import _sifting
 
 Engine = Literal["numba", "pyemd"]
@@ -47,8 +47,7 @@ def emd(
     signal = as_signal(x)
     n_times = signal.shape[-1]
     n_modes = int(np.ceil(np.log2(n_times))) if max_modes is None else max_modes
-    if engine not in get_args(Engine):
-        raise InputError(f"There is no EMD engine {engine!r}. {suggest(engine, get_args(Engine))}")
+    require_choice(engine, get_args(Engine), "EMD engine")
     if n_modes < 1 or max_sifts < 1:
         raise InputError("max_modes and max_sifts must be at least 1.")
 

@@ -3,20 +3,20 @@
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Any, TypeVar
+from typing import Any, TypeVar, get_args
 
 import numpy as np
 import pandas as pd
 
 from gaitkit._arrays import Array
-from gaitkit._errors import InputError, blaming, listing
+from gaitkit._errors import InputError, blaming, listing, require_choice
 from gaitkit._validation import validate
 from gaitkit.evaluation import block_folds
 from gaitkit.io import microvolts
 from gaitkit.preprocessing import Cleaner, _filters, _zero_phase
 from gaitkit.studies._recordings import Identified, bad_spans, left_out
 from gaitkit.studies.premovement._screening import screen_electrodes
-from gaitkit.studies.premovement._settings import Part, Settings
+from gaitkit.studies.premovement._settings import Part, Scenario, Settings
 from gaitkit.studies.premovement._trial import Trial
 
 Kept = TypeVar("Kept")
@@ -104,6 +104,7 @@ class Subject(Identified):
 
     def filter_stages(self, number: int, scenario: str) -> dict[str, Array]:
         """A trial, from 1, at the rate of the analysis and then after each filter that is on."""
+        require_choice(scenario, get_args(Scenario), "scenario")
         trial, settings, sfreq = self.trials[number - 1], self.settings, self.sfreq
         filters: Any = _filters if scenario == "causal" else _zero_phase
         signal = microvolts(trial.raw, self.electrodes)
@@ -142,6 +143,7 @@ class Subject(Identified):
         return "second_half" if fold <= self.settings.folds // 2 else "first_half"
 
     def _cleaning(self, part: Part) -> tuple[Any, Cleaner]:
+        require_choice(part, get_args(Part), "part")
         settings, scenario = self.settings, "offline" if part == "whole" else "causal"
         shared = {"min_correlation", "asr_cutoff", "common_average", "ica", "ica_max_iter"}
         options = settings.model_dump(include=shared | {"seed", "min_probability"})

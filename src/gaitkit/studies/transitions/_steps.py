@@ -5,7 +5,7 @@ from sklearn.pipeline import Pipeline, make_pipeline
 from sklearn.preprocessing import StandardScaler
 from sklearn.svm import SVC
 
-from gaitkit._errors import InputError, suggest
+from gaitkit._errors import require_choice
 from gaitkit.classifiers import LogPower, SOMClassifier
 from gaitkit.features import FFTFeatures, HilbertHuangFeatures, StockwellFeatures
 from gaitkit.features._bands import BandFeatures
@@ -20,8 +20,7 @@ def make_features(method: str, sfreq: float, settings: Settings) -> BandFeatures
         "hht": HilbertHuangFeatures(sfreq, bands, settings.emd_engine, settings.emd_max_sifts),
         "stockwell": StockwellFeatures(sfreq, bands, settings.stockwell_width),
     }
-    if method not in extractors:
-        raise InputError(f"There is no method '{method}'. {suggest(method, extractors)}")
+    require_choice(method, list(extractors), "method")
     return extractors[method]
 
 

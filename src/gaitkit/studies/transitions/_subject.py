@@ -2,11 +2,11 @@
 
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any
+from typing import Any, get_args
 
 from gaitkit import preprocessing
 from gaitkit._arrays import Array, check_band
-from gaitkit._errors import blaming
+from gaitkit._errors import blaming, require_choice
 from gaitkit._validation import validate
 from gaitkit.evaluation import Span, Windows, event_windows
 from gaitkit.io import electrode_positions, microvolts
@@ -20,7 +20,7 @@ from gaitkit.studies._recordings import (
     left_out,
     require_electrodes,
 )
-from gaitkit.studies.transitions._settings import Settings
+from gaitkit.studies.transitions._settings import Method, Scenario, Settings
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,6 +38,7 @@ class Trial(Recorded):
 
     def windows(self, event: str, scenario: str = "offline") -> list[Windows]:
         """The windows of each event of one kind that has room for them."""
+        require_choice(scenario, get_args(Scenario), "scenario")
         settings, bad = self.settings, bad_spans(self.raw)
         everything = [onset for onsets in self.onsets.values() for onset in onsets]
         found = [
@@ -83,6 +84,7 @@ class Trial(Recorded):
 
     def signal(self, method: str = "stockwell") -> Array:
         """What a method's features are taken from. Only the FFT's is high-passed."""
+        require_choice(method, get_args(Method), "method")
         signal = self._filtered
         if method == "fft" and self.settings.highpass_hz:
             with blaming(self.file):
