@@ -33,3 +33,4 @@ sphinx:
       navbar_persistent: []  # else the menu button is dead on a phone
       use_download_button: false
     html_copy_source: false
+    html_show_search_summary: false  # it fetches each page, which a browser forbids from a file
