@@ -26,7 +26,7 @@ NINE = ["Fz", "FC1", "FC2", "C3", "Cz", "C4", "CP1", "CP2", "Pz"]
 
 def pytest_collection_modifyitems(items):
     """The slow files go first, so that neither process is left to finish one alone."""
-    slow = ("batch", "simulation", "studies", "widgets")
+    slow = ("batch", "project", "simulation", "studies", "widgets")
     items.sort(key=lambda item: item.path.parent.name not in slow)
 
 

@@ -15,7 +15,7 @@ from typer.main import get_command
 from gaitkit.batch._reference import public_packages
 from gaitkit.cli._app import app
 from gaitkit.io._hints import Hints
-from gaitkit.io._manifest import DatasetEntry, Recipe, SubjectEntry, TrialEntry
+from gaitkit.io._manifest._schema import DatasetEntry, Recipe, SubjectEntry, TrialEntry
 
 PINS = Path(__file__).with_name("public_surface.json")
 

@@ -52,7 +52,7 @@ def require_choice(word: str, choices: Sequence[str], what: str) -> None:
 
 
 @contextmanager
-def blaming(place: object) -> Iterator[None]:
+def error_context(place: object) -> Iterator[None]:
     """Put a file or a subject in front of an `InputError` from code that only sees arrays."""
     try:
         yield

@@ -12,6 +12,7 @@ from gaitkit._errors import InputError
 PACKAGE = Path(__file__).parent
 # A wheel carries the book, the notebooks and their manifest; a checkout has them at its root.
 SOURCES = PACKAGE / "_sources" if (PACKAGE / "_sources").is_dir() else PACKAGE.parents[1]
+NOTEBOOKS = SOURCES / "notebooks"
 MANIFEST_NAME = "data_manifest.yaml"
 NO_ROOM = (errno.ENOSPC, errno.EDQUOT)
 

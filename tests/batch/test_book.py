@@ -8,7 +8,8 @@ from urllib.parse import unquote, urlsplit
 import pytest
 from playwright.sync_api import expect
 
-from gaitkit.batch._notebooks import NOTEBOOKS, Job, execute_all, parameter_names
+from gaitkit._files import NOTEBOOKS
+from gaitkit.batch._notebooks import Job, execute_all, parameter_names
 
 CHAPTERS = sorted(NOTEBOOKS.glob("*/[0-9]*.ipynb"))
 PHONE, DESK = {"width": 390, "height": 800}, {"width": 1300, "height": 900}

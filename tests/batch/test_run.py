@@ -13,7 +13,7 @@ import pytest
 import yaml
 
 from gaitkit import InputError
-from gaitkit.batch._notebooks import NOTEBOOKS
+from gaitkit._files import NOTEBOOKS
 from gaitkit.batch._outputs import Outputs
 from gaitkit.cli import main
 from gaitkit.studies import open_cohort, read_controls, read_results, transitions

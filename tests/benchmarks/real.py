@@ -7,8 +7,8 @@ gaitkit fetch dorsiflexion --out data/dorsiflexion
 import sys
 
 from gaitkit.studies import real_controls
-from gaitkit.studies._measured import STORED
-from gaitkit.studies._results import write_table
+from gaitkit.studies._core._real_controls import STORED
+from gaitkit.studies._core._results import write_table
 
 if __name__ == "__main__":
     rows, sources = real_controls(sys.argv[1])

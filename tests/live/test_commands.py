@@ -9,9 +9,9 @@ from pathlib import Path
 import pytest
 
 from gaitkit import InputError, live
-from gaitkit.batch._live import _announce
 from gaitkit.cli._app import app
 from gaitkit.io import microvolts
+from gaitkit.live._commands import _announce
 
 
 def as_printed(decisions):

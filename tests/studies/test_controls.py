@@ -15,8 +15,8 @@ from gaitkit.io._datasets import SOURCES
 from gaitkit.studies import attention, imagery, open_cohort, premovement, transitions
 from gaitkit.studies._controls._table import by_cell
 from gaitkit.studies._controls._verdict import against_chance
-from gaitkit.studies._measured import STORED, real_controls
-from gaitkit.studies._results import read_table
+from gaitkit.studies._core._real_controls import STORED, real_controls
+from gaitkit.studies._core._results import read_table
 from gaitkit.studies.premovement._decoding import Task
 
 CENTRAL, OUTER = ["C3", "Cz", "C4"], ["T7", "T8", "O1", "O2"]

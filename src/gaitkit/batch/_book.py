@@ -11,17 +11,17 @@ import pandas as pd
 import yaml
 from joblib import Parallel, delayed, parallel_config
 
-from gaitkit._errors import BuildError, InputError, blaming
-from gaitkit._files import make_folder
-from gaitkit.batch._console import Meter, tell
-from gaitkit.batch._notebooks import NOTEBOOKS, Job, execute_all, parameter_names, usable_cores
+from gaitkit._console import Meter, tell
+from gaitkit._errors import BuildError, InputError, error_context
+from gaitkit._files import NOTEBOOKS, make_folder
+from gaitkit.batch._notebooks import Job, execute_all, parameter_names, usable_cores
 from gaitkit.batch._reference import write_reference
 from gaitkit.batch._render import BOOK, read_page, render, write_page
 from gaitkit.io import read_manifest
-from gaitkit.io._manifest import Manifest
-from gaitkit.studies._cohort import BOOK_MANIFEST, Cohort, cohort_from
-from gaitkit.studies._registry import study_named
-from gaitkit.studies._results import RESULTS_NAME, write_provenance, write_table
+from gaitkit.io._manifest._schema import Manifest
+from gaitkit.studies._core._cohort import BOOK_MANIFEST, Cohort, cohort_from
+from gaitkit.studies._core._registry import study_named
+from gaitkit.studies._core._results import RESULTS_NAME, write_provenance, write_table
 
 _MARK = ".gaitkit-book"
 
@@ -85,7 +85,7 @@ def _with_every_scenario(path: Path, name: str) -> Cohort:
     """The book has a chapter on each scenario, whichever the manifest asks for."""
     manifest = read_manifest(path)
     own = cohort_from(manifest, name, {})  # the manifest's own mistakes come first
-    with blaming("The book shows every scenario"):
+    with error_context("The book shows every scenario"):
         return cohort_from(manifest, name, type(own.settings)().model_dump(include={"scenarios"}))
 
 

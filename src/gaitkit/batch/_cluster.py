@@ -6,8 +6,8 @@ from collections.abc import Generator, Iterator, Mapping
 from contextlib import contextmanager
 from typing import Any
 
+from gaitkit._console import tell
 from gaitkit._errors import InputError
-from gaitkit.batch._console import tell
 from gaitkit.batch._notebooks import Key, cause_of
 from gaitkit.batch._work import Outcome, Task, perform
 

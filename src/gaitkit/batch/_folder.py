@@ -14,12 +14,16 @@ from typing import Any
 
 import locket
 
+from gaitkit._console import tell
 from gaitkit._errors import InputError, listing
-from gaitkit._files import NO_ROOM, code_digest, make_folder, unchanged
-from gaitkit.batch._console import tell
-from gaitkit.batch._notebooks import NOTEBOOKS
+from gaitkit._files import NO_ROOM, NOTEBOOKS, code_digest, make_folder, unchanged
 from gaitkit.studies import Cohort
-from gaitkit.studies._results import RESULTS_NAME, TRIALS_NAME, read_provenance, write_provenance
+from gaitkit.studies._core._results import (
+    RESULTS_NAME,
+    TRIALS_NAME,
+    read_provenance,
+    write_provenance,
+)
 
 PRIVATE = ".gaitkit"
 NOTEBOOK_NAME = "report.ipynb"
@@ -53,7 +57,7 @@ _PACKAGES = (
 
 
 @dataclass(frozen=True, eq=False)
-class Member:
+class SubjectRun:
     """One subject of one dataset, in a run: its report or, with a `grid`, its sweep."""
 
     cohort: Cohort

@@ -20,9 +20,8 @@ from jupyter_client.manager import AsyncKernelManager
 from nbclient.exceptions import DeadKernelError
 
 from gaitkit._errors import InputError
-from gaitkit._files import NO_ROOM, SOURCES
+from gaitkit._files import NO_ROOM
 
-NOTEBOOKS = SOURCES / "notebooks"
 Key = TypeVar("Key")
 Result = TypeVar("Result")
 _DIED = "its Python process died, perhaps for want of memory."

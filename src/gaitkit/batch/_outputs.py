@@ -22,10 +22,10 @@ from gaitkit._files import (
     unchanged,
     write_text,
 )
-from gaitkit.batch._folder import FILES, PRIVATE, Member, software
+from gaitkit.batch._folder import FILES, PRIVATE, SubjectRun, software
 from gaitkit.batch._report import SWEEP_PLOT, write_report
 from gaitkit.studies._controls._table import CONTROLS_NAME
-from gaitkit.studies._results import (
+from gaitkit.studies._core._results import (
     PROVENANCE_NAME,
     RESULTS_NAME,
     TRIALS_NAME,
@@ -35,7 +35,7 @@ from gaitkit.studies._results import (
     write_provenance,
     write_table,
 )
-from gaitkit.studies._sweep import SWEEP_NAME
+from gaitkit.studies._core._sweep import SWEEP_NAME
 
 _LEDGER = f"{PRIVATE}/written.json"
 _RESULTS = ("index.html", RESULTS_NAME, TRIALS_NAME, CONTROLS_NAME)
@@ -44,14 +44,14 @@ _RESULTS = ("index.html", RESULTS_NAME, TRIALS_NAME, CONTROLS_NAME)
 @dataclass(frozen=True)
 class Outputs:
     out: Path
-    finished: list[Member]
-    failures: dict[Member, str]
+    finished: list[SubjectRun]
+    failures: dict[SubjectRun, str]
 
     @cached_property
     def _provenance(self) -> dict[str, Any]:
         shared = software()
 
-        def described(member: Member) -> dict[str, Any]:
+        def described(member: SubjectRun) -> dict[str, Any]:
             own = {key: value for key, value in member.record.items() if key not in shared}
             return {"folder": member.folder.relative_to(self.out).as_posix()} | own
 
@@ -102,7 +102,7 @@ class Outputs:
         move_files(stage, self.out, sorted(files, key=lambda name: name == "index.html"))
 
 
-def _write_sweep(members: list[Member], stage: Path) -> None:
+def _write_sweep(members: list[SubjectRun], stage: Path) -> None:
     from gaitkit.plots._sweep import sweep_chart  # slow to import
 
     table = pd.concat([read_table(m.folder / SWEEP_NAME, text=list(m.grid)) for m in members])
@@ -120,7 +120,7 @@ def require_room_for_sweep(out: Path) -> None:
         )
 
 
-def withdraw_if_stale(out: Path, current: list[Member]) -> None:
+def withdraw_if_stale(out: Path, current: list[SubjectRun]) -> None:
     """Before any work, so that a run that is killed leaves no old table to pass for its own."""
     earlier = read_provenance(out) or {}
     now = Outputs(out, current, {})._provenance

@@ -6,12 +6,12 @@ from typing import Any
 
 from pydantic import BaseModel, ValidationError
 
-from gaitkit._errors import InputError, blaming, suggest
-from gaitkit.batch._folder import Member
-from gaitkit.io._manifest import Manifest
-from gaitkit.studies._cohort import Progress, cohort_from, datasets_of
-from gaitkit.studies._grid import Grid, grid_points
-from gaitkit.studies._registry import study_named
+from gaitkit._errors import InputError, error_context, suggest
+from gaitkit.batch._folder import SubjectRun
+from gaitkit.io._manifest._schema import Manifest
+from gaitkit.studies._core._cohort import Progress, cohort_from, datasets_of
+from gaitkit.studies._core._grid import Grid, grid_points
+from gaitkit.studies._core._registry import study_named
 
 
 def plan(
@@ -21,11 +21,11 @@ def plan(
     overrides: Mapping[str, Any],
     sweeps: Grid,
     progress: Progress,
-) -> list[Member]:
+) -> list[SubjectRun]:
     """Every subject's report, and then every subject's sweep."""
     models = {}
     for name in datasets_of(manifest, study):
-        with blaming(manifest.place(name, "study")):
+        with error_context(manifest.place(name, "study")):
             models[name] = study_named(manifest.datasets[name].study).settings
     settings = _share_out(overrides, models, lambda value: [value])
     swept = _share_out(sweeps, models, lambda values: values)
@@ -42,11 +42,11 @@ def plan(
         path = str(manifest.path.resolve())
         parameters = {"manifest": path, "dataset": name, "settings": settings[name]}
         for own in [{}, grid] if grid else [{}]:
-            members += [Member(cohort, id_, out, parameters, own) for id_ in cohort.groups]
+            members += [SubjectRun(cohort, id_, out, parameters, own) for id_ in cohort.groups]
     return sorted(members, key=lambda member: bool(member.grid))
 
 
-def choose(everyone: list[Member], subjects: Sequence[str], manifest: Path) -> list[Member]:
+def choose(everyone: list[SubjectRun], subjects: Sequence[str], manifest: Path) -> list[SubjectRun]:
     ids = [member.id for member in everyone]
     for subject in subjects:
         if subject not in ids:

@@ -14,8 +14,8 @@ from pydantic import BaseModel
 
 from gaitkit._files import PACKAGE, make_folder, write_text
 from gaitkit.io._hints import Hints
-from gaitkit.io._manifest import DatasetEntry, Recipe, SubjectEntry, TrialEntry
-from gaitkit.studies._registry import STUDIES, study_named
+from gaitkit.io._manifest._schema import DatasetEntry, Recipe, SubjectEntry, TrialEntry
+from gaitkit.studies._core._registry import STUDIES, study_named
 
 
 def write_reference(folder: Path) -> None:

@@ -9,16 +9,18 @@ import yaml
 from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook, new_output
 
 from gaitkit._errors import BuildError
-from gaitkit._files import make_folder, move_files
-from gaitkit.batch._folder import Member, safe_name
-from gaitkit.batch._notebooks import NOTEBOOKS, Job, execute_all
+from gaitkit._files import NOTEBOOKS, make_folder, move_files
+from gaitkit.batch._folder import SubjectRun, safe_name
+from gaitkit.batch._notebooks import Job, execute_all
 from gaitkit.batch._render import markdown_heading, markdown_text, read_page, render, write_page
 from gaitkit.studies import Cohort
 
 SWEEP_PLOT = "sweep.png"
 
 
-def write_report(out: Path, stage: Path, done: list[Member], failures: dict[Member, str]) -> None:
+def write_report(
+    out: Path, stage: Path, done: list[SubjectRun], failures: dict[SubjectRun, str]
+) -> None:
     """Render into `stage` the report on the tables in `out`."""
     front = new_notebook(cells=[new_markdown_cell(_introduction(failures))])
     finished = [member for member in done if not member.grid]
@@ -47,7 +49,7 @@ def write_report(out: Path, stage: Path, done: list[Member], failures: dict[Memb
         render(source, stage, title="gaitkit report")
 
 
-def _execute_cohort(member: Member, stage: Path) -> Any:
+def _execute_cohort(member: SubjectRun, stage: Path) -> Any:
     name, out = f"cohorts/{safe_name(member.cohort.name)}.ipynb", member.out
     make_folder((stage / name).parent)
     source = NOTEBOOKS / member.cohort.study / "cohort_report.ipynb"
@@ -76,7 +78,7 @@ def _sweep_cells(plot: Path) -> list[Any]:
     return [new_markdown_cell(text), shown]
 
 
-def _introduction(failures: dict[Member, str]) -> str:
+def _introduction(failures: dict[SubjectRun, str]) -> str:
     lines = [
         "# Cohort report",
         "",
@@ -91,7 +93,7 @@ def _introduction(failures: dict[Member, str]) -> str:
     return "\n".join(lines)
 
 
-def _heading(cohort: Cohort, members: list[Member]) -> str:
+def _heading(cohort: Cohort, members: list[SubjectRun]) -> str:
     links = ", ".join(f"[{markdown_text(member.id)}]({member.page}.ipynb)" for member in members)
     return (
         f"## {markdown_heading(cohort.name)}\n\n"

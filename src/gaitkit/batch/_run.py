@@ -7,16 +7,22 @@ from pathlib import Path
 from shutil import rmtree
 from typing import Any
 
+from gaitkit._console import Meter, tell
 from gaitkit._errors import BuildError, InputError
 from gaitkit.batch._cluster import connected, on_cluster
-from gaitkit.batch._console import Meter, tell
-from gaitkit.batch._folder import Member, claimed, new_workplace, require_own_or_free, workplaces
+from gaitkit.batch._folder import (
+    SubjectRun,
+    claimed,
+    new_workplace,
+    require_own_or_free,
+    workplaces,
+)
 from gaitkit.batch._notebooks import cause_of, in_threads
 from gaitkit.batch._outputs import Outputs, require_room_for_sweep, withdraw_if_stale
 from gaitkit.batch._plan import choose, plan
 from gaitkit.batch._work import perform, recover, settle, task_for
 from gaitkit.io import read_manifest
-from gaitkit.studies._grid import Grid
+from gaitkit.studies._core._grid import Grid
 
 _INTERRUPTED = "the run was interrupted."
 
@@ -81,7 +87,7 @@ def run(
     return not failures and not is_interrupted
 
 
-def _check(members: list[Member], meter: Meter) -> dict[Member, str]:
+def _check(members: list[SubjectRun], meter: Meter) -> dict[SubjectRun, str]:
     """Read everyone's files first, so that bad input shows in seconds and not after an hour."""
     causes: dict[tuple[str, str], str | None] = {}
     people = {(member.cohort.name, member.id): member for member in reversed(members)}
@@ -99,7 +105,7 @@ def _check(members: list[Member], meter: Meter) -> dict[Member, str]:
 
 
 def _work(
-    due: list[Member], failures: dict[Member, str], out: Path, jobs: int, client: Any
+    due: list[SubjectRun], failures: dict[SubjectRun, str], out: Path, jobs: int, client: Any
 ) -> None:
     if not due:
         return
@@ -119,14 +125,14 @@ def _work(
             progress(done, len(due))
 
 
-def _clear(out: Path, members: list[Member]) -> None:
+def _clear(out: Path, members: list[SubjectRun]) -> None:
     """Keep what is finished. Removing the rest also stops whoever still works on it."""
     for workplace in workplaces(out):
         recover(workplace, members)
         rmtree(workplace, ignore_errors=True)
 
 
-def _summarise(n_kept: int, n_new: int, failures: dict[Member, str]) -> None:
+def _summarise(n_kept: int, n_new: int, failures: dict[SubjectRun, str]) -> None:
     for member, cause in failures.items():
         tell(f"Failed, {member}: {cause}")
     again = " The same command takes up what is left." if failures else ""

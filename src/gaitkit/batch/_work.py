@@ -11,12 +11,19 @@ from shutil import copyfile, rmtree
 from typing import Any, NamedTuple
 
 from gaitkit._errors import InputError, listing
-from gaitkit._files import digests_under, make_folder, move_files, remove_unchanged, unchanged
-from gaitkit.batch._folder import FILES, NOTEBOOK_NAME, Member, software
-from gaitkit.batch._notebooks import NOTEBOOKS, Job, cause_of, execute
+from gaitkit._files import (
+    NOTEBOOKS,
+    digests_under,
+    make_folder,
+    move_files,
+    remove_unchanged,
+    unchanged,
+)
+from gaitkit.batch._folder import FILES, NOTEBOOK_NAME, SubjectRun, software
+from gaitkit.batch._notebooks import Job, cause_of, execute
 from gaitkit.studies import open_cohort
-from gaitkit.studies._results import PROVENANCE_NAME, read_provenance, write_provenance
-from gaitkit.studies._sweep import POINT_PREFIX
+from gaitkit.studies._core._results import PROVENANCE_NAME, read_provenance, write_provenance
+from gaitkit.studies._core._sweep import POINT_PREFIX
 
 _FAILED_NAME = "failed.ipynb"
 
@@ -36,7 +43,7 @@ class Outcome(NamedTuple):
     stage: Path | None = None
 
 
-def task_for(member: Member, workplace: Path) -> Task:
+def task_for(member: SubjectRun, workplace: Path) -> Task:
     notebook = f"{member.cohort.study}/subject_report.ipynb"
     parameters, reusable = member.parameters | {"subject": member.id}, []
     if member.grid:
@@ -81,7 +88,7 @@ def _differences(found: Mapping[str, Any], expected: Mapping[str, Any]) -> str |
     return listing(keys) if keys else None
 
 
-def settle(member: Member, outcome: Outcome) -> str | None:
+def settle(member: SubjectRun, outcome: Outcome) -> str | None:
     """Move a subject's results into place. Return why there are none, or None."""
     failure, stage = outcome
     if stage is None:
@@ -100,7 +107,7 @@ def settle(member: Member, outcome: Outcome) -> str | None:
     return failure
 
 
-def recover(workplace: Path, members: list[Member]) -> None:
+def recover(workplace: Path, members: list[SubjectRun]) -> None:
     """Take in whatever was sealed but not yet moved when a run was stopped."""
     for seal in list(workplace.glob(f"*/{PROVENANCE_NAME}")):
         sealed = read_provenance(seal.parent) or {}
@@ -110,7 +117,7 @@ def recover(workplace: Path, members: list[Member]) -> None:
                 settle(member, Outcome(None, seal.parent))
 
 
-def _publish(stage: Path, member: Member) -> None:
+def _publish(stage: Path, member: SubjectRun) -> None:
     """The provenance goes last, so that this can be taken up again after any step."""
     files = (read_provenance(stage) or {})[FILES]
     earlier = (read_provenance(member.folder) or {}).get(FILES, {})

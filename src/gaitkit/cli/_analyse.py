@@ -87,8 +87,8 @@ def _simulate(
     size: Annotated[str, Option(metavar="demo|paper", help="People and trials.")] = "demo",
 ) -> None:
     """Write a simulated cohort's recordings, its truth and its manifest."""
-    from gaitkit.batch._console import Meter
-    from gaitkit.studies._registry import study_named
+    from gaitkit._console import Meter
+    from gaitkit.studies._core._registry import study_named
 
     recipe = {"subjects": subjects, "effect": effect, "artifacts": artifacts, "seed": seed}
     with Meter() as meter:

@@ -33,7 +33,7 @@ def _gaitkit(
 
 
 def setting(text: str) -> tuple[str, Any]:
-    from gaitkit.io._yaml import parse_yaml
+    from gaitkit.io._manifest._yaml import parse_yaml
 
     key, _, value = text.partition("=")
     if not key.strip() or not value.strip():
@@ -42,7 +42,7 @@ def setting(text: str) -> tuple[str, Any]:
 
 
 def grid(texts: list[str]) -> dict[str, list[Any]]:
-    from gaitkit.io._yaml import parse_yaml
+    from gaitkit.io._manifest._yaml import parse_yaml
 
     found: dict[str, list[Any]] = {}
     for text in texts:

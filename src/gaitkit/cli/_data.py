@@ -21,7 +21,7 @@ def _init(
     ] = None,
 ) -> None:
     """Draft a manifest for a folder of recordings."""
-    from gaitkit.batch._init import init
+    from gaitkit.project._init import init
 
     def wants_notebooks() -> bool:
         in_terminal = sys.stdin.isatty() and sys.stderr.isatty()
@@ -35,7 +35,7 @@ def _check(
     manifest: Annotated[Path, Argument(help="The manifest, or its folder.")] = Path(MANIFEST_NAME),
 ) -> None:
     """Show what a manifest's files hold, or list every problem. Nothing is analysed."""
-    from gaitkit.batch._check import check
+    from gaitkit.project._check import check
 
     check(manifest)
 
@@ -53,6 +53,6 @@ def _events(
     ] = None,
 ) -> None:
     """Print the starts and stops of walking as a BIDS events table."""
-    from gaitkit.batch._events import events_table
+    from gaitkit.project._events import events_table
 
     print(events_table(files, sensor, channel or (), sfreq))

@@ -26,7 +26,7 @@ def _fetch(
     ] = False,
 ) -> None:
     """Download a public data set, and write a manifest that runs as it stands."""
-    from gaitkit.batch._fetch import fetch
+    from gaitkit.project._fetch import fetch
 
     if manifest := fetch(dataset, out, subject or (), mirror, dry_run):
         print(manifest)

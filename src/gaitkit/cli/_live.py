@@ -28,7 +28,7 @@ def _train(
 ) -> None:
     """Train one person's decoder and save it."""
     overrides = dict(setting(text) for text in settings or ())
-    from gaitkit.batch._live import train
+    from gaitkit.live._commands import train
 
     train(
         manifest,
@@ -87,7 +87,7 @@ def _live(
         if value is not None:
             source = "--lsl" if replay else "--replay"
             raise InputError(f"--{key.removesuffix('_s')} is for {source} only. Leave it out.")
-    from gaitkit.batch._live import run_live
+    from gaitkit.live._commands import run_live
 
     options = {key: value for key, value in own.items() if value is not None}
     if options.pop("read", None):

@@ -6,7 +6,7 @@ from typing import Annotated, Any, Literal
 from pydantic import BeforeValidator, Field, PlainValidator
 
 from gaitkit._validation import OneOrMore, Strict, Text
-from gaitkit.io._units import voltage_unit
+from gaitkit.io._channels._units import voltage_unit
 
 
 def _names(value: Any) -> tuple[str, ...] | dict[str, str]:

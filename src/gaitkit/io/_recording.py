@@ -13,21 +13,22 @@ import mne
 from gaitkit._arrays import Array
 from gaitkit._errors import InputError, Problems, listing
 from gaitkit._validation import validate
-from gaitkit.io import _bids, _channels
-from gaitkit.io._brainvision import brainvision_files, read_brainvision
-from gaitkit.io._columns import read_columns
-from gaitkit.io._edf import read_edf
+from gaitkit.io._channels import _labels
+from gaitkit.io._devices._openbci import is_openbci, read_openbci
+from gaitkit.io._formats import _bids
+from gaitkit.io._formats._brainvision import brainvision_files, read_brainvision
+from gaitkit.io._formats._columns import read_columns
+from gaitkit.io._formats._edf import read_edf
+from gaitkit.io._formats._matlab import read_matlab
+from gaitkit.io._formats._xdf import read_xdf
 from gaitkit.io._hints import Hints
-from gaitkit.io._layout import TABLE_SUFFIXES, read_pages
 from gaitkit.io._limits import RECORDING_BYTES, require_bytes, require_shape
-from gaitkit.io._marker_files import read_marker_files
-from gaitkit.io._markers import BAD, add_markers, merged, replace_markers
-from gaitkit.io._matlab import read_matlab
-from gaitkit.io._openbci import is_openbci, read_openbci
-from gaitkit.io._stored import Marker, Stored
+from gaitkit.io._markers._annotations import BAD, add_markers, merged, replace_markers
+from gaitkit.io._markers._event_tables import read_marker_files
+from gaitkit.io._markers._triggers import trigger_markers
+from gaitkit.io._raw_file import Marker, RawFile
+from gaitkit.io._tables._layout import TABLE_SUFFIXES, read_pages
 from gaitkit.io._text import require_file
-from gaitkit.io._triggers import trigger_markers
-from gaitkit.io._xdf import read_xdf
 
 
 def _open_with_mne(file: Path) -> mne.io.BaseRaw:
@@ -39,7 +40,7 @@ def _open_with_mne(file: Path) -> mne.io.BaseRaw:
         return reader(file, preload=preload, verbose="warning")
 
 
-def _read_with_mne(file: Path, hints: Hints) -> Stored:
+def _read_with_mne(file: Path, hints: Hints) -> RawFile:
     raw = _open_with_mne(file)
     require_shape(file, len(raw.ch_names), raw.n_times)
     unit, scale = "V", 1.0
@@ -54,10 +55,10 @@ def _read_with_mne(file: Path, hints: Hints) -> Stored:
                 "EEGLAB with its own data, and save it under its new name."
             )
     raw.load_data(verbose="warning")
-    return Stored(raw, [unit] * len(raw.ch_names), [scale] * len(raw.ch_names))
+    return RawFile(raw, [unit] * len(raw.ch_names), [scale] * len(raw.ch_names))
 
 
-def _read_table(file: Path, hints: Hints) -> Stored:
+def _read_table(file: Path, hints: Hints) -> RawFile:
     pages = read_pages(file)
     lines = next(iter(pages.values()), [])
     if is_openbci(lines):
@@ -65,7 +66,7 @@ def _read_table(file: Path, hints: Hints) -> Stored:
     return read_columns(file, pages, hints)
 
 
-_READERS: dict[str, Callable[[Path, Hints], Stored]] = {
+_READERS: dict[str, Callable[[Path, Hints], RawFile]] = {
     ".vhdr": lambda file, _: read_brainvision(file),
     ".edf": read_edf,
     ".bdf": read_edf,
@@ -114,8 +115,8 @@ def read_recording(
         _listed(bad_channels),
         [Path(name) for name in _listed(marker_files)],
     )
-    sizes = _channels.eeg_amplitudes(raw)
-    if problem := _channels.implausible_unit(sizes) or _channels.implausible_channels(sizes):
+    sizes = _labels.eeg_amplitudes(raw)
+    if problem := _labels.implausible_unit(sizes) or _labels.implausible_channels(sizes):
         warnings.warn(problem, stacklevel=2)
     return raw
 
@@ -141,12 +142,12 @@ def read_signals(
         )
     require_bytes(file, RECORDING_BYTES)
     with _explaining(file):
-        stored = _READERS[suffix](file, hints)
-    if stored.doubt and needs_markers:
+        raw_file = _READERS[suffix](file, hints)
+    if raw_file.doubt and needs_markers:
         if not marker_files:
-            raise InputError(f"{file}: {stored.doubt}")
-        warnings.warn(f"Not read: {stored.doubt}", stacklevel=3)
-    raw, sfreq = stored.raw, stored.raw.info["sfreq"]
+            raise InputError(f"{file}: {raw_file.doubt}")
+        warnings.warn(f"Not read: {raw_file.doubt}", stacklevel=3)
+    raw, sfreq = raw_file.raw, raw_file.raw.info["sfreq"]
     if raw.n_times < 2:
         raise InputError(f"{file}: it holds no signal. Check that it is whole.")
     if hints.sfreq and abs(sfreq / hints.sfreq - 1) > 0.02:
@@ -155,42 +156,44 @@ def read_signals(
         )
     if _bids.datatype(file) == "eeg":
         _bids.check_rate(file, sfreq)
-    triggers = _settle_channels(file, stored, hints, bad_channels)
+    triggers = _settle_channels(file, raw_file, hints, bad_channels)
 
-    add_markers(raw, stored.markers, file)
+    add_markers(raw, raw_file.markers, file)
     known = set(raw.annotations.description)  # a file may hold its triggers in both ways
     add_markers(raw, [each for each in triggers if each.name not in known], file)
     if _bids.datatype(file) == "eeg" and (marker_files := marker_files or _bids.events_files(file)):
         names = raw.annotations.description
         raw.annotations.delete([i for i, name in enumerate(names) if not BAD.match(name)])
     if marker_files:
-        timing = (sfreq, raw.n_times / sfreq, stored.clock_start)
+        timing = (sfreq, raw.n_times / sfreq, raw_file.clock_start)
         replace_markers(raw, read_marker_files(marker_files, hints.marker_column, *timing), file)
     return raw
 
 
 def _settle_channels(
-    file: Path, stored: Stored, hints: Hints, bad_channels: Sequence[str]
+    file: Path, raw_file: RawFile, hints: Hints, bad_channels: Sequence[str]
 ) -> list[Marker]:
     """Name, type and scale the channels in place, and return the trigger channels' markers."""
-    raw = stored.raw
+    raw = raw_file.raw
     rows = _bids.channel_rows(file, raw.ch_names) if _bids.datatype(file) == "eeg" else {}
     described = [rows.get(name, {}) for name in raw.ch_names]
-    units = [own or row.get("units", "") for own, row in zip(stored.units, described, strict=True)]
-    stored = replace(stored, units=units)
-    _channels.settle_names(raw, () if stored.is_hinted else hints.ch_names, file)
+    units = [
+        own or row.get("units", "") for own, row in zip(raw_file.units, described, strict=True)
+    ]
+    raw_file = replace(raw_file, units=units)
+    _labels.settle_names(raw, () if raw_file.is_hinted else hints.ch_names, file)
     rows = dict(zip(raw.ch_names, described, strict=True))
 
     def channel(label: str, hint: str) -> str:
-        return _channels.find_channel(raw.ch_names, label, hint, file)
+        return _labels.find_channel(raw.ch_names, label, hint, file)
 
-    chosen = [channel(n, "marker_channel") for n in hints.marker_channel if not stored.is_hinted]
-    triggers = trigger_markers(stored, chosen, file)
-    kinds = _channels.guessed_kinds(stored) | dict.fromkeys(triggers, "stim")
+    chosen = [channel(n, "marker_channel") for n in hints.marker_channel if not raw_file.is_hinted]
+    triggers = trigger_markers(raw_file, chosen, file)
+    kinds = _labels.guessed_kinds(raw_file) | dict.fromkeys(triggers, "stim")
     kinds |= {name: kind for name, row in rows.items() if (kind := _bids.kind_of(row))}
     kinds |= {channel(label, "ch_types"): kind for label, kind in hints.ch_types.items()}
-    _channels.set_kinds(raw, kinds)
-    _channels.settle_units(stored, hints.units)
+    _labels.set_kinds(raw, kinds)
+    _labels.settle_units(raw_file, hints.units)
 
     bad = [name for name, row in rows.items() if row.get("status", "").lower() == "bad"]
     problems = Problems()

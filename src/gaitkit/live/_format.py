@@ -8,7 +8,7 @@ from typing import Any, Literal
 from pydantic import ValidationError
 
 from gaitkit import __version__
-from gaitkit._errors import InputError, blaming, listing
+from gaitkit._errors import InputError, error_context, listing
 from gaitkit._files import make_folder, write_text
 from gaitkit._validation import Strict
 from gaitkit.io._text import read_text, require_file
@@ -93,7 +93,7 @@ def load_decoder(path: str | os.PathLike[str]) -> Decoder[Any]:
             f"{file}: damaged, or from a newer gaitkit. At {place}: {reason}. "
             "Train again, or upgrade gaitkit."
         ) from None
-    with blaming(file):
+    with error_context(file):
         decoder = study.decoder(model)
     decoder.trained_on = content.trained_on.model_dump()
     return decoder

@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 
 from gaitkit._arrays import Array
-from gaitkit._errors import InputError, blaming, listing
-from gaitkit.io._units import VOLTS_IN, voltage_unit
+from gaitkit._errors import InputError, error_context, listing
+from gaitkit.io._channels._units import VOLTS_IN, voltage_unit
 from gaitkit.live._decoders import Decision, Decoder, channel_rows
 from gaitkit.live._watch import watch
 
@@ -63,7 +63,7 @@ def listen(
             raise InputError(f"{key} is {seconds}. Give seconds, above zero.")
     if unit is not None:
         _factor(unit)
-    with blaming(f"The stream '{name}'"):
+    with error_context(f"The stream '{name}'"):
         inlet, described = _connect(name, wait_s)
         labels = list(channels) or described.get_channel_names() or []
         if len(labels) != described.n_channels:

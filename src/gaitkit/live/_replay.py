@@ -7,11 +7,11 @@ from typing import Any
 
 import mne
 
-from gaitkit._errors import InputError, blaming
+from gaitkit._errors import InputError, error_context
 from gaitkit.io import microvolts, read_recording
 from gaitkit.live._decoders import Decision, Decoder, channel_rows
 from gaitkit.preprocessing._stream import pieces
-from gaitkit.studies._recordings import bad_spans
+from gaitkit.studies._loading._recordings import bad_spans
 
 
 def replay(
@@ -43,7 +43,7 @@ def replay(
     else:
         raw, place = read_recording(recording, **(hints or {})), os.fspath(recording)
     good = [name for name in raw.ch_names if name not in raw.info["bads"]]
-    with blaming(place):
+    with error_context(place):
         names = [good[row] for row in channel_rows(decoder, good, raw.info["sfreq"])]
 
     def decisions() -> Iterator[Decision]:

@@ -11,7 +11,7 @@ from matplotlib.figure import Figure
 
 from gaitkit.plots import _style
 from gaitkit.plots._style import METHOD_COLOURS, labelled, name_of, new_figure, plain
-from gaitkit.studies._results import RESULT_KEYS
+from gaitkit.studies._core._results import RESULT_KEYS
 
 CAUTION = "The best of these is not a test score: confirm it on recordings that were not swept."
 _HEADLINES = {

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from gaitkit._files import make_folder
-from gaitkit.io._manifest import Recipe
+from gaitkit.io._manifest._schema import Recipe
 from gaitkit.simulation._artifacts import Artifacts
 from gaitkit.simulation._attention_sources import GammaNetwork, Straining
 from gaitkit.simulation._brain import Brain, Traits

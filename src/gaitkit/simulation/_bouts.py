@@ -9,7 +9,7 @@ import numpy as np
 
 from gaitkit._arrays import Array
 from gaitkit._files import make_folder
-from gaitkit.io._manifest import Recipe
+from gaitkit.io._manifest._schema import Recipe
 from gaitkit.simulation._artifacts import Artifacts
 from gaitkit.simulation._brain import Brain, Traits
 from gaitkit.simulation._cohort import AMPLIFIER_NOISE_UV, Design, Written, stream

@@ -13,7 +13,7 @@ import yaml
 from gaitkit._errors import InputError
 from gaitkit._files import MANIFEST_NAME, make_folder, write_text
 from gaitkit._validation import validate
-from gaitkit.io._manifest import MANIFEST_VERSION, Recipe
+from gaitkit.io._manifest._schema import MANIFEST_VERSION, Recipe
 
 AMPLIFIER_NOISE_UV = 0.5
 _TRUTH_NAME = "truth.json"

@@ -11,7 +11,7 @@ from scipy.signal import periodogram
 
 from gaitkit._arrays import Array
 from gaitkit._files import make_folder
-from gaitkit.io._manifest import Recipe
+from gaitkit.io._manifest._schema import Recipe
 from gaitkit.published._ortiz2020 import BANDS_HZ, MOTOR_ELECTRODES
 from gaitkit.simulation._artifacts import Artifacts, eye_pattern, gaze
 from gaitkit.simulation._brain import Brain, Traits

@@ -6,7 +6,7 @@ import numpy as np
 from scipy.signal import welch
 
 from gaitkit._arrays import Array
-from gaitkit.io._electrodes import electrode_row
+from gaitkit.io._channels._electrodes import electrode_row
 from gaitkit.plots._style import ACTIVE, BLUE, GREEN, GREY, IDLE, decibels, labelled, name_of
 from gaitkit.plots.premovement._cleaning import SHOWN_S, Stages, row_spacing
 from gaitkit.plots.premovement._features import IDLE_NAMES, PARAMETER_LABELS

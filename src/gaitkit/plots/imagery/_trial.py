@@ -7,7 +7,7 @@ from matplotlib.figure import Figure
 from gaitkit.evaluation import Span
 from gaitkit.plots._cap import cap_figure
 from gaitkit.plots._style import ACTIVE, GREEN, GREY, IDLE, INK, legend_below, new_figure, plain
-from gaitkit.studies._recordings import good_electrodes
+from gaitkit.studies._loading._recordings import good_electrodes
 from gaitkit.studies.imagery import Subject, Trial
 from gaitkit.studies.imagery._eog import eog_derivations
 

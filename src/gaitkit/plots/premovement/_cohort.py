@@ -7,7 +7,7 @@ from matplotlib.figure import Figure
 from gaitkit.plots._style import BLUE, GREEN, GREY, INK, ORANGE, legend_below, name_of, new_figure
 from gaitkit.plots._tables import Html, folded, mean_and_sd, say, table
 from gaitkit.plots.premovement._features import IDLE_NAMES
-from gaitkit.studies._results import one_scenario
+from gaitkit.studies._core._results import one_scenario
 from gaitkit.studies.premovement import Summary
 from gaitkit.studies.premovement._settings import window_of
 

@@ -8,7 +8,7 @@ from matplotlib.figure import Figure
 from gaitkit.plots._cap import cap_figure
 from gaitkit.plots._style import ACTIVE, GREY, IDLE, INK, RED, legend_below, mark_events, new_figure
 from gaitkit.plots._tables import Html, say, table
-from gaitkit.studies._recordings import good_electrodes
+from gaitkit.studies._loading._recordings import good_electrodes
 from gaitkit.studies.premovement import Subject
 
 _SENSOR_LABELS = {

@@ -5,7 +5,7 @@ from matplotlib.figure import Figure
 
 from gaitkit import transforms
 from gaitkit._arrays import Array
-from gaitkit.io._electrodes import electrode_row
+from gaitkit.io._channels._electrodes import electrode_row
 from gaitkit.plots._style import (
     ACTIVE,
     BLUE,

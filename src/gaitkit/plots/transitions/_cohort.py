@@ -15,7 +15,7 @@ from gaitkit.plots._style import (
     new_figure,
     plain,
 )
-from gaitkit.studies._results import one_metric
+from gaitkit.studies._core._results import one_metric
 from gaitkit.studies.transitions import recompute_wd
 
 _GROUP_MARKERS = "o^sDvP"

@@ -10,8 +10,8 @@ import numpy as np
 import pandas as pd
 
 from gaitkit._files import make_folder, write_text
-from gaitkit.studies._recordings import Identified
-from gaitkit.studies._results import RESULT_KEYS, read_results, read_table, write_table
+from gaitkit.studies._core._results import RESULT_KEYS, read_results, read_table, write_table
+from gaitkit.studies._loading._recordings import Identified
 
 CONTROLS_NAME = "controls.csv"
 EVERY = "all"

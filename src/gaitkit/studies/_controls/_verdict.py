@@ -7,8 +7,8 @@ from scipy import stats
 
 from gaitkit._errors import listing
 from gaitkit.evaluation._permutation import LEVEL
+from gaitkit.studies._controls._artifacts import MOTION, MUSCLE, WITNESSES, ArtifactControls
 from gaitkit.studies._controls._table import Finding
-from gaitkit.studies._controls._witnesses import MOTION, MUSCLE, WITNESSES, Witnesses
 
 # The periphery "does as well" if it has this share of the score's lead over chance.
 _AS_WELL = 0.8
@@ -41,7 +41,7 @@ def against_chance(wide: pd.DataFrame, permuted: str) -> Finding:
     return Finding(f"Warning: perhaps luck. Scores {count} So few could all be chance.", "chance")
 
 
-def muscle(wide: pd.DataFrame, witnesses: Witnesses) -> Finding:
+def muscle(wide: pd.DataFrame, witnesses: ArtifactControls) -> Finding:
     rows, band = wide[wide.method == MUSCLE], witnesses.band
     what = f"power from {band[0]:g} to {band[1]:g} Hz at {witnesses.where}"
     # Each kind of event and window is another chance of a false warning.

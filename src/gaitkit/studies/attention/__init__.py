@@ -1,7 +1,7 @@
 """How much attention goes to walking? Costa-García et al. (2019), Neurocomputing 360:151."""
 
 from gaitkit.simulation import simulate_attention
-from gaitkit.studies._registry import Study
+from gaitkit.studies._core._registry import Study
 from gaitkit.studies.attention._controls import controls
 from gaitkit.studies.attention._loading import EVENTS, load_subject
 from gaitkit.studies.attention._protocol import Replayed, replay

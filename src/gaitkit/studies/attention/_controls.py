@@ -10,8 +10,8 @@ from gaitkit._arrays import Array
 from gaitkit.classifiers._subset_lda import SubsetLDA
 from gaitkit.evaluation._permutation import LEVEL, interval, permutation_test
 from gaitkit.studies._controls import _verdict
+from gaitkit.studies._controls._artifacts import peripheral_electrodes
 from gaitkit.studies._controls._table import Controls, Finding, Ledger
-from gaitkit.studies._controls._witnesses import peripheral_electrodes
 from gaitkit.studies.attention._muscle import muscle_finding
 from gaitkit.studies.attention._protocol import replay
 from gaitkit.studies.attention._subject import Subject

@@ -10,10 +10,10 @@ from pydantic import Field, PositiveFloat, model_validator
 from gaitkit._arrays import Array
 from gaitkit._validation import Strict
 from gaitkit.classifiers import SubsetLDA
-from gaitkit.classifiers._plain import Numbers, require_shape
+from gaitkit.classifiers._serialisable import Numbers, require_shape
 from gaitkit.classifiers._subset_lda import nearest_class
 from gaitkit.preprocessing._stream import StreamDecoder
-from gaitkit.studies._fields import Choices
+from gaitkit.studies._core._fields import Choices
 from gaitkit.studies.attention._reading import (
     Reading,
     amplifier_filters,

@@ -7,15 +7,15 @@ import numpy as np
 from scipy.signal import welch
 
 from gaitkit._arrays import Array
-from gaitkit._errors import InputError, blaming, listing
+from gaitkit._errors import InputError, error_context, listing
 from gaitkit.evaluation import Span, epoch_times
 from gaitkit.evaluation._phases import phases
 from gaitkit.io import marker_onsets, microvolts
-from gaitkit.io._quality import flat_channels
+from gaitkit.io._channels._faults import flat_channels
 from gaitkit.preprocessing._stream import RATE_TOLERANCE
-from gaitkit.studies._cohort import Cohort
-from gaitkit.studies._recordings import bad_spans, require_distinct
-from gaitkit.studies._trials import Opened, read_trials
+from gaitkit.studies._core._cohort import Cohort
+from gaitkit.studies._loading._recordings import bad_spans, require_distinct
+from gaitkit.studies._loading._trials import Opened, read_trials
 from gaitkit.studies.attention._reading import amplifier_filters, check_rate, in_bands
 from gaitkit.studies.attention._settings import LEVELS
 from gaitkit.studies.attention._subject import Subject, Trial
@@ -37,7 +37,7 @@ def load_subject(cohort: Cohort, subject_id: str) -> Subject:
         )
     beginnings = []
     for trial in trials:
-        with blaming(trial.file):
+        with error_context(trial.file):
             if abs(trial.sfreq / subject.sfreq - 1) > RATE_TOLERANCE:
                 raise InputError(
                     f"its rate is {trial.sfreq:g} Hz, and the first recording's {subject.sfreq:g} "

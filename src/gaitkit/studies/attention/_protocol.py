@@ -8,7 +8,7 @@ import numpy as np
 from gaitkit._errors import InputError, listing, require_choice
 from gaitkit.io import microvolts
 from gaitkit.preprocessing._stream import pieces
-from gaitkit.studies._recordings import bad_spans
+from gaitkit.studies._loading._recordings import bad_spans
 from gaitkit.studies.attention._decoder import Decision, Decoder, Discriminant, Model
 from gaitkit.studies.attention._reading import check_rate
 from gaitkit.studies.attention._settings import METHODS, Method

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from gaitkit._arrays import Array, check_band
-from gaitkit._errors import InputError, blaming
+from gaitkit._errors import InputError, error_context
 from gaitkit.preprocessing._filters import CausalFilter, filter_chain
 from gaitkit.studies.attention._settings import Settings
 from gaitkit.transforms import Spectrum, burg_spectrum
@@ -46,7 +46,7 @@ def limits(settings: Settings) -> dict[str, float]:
 
 
 def check_rate(sfreq: float, settings: Settings) -> None:
-    with blaming("bands_hz"):
+    with error_context("bands_hz"):
         for low, high in settings.bands_hz:
             check_band(low, high, sfreq)
     if settings._order_at(sfreq) > settings.epoch_s * sfreq / 2:

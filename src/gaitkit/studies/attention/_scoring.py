@@ -7,8 +7,8 @@ import numpy as np
 import pandas as pd
 
 from gaitkit._errors import InputError
-from gaitkit.studies import _results
-from gaitkit.studies._results import RESULT_KEYS, SUBJECT_KEYS
+from gaitkit.studies._core import _results
+from gaitkit.studies._core._results import RESULT_KEYS, SUBJECT_KEYS
 from gaitkit.studies.attention._decoder import Decision
 from gaitkit.studies.attention._protocol import Replayed, replay
 from gaitkit.studies.attention._settings import LEVELS

@@ -6,7 +6,7 @@ from pydantic import AfterValidator, Field, PositiveFloat, PositiveInt, model_va
 
 from gaitkit._validation import Strict
 from gaitkit.io import standard_name
-from gaitkit.studies._fields import Choices, OrOff, Pair, Permutations, RunControls, Seed
+from gaitkit.studies._core._fields import Choices, OrOff, Pair, Permutations, RunControls, Seed
 
 Method = Literal["standardised", "unstandardised"]
 METHODS: tuple[Method, ...] = get_args(Method)

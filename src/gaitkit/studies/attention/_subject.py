@@ -9,10 +9,10 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from gaitkit._arrays import Array
-from gaitkit._errors import InputError, blaming, listing
+from gaitkit._errors import InputError, error_context, listing
 from gaitkit.evaluation import Span
 from gaitkit.io import microvolts
-from gaitkit.studies._recordings import Identified, Recorded, good_electrodes
+from gaitkit.studies._loading._recordings import Identified, Recorded, good_electrodes
 from gaitkit.studies.attention._reading import amplifier_filters, reference_weights
 from gaitkit.studies.attention._settings import LEVELS, Settings
 
@@ -106,7 +106,7 @@ class Subject(Identified):
         first = next(iter(days))
         n_first = len(days[first])
         n_train = self.settings.train_runs or min(_PAPER_TRAIN_RUNS, (n_first + 1) // 2)
-        with blaming(f"Subject {self.id}"):
+        with error_context(f"Subject {self.id}"):
             if n_train > n_first or n_train == sum(map(len, days.values())):
                 raise InputError(
                     f"too few runs: {n_train} would train the model and one must test it, but the "

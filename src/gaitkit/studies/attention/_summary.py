@@ -9,7 +9,7 @@ from gaitkit._errors import InputError, suggest
 from gaitkit.evaluation import chance_interval
 from gaitkit.evaluation._chance import rank_sum_against_chance
 from gaitkit.evaluation._permutation import LEVEL
-from gaitkit.studies._results import average_trials
+from gaitkit.studies._core._results import average_trials
 from gaitkit.studies.attention._settings import LEVELS
 
 DAY = ["group", "session", "subject"]

@@ -1,7 +1,7 @@
 """How do EMD rhythms change with motor imagery in an exoskeleton? Ortiz et al. (2020)."""
 
 from gaitkit.simulation import simulate_imagery
-from gaitkit.studies._registry import Study
+from gaitkit.studies._core._registry import Study
 from gaitkit.studies.imagery._analysis import Evaluation, evaluate, instantaneous_power
 from gaitkit.studies.imagery._blocks import Block
 from gaitkit.studies.imagery._borders import BorderEffects, border_effects

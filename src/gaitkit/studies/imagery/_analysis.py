@@ -12,8 +12,8 @@ from scipy.ndimage import uniform_filter1d
 from gaitkit import transforms
 from gaitkit._arrays import Array
 from gaitkit._errors import InputError, require_choice
-from gaitkit.studies import _results
-from gaitkit.studies._results import RESULT_KEYS, read_table
+from gaitkit.studies._core import _results
+from gaitkit.studies._core._results import RESULT_KEYS, read_table
 from gaitkit.studies.imagery._blocks import Block
 from gaitkit.studies.imagery._subject import Subject, Trial
 

@@ -8,8 +8,8 @@ from gaitkit._arrays import Array
 from gaitkit.evaluation import Span
 from gaitkit.evaluation._permutation import LEVEL, interval, permutation_test
 from gaitkit.studies._controls import _verdict
+from gaitkit.studies._controls._artifacts import ArtifactControls, Contrast, peripheral_electrodes
 from gaitkit.studies._controls._table import Controls, Finding, Ledger
-from gaitkit.studies._controls._witnesses import Contrast, Witnesses, peripheral_electrodes
 from gaitkit.studies.imagery._eog import eog_derivations
 from gaitkit.studies.imagery._subject import Subject, Trial
 
@@ -63,7 +63,7 @@ def controls(subject: Subject) -> Controls:
         percents = {key: 100 * np.expm1(value) for key, value in changes.items()}
         ledger.add("offline", method, "imagery", percents | tests)
 
-    witnesses = Witnesses(trials, outer, settings.electrodes)
+    witnesses = ArtifactControls(trials, outer, settings.electrodes)
     contrasts = [Contrast(i, i, b.rest, b.imagery) for i, t in enumerate(trials) for b in t.blocks]
     for name, values in witnesses.hear(contrasts):
         ledger.add("offline", name, "imagery", values)

@@ -5,10 +5,10 @@ from itertools import combinations
 import numpy as np
 
 from gaitkit._errors import InputError, listing
-from gaitkit.io._markers import is_named
-from gaitkit.studies._cohort import Cohort
-from gaitkit.studies._recordings import event_onsets, require_distinct
-from gaitkit.studies._trials import Opened, read_trials
+from gaitkit.io._markers._annotations import is_named
+from gaitkit.studies._core._cohort import Cohort
+from gaitkit.studies._loading._recordings import event_onsets, require_distinct
+from gaitkit.studies._loading._trials import Opened, read_trials
 from gaitkit.studies.imagery._blocks import PHASES
 from gaitkit.studies.imagery._subject import Subject, Trial
 

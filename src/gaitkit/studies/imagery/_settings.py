@@ -7,9 +7,9 @@ from pydantic import Field, NonNegativeFloat, PositiveFloat, PositiveInt, model_
 from gaitkit import transforms
 from gaitkit._arrays import Array
 from gaitkit._validation import Strict
-from gaitkit.io._electrodes import electrode_row
+from gaitkit.io._channels._electrodes import electrode_row
 from gaitkit.published._ortiz2020 import BANDS_HZ, MOTOR_ELECTRODES
-from gaitkit.studies._fields import Choices, Electrode, OrOff, Pair, RunControls, Seed
+from gaitkit.studies._core._fields import Choices, Electrode, OrOff, Pair, RunControls, Seed
 from gaitkit.transforms._emd import MAX_SIFTS, Engine
 from gaitkit.transforms._ensemble import Ensemble
 

@@ -8,13 +8,13 @@ import numpy as np
 
 from gaitkit import preprocessing, transforms
 from gaitkit._arrays import Array, check_band
-from gaitkit._errors import InputError, blaming
+from gaitkit._errors import InputError, error_context
 from gaitkit.evaluation import Span
 from gaitkit.evaluation._phases import Phase, phases
 from gaitkit.io import microvolts
-from gaitkit.io._quality import require_live_signal
+from gaitkit.io._channels._faults import require_live_signal
 from gaitkit.preprocessing import _zero_phase
-from gaitkit.studies._recordings import Identified, Recorded, bad_spans, require_electrodes
+from gaitkit.studies._loading._recordings import Identified, Recorded, bad_spans, require_electrodes
 from gaitkit.studies.imagery._blocks import PHASES, Block, find_blocks
 from gaitkit.studies.imagery._eog import eog_derivations
 from gaitkit.studies.imagery._notes import protocol_notes
@@ -54,7 +54,7 @@ class Trial(Recorded):
     @cached_property
     def eog(self) -> Array:
         """The ocular filter's references, shape (references, times). There may be none."""
-        with blaming(self.file):
+        with error_context(self.file):
             derivations, _ = eog_derivations(self.raw, self.settings)
             read = [self._resampled(channels) for channels in derivations]
         return np.array([self._highpassed(pair[0] - pair[1:].sum(axis=0)) for pair in read])
@@ -62,7 +62,7 @@ class Trial(Recorded):
     def stages(self) -> dict[str, Array]:
         """The chosen electrodes after resampling, and after each further step that applies."""
         settings, rate, eog = self.settings, self.settings.resample_hz, self.eog
-        with blaming(self.file):
+        with error_context(self.file):
             require_electrodes(self.raw, settings.electrodes)
             for band in settings._every_band:
                 check_band(*band, self.sfreq)
@@ -144,7 +144,7 @@ class Subject(Identified):
         """What a reader of the results should know: warnings, and whatever was left out."""
         notes = list(self._reading_notes)
         for trial in self.trials:
-            with blaming(trial.file):
+            with error_context(trial.file):
                 notes += eog_derivations(trial.raw, self.settings)[1]
         return list(dict.fromkeys(notes + protocol_notes(self)))
 

@@ -9,7 +9,7 @@ import pandas as pd
 from gaitkit._errors import InputError
 from gaitkit.evaluation import normality
 from gaitkit.evaluation._ranks import kruskal_wallis, mann_whitney, mean_interval
-from gaitkit.io._electrodes import electrode_row
+from gaitkit.io._channels._electrodes import electrode_row
 
 _MOST_COMPARED = 12  # subjects: their pairs grow as the square
 _CELL = ["subject", "method"]

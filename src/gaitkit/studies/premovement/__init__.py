@@ -1,8 +1,8 @@
 """Can a start or stop be told before the movement? Hasan et al. (2020)."""
 
 from gaitkit.simulation import simulate_premovement
-from gaitkit.studies._fields import EVENTS
-from gaitkit.studies._registry import Study
+from gaitkit.studies._core._fields import EVENTS
+from gaitkit.studies._core._registry import Study
 from gaitkit.studies.premovement._controls import controls
 from gaitkit.studies.premovement._decoding import evaluate, make_classifier
 from gaitkit.studies.premovement._loading import load_subject

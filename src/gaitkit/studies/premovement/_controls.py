@@ -10,8 +10,8 @@ from gaitkit._errors import InputError
 from gaitkit.evaluation import Span
 from gaitkit.evaluation._permutation import permutation_test, rate_interval
 from gaitkit.studies._controls import _verdict
+from gaitkit.studies._controls._artifacts import ArtifactControls, Contrast, peripheral_electrodes
 from gaitkit.studies._controls._table import Controls, Finding, Ledger
-from gaitkit.studies._controls._witnesses import Contrast, Witnesses, peripheral_electrodes
 from gaitkit.studies.premovement._decoding import Task, tasks
 from gaitkit.studies.premovement._settings import Window, method_name
 from gaitkit.studies.premovement._subject import Subject
@@ -54,7 +54,7 @@ def controls(subject: Subject, pipelines: Mapping[str, Any] | None = None) -> Co
         ledger.add(task.scenario, method_name(task.window, task.method), task.event, values)
 
     sensed = [next((activity for activity, _ in t.sensors.values()), None) for t in subject.trials]
-    witnesses = Witnesses(subject.trials, outer, subject.electrodes, sensed)
+    witnesses = ArtifactControls(subject.trials, outer, subject.electrodes, sensed)
     for event, window in product(subject.events, settings.windows_s):
         for name, values in witnesses.hear(_contrasts(subject, event, window)):
             ledger.add("causal", name, f"{event} [{window[0]:zg}, {window[1]:zg}]", values)

@@ -16,9 +16,9 @@ from gaitkit._errors import InputError
 from gaitkit.classifiers import LogPower, RiemannClassifier
 from gaitkit.evaluation import window_indices
 from gaitkit.features import FilterBankFeatures, WilcoxonSelector
-from gaitkit.studies._pipelines import checked_pipelines
-from gaitkit.studies._results import RESULT_KEYS, Evaluation
-from gaitkit.studies._riemann import RIEMANN
+from gaitkit.studies._core._pipelines import checked_pipelines
+from gaitkit.studies._core._results import RESULT_KEYS, Evaluation
+from gaitkit.studies._methods._riemann import RIEMANN
 from gaitkit.studies.premovement._settings import Settings, Window, method_name
 from gaitkit.studies.premovement._subject import Subject
 from gaitkit.studies.premovement._windows import labelled_features, slow_epochs, window_rows

@@ -4,11 +4,11 @@ import warnings
 
 import numpy as np
 
-from gaitkit._errors import InputError, NoMovementError, blaming, suggest
-from gaitkit.studies._cohort import Cohort
-from gaitkit.studies._recordings import days_note, marked_events, require_distinct
-from gaitkit.studies._sensors import trial_walks
-from gaitkit.studies._trials import Opened, read_trials
+from gaitkit._errors import InputError, NoMovementError, error_context, suggest
+from gaitkit.studies._core._cohort import Cohort
+from gaitkit.studies._loading._recordings import days_note, marked_events, require_distinct
+from gaitkit.studies._loading._trial_sensors import trial_walks
+from gaitkit.studies._loading._trials import Opened, read_trials
 from gaitkit.studies.premovement._subject import Subject
 from gaitkit.studies.premovement._trial import Trial
 from gaitkit.transforms import wavelet_details
@@ -30,7 +30,7 @@ def load_subject(cohort: Cohort, subject_id: str) -> Subject:
     signals = subject.filtered(settings.scenarios[0])
     require_distinct(zip((trial.file for trial in trials), signals, strict=True))
     first = trials[subject.points.trial[0] - 1]
-    with blaming(f"{first.file}, bands"):
+    with error_context(f"{first.file}, bands"):
         levels = settings.levels(subject.sfreq)
         wavelet_details(signals[subject.points.trial[0] - 1][0], levels, settings.wavelet)
         # Resampling upwards cannot bring back what the recording's own rate left out.

@@ -4,10 +4,15 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from gaitkit._errors import blaming, listing
+from gaitkit._errors import error_context, listing
 from gaitkit.io import microvolts
-from gaitkit.io._quality import flat_channels, require_live_signal
-from gaitkit.studies._recordings import bad_spans, good_electrodes, require_electrodes, shared_cap
+from gaitkit.io._channels._faults import flat_channels, require_live_signal
+from gaitkit.studies._loading._recordings import (
+    bad_spans,
+    good_electrodes,
+    require_electrodes,
+    shared_cap,
+)
 from gaitkit.studies.premovement._settings import Settings
 from gaitkit.studies.premovement._trial import Trial
 
@@ -22,7 +27,7 @@ def screen_electrodes(trials: Sequence[Trial], settings: Settings) -> tuple[list
     if not settings.electrodes and (uneven := set().union(*caps) - set(common)):
         notes.append(f"Not good in every trial, so not used: {listing(sorted(uneven))}.")
     for trial in trials:
-        with blaming(trial.file):
+        with error_context(trial.file):
             require_electrodes(trial.raw, names or ["Cz"])
             if flat := _dropped_as_flat(trial, names, settings):
                 notes.append(f"{trial.file.name}: flat, so dropped throughout: {listing(flat)}.")

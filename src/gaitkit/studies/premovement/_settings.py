@@ -15,7 +15,7 @@ from pydantic import (
 from gaitkit._validation import Strict
 from gaitkit.features._filter_bank import RIEMANN_BANDS
 from gaitkit.preprocessing._components import Label, Method
-from gaitkit.studies._fields import (
+from gaitkit.studies._core._fields import (
     EVENTS,
     Choices,
     Electrode,

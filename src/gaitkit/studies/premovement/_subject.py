@@ -9,11 +9,11 @@ import numpy as np
 import pandas as pd
 
 from gaitkit._arrays import Array
-from gaitkit._errors import InputError, blaming, listing, require_choice
+from gaitkit._errors import InputError, error_context, listing, require_choice
 from gaitkit.evaluation import block_folds
 from gaitkit.io import microvolts
 from gaitkit.preprocessing import Cleaner, _filters, _zero_phase
-from gaitkit.studies._recordings import Identified, bad_spans, left_out
+from gaitkit.studies._loading._recordings import Identified, bad_spans, left_out
 from gaitkit.studies.premovement._screening import screen_electrodes
 from gaitkit.studies.premovement._settings import Part, Scenario, Settings
 from gaitkit.studies.premovement._trial import Trial
@@ -107,7 +107,7 @@ class Subject(Identified):
         trial, settings, sfreq = self.trials[number - 1], self.settings, self.sfreq
         filters: Any = _filters if scenario == "causal" else _zero_phase
         signal = microvolts(trial.raw, self.electrodes)
-        with blaming(trial.file):
+        with error_context(trial.file):
             signal = filters.resample(signal, trial.sfreq, sfreq)
             stages = {"resampling": signal}
             if settings.highpass_hz:
@@ -153,7 +153,7 @@ class Subject(Identified):
         def fit() -> Cleaner:
             runs = zip(self.trials, self.filtered(scenario), pieces, strict=True)
             signals = [x[:, piece][:, self._is_good(t, x)[piece]] for t, x, piece in runs]
-            with blaming(f"Subject {self.id}, {part}"):
+            with error_context(f"Subject {self.id}, {part}"):
                 return unfitted.fit(np.hstack(signals))
 
         key = (self._filtering(scenario), repr(unfitted), pieces)

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 from scipy import stats
 
-from gaitkit.studies._results import one_scenario
+from gaitkit.studies._core._results import one_scenario
 from gaitkit.studies.premovement._settings import window_of
 
 _SAME = 1e-12  # scores that differ by less are equal but for rounding

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from gaitkit.motion import Activity, Walks, match_events
-from gaitkit.studies._recordings import Recorded, bad_spans
+from gaitkit.studies._loading._recordings import Recorded, bad_spans
 from gaitkit.studies.premovement._settings import Settings
 
 

@@ -12,7 +12,7 @@ from gaitkit._errors import InputError, suggest
 from gaitkit.evaluation import cut_epochs
 from gaitkit.features import HjorthFeatures
 from gaitkit.preprocessing import Cleaner
-from gaitkit.studies._riemann import SENSORIMOTOR, slow_signal
+from gaitkit.studies._methods._riemann import SENSORIMOTOR, slow_signal
 from gaitkit.studies.premovement._settings import Part, Settings, Window
 from gaitkit.studies.premovement._subject import Subject
 from gaitkit.transforms import Hjorth, wavelet_details

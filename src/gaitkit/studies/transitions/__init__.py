@@ -1,8 +1,8 @@
 """Is a gait start or stop under way? Ortiz et al. (2017), Frontiers in Neuroscience 11:660."""
 
 from gaitkit.simulation import simulate_transitions
-from gaitkit.studies._fields import EVENTS
-from gaitkit.studies._registry import Study
+from gaitkit.studies._core._fields import EVENTS
+from gaitkit.studies._core._registry import Study
 from gaitkit.studies.transitions._controls import controls
 from gaitkit.studies.transitions._decoding import evaluate
 from gaitkit.studies.transitions._epochs import (

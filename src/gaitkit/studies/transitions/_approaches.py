@@ -10,8 +10,8 @@ from sklearn.svm import SVC
 from gaitkit._arrays import Array
 from gaitkit.classifiers._kernel_svm import WholeKernelSVC
 from gaitkit.evaluation import cut_epochs
-from gaitkit.studies._pipelines import checked_pipelines
-from gaitkit.studies._reuse import reused
+from gaitkit.studies._core._cache import reused
+from gaitkit.studies._core._pipelines import checked_pipelines
 from gaitkit.studies.transitions._settings import Settings
 from gaitkit.studies.transitions._steps import make_classifier, make_features
 from gaitkit.studies.transitions._subject import Trial

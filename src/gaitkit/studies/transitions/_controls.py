@@ -12,9 +12,9 @@ from gaitkit._arrays import Array
 from gaitkit.evaluation import Span, Windows, epoch_times
 from gaitkit.evaluation._permutation import permutation_test, rate_interval
 from gaitkit.studies._controls import _verdict
+from gaitkit.studies._controls._artifacts import ArtifactControls, Contrast, peripheral_electrodes
 from gaitkit.studies._controls._table import Controls, Finding, Ledger
-from gaitkit.studies._controls._witnesses import Contrast, Witnesses, peripheral_electrodes
-from gaitkit.studies._recordings import bad_spans
+from gaitkit.studies._loading._recordings import bad_spans
 from gaitkit.studies.transitions._approaches import Approach, approaches
 from gaitkit.studies.transitions._decoding import Design
 from gaitkit.studies.transitions._subject import Subject, Trial
@@ -52,7 +52,7 @@ def controls(subject: Subject, pipelines: Mapping[str, Any] | None = None) -> Co
             ledger.add(scenario, approach.name, event, values)
 
     trials = subject.trials
-    witnesses = Witnesses(trials, outer, settings.electrodes, [t.activity for t in trials])
+    witnesses = ArtifactControls(trials, outer, settings.electrodes, [t.activity for t in trials])
     for event in subject.events:
         contrasts = [
             Contrast(i, i, each.idle, each.active)

@@ -12,7 +12,7 @@ import pandas as pd
 from gaitkit._arrays import Array
 from gaitkit.evaluation import Windows
 from gaitkit.evaluation._splits import Split
-from gaitkit.studies._results import RESULT_KEYS, Evaluation
+from gaitkit.studies._core._results import RESULT_KEYS, Evaluation
 from gaitkit.studies.transitions._approaches import Approach, approaches
 from gaitkit.studies.transitions._epochs import epochs_in, splits
 from gaitkit.studies.transitions._scoring import score_trial

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from gaitkit._arrays import Array
-from gaitkit._errors import InputError, blaming, suggest
+from gaitkit._errors import InputError, error_context, suggest
 from gaitkit.evaluation import (
     Windows,
     chronological_split,
@@ -99,7 +99,7 @@ def epochs_in(windows: list[Windows], scenario: str, settings: Settings) -> pd.D
 def splits(subject: Subject, event: str, scenario: str) -> list[Split]:
     """A scenario's splits, checked to have events enough to learn from."""
     n_trials = len(subject.trials)
-    with blaming(f"Subject {subject.id}"):
+    with error_context(f"Subject {subject.id}"):
         if scenario == "offline":
             found = leave_one_trial_out(n_trials)
         else:

@@ -4,10 +4,15 @@ from dataclasses import replace
 
 from gaitkit._errors import Problems, listing
 from gaitkit.io import standard_name
-from gaitkit.studies._cohort import Cohort
-from gaitkit.studies._recordings import days_note, marked_events, require_distinct, shared_cap
-from gaitkit.studies._sensors import trial_walks
-from gaitkit.studies._trials import Opened, read_trials
+from gaitkit.studies._core._cohort import Cohort
+from gaitkit.studies._loading._recordings import (
+    days_note,
+    marked_events,
+    require_distinct,
+    shared_cap,
+)
+from gaitkit.studies._loading._trial_sensors import trial_walks
+from gaitkit.studies._loading._trials import Opened, read_trials
 from gaitkit.studies.transitions._epochs import epoch_table, splits
 from gaitkit.studies.transitions._subject import Subject, Trial
 

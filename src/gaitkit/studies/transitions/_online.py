@@ -8,15 +8,15 @@ from pydantic import PositiveFloat, model_validator
 from gaitkit._arrays import Array, check_band
 from gaitkit._errors import InputError, listing, require_choice
 from gaitkit._validation import Strict
-from gaitkit.classifiers._plain import PlainPipeline, PlainRiemann
+from gaitkit.classifiers._serialisable import PlainPipeline, PlainRiemann
 from gaitkit.features._filter_bank import n_slow_bins
 from gaitkit.io import electrode_positions
 from gaitkit.preprocessing import laplacian_weights
 from gaitkit.preprocessing._filters import filter_chain
 from gaitkit.preprocessing._stream import RATE_TOLERANCE, StreamDecoder
-from gaitkit.studies._fields import Choices, Electrode, Event
-from gaitkit.studies._recordings import shared_cap
-from gaitkit.studies._riemann import RIEMANN, slow_filter
+from gaitkit.studies._core._fields import Choices, Electrode, Event
+from gaitkit.studies._loading._recordings import shared_cap
+from gaitkit.studies._methods._riemann import RIEMANN, slow_filter
 from gaitkit.studies.transitions._approaches import Approach
 from gaitkit.studies.transitions._epochs import epoch_table, splits
 from gaitkit.studies.transitions._settings import Method, Settings

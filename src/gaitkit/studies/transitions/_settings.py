@@ -15,8 +15,8 @@ from gaitkit._validation import Strict
 from gaitkit.evaluation import Span, epoch_times
 from gaitkit.features._bands import PAPER_BANDS
 from gaitkit.features._filter_bank import RIEMANN_BANDS
-from gaitkit.io._electrodes import electrode_row
-from gaitkit.studies._fields import (
+from gaitkit.io._channels._electrodes import electrode_row
+from gaitkit.studies._core._fields import (
     EVENTS,
     Choices,
     Electrode,

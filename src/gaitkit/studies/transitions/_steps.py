@@ -15,7 +15,7 @@ from gaitkit.features import (
     HilbertHuangFeatures,
     StockwellFeatures,
 )
-from gaitkit.studies._riemann import RIEMANN
+from gaitkit.studies._methods._riemann import RIEMANN
 from gaitkit.studies.transitions._settings import Settings
 
 

@@ -7,12 +7,12 @@ from typing import Any, get_args
 
 from gaitkit import preprocessing
 from gaitkit._arrays import Array, check_band
-from gaitkit._errors import blaming, require_choice
+from gaitkit._errors import error_context, require_choice
 from gaitkit.evaluation import Span, Windows, event_windows
 from gaitkit.io import electrode_positions, microvolts
-from gaitkit.io._quality import require_live_signal
+from gaitkit.io._channels._faults import require_live_signal
 from gaitkit.motion import Activity
-from gaitkit.studies._recordings import (
+from gaitkit.studies._loading._recordings import (
     Identified,
     Recorded,
     bad_spans,
@@ -20,7 +20,7 @@ from gaitkit.studies._recordings import (
     left_out,
     require_electrodes,
 )
-from gaitkit.studies._riemann import RIEMANN, SENSORIMOTOR, slow_signal
+from gaitkit.studies._methods._riemann import RIEMANN, SENSORIMOTOR, slow_signal
 from gaitkit.studies.transitions._settings import Method, Scenario, Settings
 
 
@@ -64,7 +64,7 @@ class Trial(Recorded):
         """The chosen electrodes as recorded, and after each filter that is switched on."""
         settings, sfreq = self.settings, self.sfreq
         names = list(settings.electrodes) if settings.spatial_filter == "none" else self.cap
-        with blaming(self.file):
+        with error_context(self.file):
             signal = self._checked(settings.electrodes, names)
             picks = [names.index(name) for name in settings.electrodes]
             stages = {"recorded": signal[picks]}
@@ -93,7 +93,7 @@ class Trial(Recorded):
             return self._slow
         signal = self._filtered
         if method == "fft" and self.settings.highpass_hz:
-            with blaming(self.file):
+            with error_context(self.file):
                 return preprocessing.highpass(signal, self.sfreq, self.settings.highpass_hz)
         return signal
 
@@ -106,7 +106,7 @@ class Trial(Recorded):
     @cached_property
     def _slow(self) -> Array:
         settings, names = self.settings, self._riemann_electrodes
-        with blaming(self.file):
+        with error_context(self.file):
             for low, high in settings.riemann_bands_hz:
                 check_band(low, high, self.sfreq)
             self._checked(names, names)
@@ -121,7 +121,7 @@ class Trial(Recorded):
 
     @cached_property
     def _filtered(self) -> Array:
-        with blaming(f"{self.file}, bands_hz"):
+        with error_context(f"{self.file}, bands_hz"):
             for low, high in self.settings.bands_hz:
                 check_band(low, high, self.sfreq)
         return list(self.stages().values())[-1]

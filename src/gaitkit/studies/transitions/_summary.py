@@ -7,7 +7,7 @@ import pandas as pd
 
 from gaitkit import evaluation
 from gaitkit._errors import InputError, listing
-from gaitkit.studies._results import RESULT_KEYS, one_scenario
+from gaitkit.studies._core._results import RESULT_KEYS, one_scenario
 
 _METRICS = ["tpr", "fp_per_min", "precision", "wd", "balanced_accuracy", "latency_s"]
 _CELL = ["event", "method"]

@@ -1,0 +1,161 @@
+"""Settling each channel's name, type and unit, from the file and the hints."""
+
+import re
+import warnings
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+
+import mne
+import numpy as np
+
+from gaitkit._errors import InputError, listing, suggest
+from gaitkit.io._channels._electrodes import standard_name
+from gaitkit.io._channels._units import (
+    PLAUSIBLE_UV,
+    UNIT_WORDS,
+    VOLTS_IN,
+    amplitudes,
+    likely_unit,
+    typical,
+    voltage_unit,
+)
+from gaitkit.io._raw_file import RawFile
+
+VOLTAGES = ("eeg", "eog", "emg", "ecg")
+NO_UNIT = "It names no unit"
+_KINDS = {
+    "eog": re.compile(r"eog|^(?:h[lr]|v[udab])$"),
+    "ecg": re.compile(r"e[ck]g"),
+    "emg": re.compile(r"emg"),
+}
+
+
+def kind_by_name(label: str) -> str | None:
+    if standard_name(label):
+        return "eeg"
+    return next((kind for kind, name in _KINDS.items() if name.search(label.casefold())), None)
+
+
+def find_channel(names: Sequence[str], label: str, hint: str, file: Path) -> str:
+    """The channel that a label in a hint means."""
+    for wanted in (label, standard_name(label) or label):
+        same = [name for name in names if wanted.casefold() == name.casefold()]
+        if wanted in names or len(same) == 1:
+            return wanted if wanted in names else same[0]
+    raise InputError(
+        f"{file}: {hint} names '{label}', which is not in this recording. {suggest(label, names)}"
+    )
+
+
+def settle_names(raw: mne.io.BaseRaw, given: Sequence[str] | Mapping[str, str], file: Path) -> None:
+    labels = raw.ch_names
+    if isinstance(given, Mapping):
+        new = {find_channel(labels, old, "ch_names", file): name for old, name in given.items()}
+    else:
+        untriggered = [n for n, kind in channel_kinds(raw).items() if kind != "stim"]
+        named = labels if len(given) == len(labels) else untriggered
+        if given and len(given) != len(named):
+            raise InputError(
+                f"{file}: ch_names has {len(given)} names for {len(labels)} channels: "
+                f"{listing(labels)}. Name each, or give pairs such as {{{labels[0]}: Cz}}."
+            )
+        new = dict(zip(named, given, strict=False))
+    label_of: dict[str, str] = {}
+    for label in labels:
+        written = new.get(label, label)
+        name = standard_name(written) or written
+        if name in label_of:
+            raise InputError(
+                f"{file}: the channels '{label_of[name]}' and '{label}' both mean {name}. "
+                "Rename one of them, in the file or with ch_names."
+            )
+        label_of[name] = label
+    raw.rename_channels({label: name for name, label in label_of.items()}, verbose="error")
+    if {"A3", "B3", "C3"} <= set(raw.ch_names):
+        warnings.warn(
+            "Its channels are numbered by socket (A3, B3, C3), so C3 and the like are not the "
+            "electrodes of those names. Give their true names in ch_names.",
+            stacklevel=3,
+        )
+
+
+def channel_kinds(raw: mne.io.BaseRaw) -> dict[str, str]:
+    return dict(zip(raw.ch_names, raw.get_channel_types(), strict=True))
+
+
+def set_kinds(raw: mne.io.BaseRaw, kinds: Mapping[str, str]) -> None:
+    present = channel_kinds(raw)
+    if changed := {name: kind for name, kind in kinds.items() if kind != present[name]}:
+        raw.set_channel_types(changed, on_unit_change="ignore", verbose="error")
+
+
+def guessed_kinds(raw_file: RawFile) -> dict[str, str]:
+    """Most formats call every channel EEG, and some call misc whatever has no position."""
+    kinds = channel_kinds(raw_file.raw)
+    has_electrodes = any(map(standard_name, kinds))
+    some_in_volts = any(map(voltage_unit, raw_file.units))
+    for (name, kind), unit in zip(kinds.items(), raw_file.units, strict=True):
+        named, in_volts = kind_by_name(name), voltage_unit(unit)
+        if named and (kind == "eeg" or (kind == "misc" and (in_volts or not unit))):
+            kinds[name] = named
+        elif kind == "eeg" and not in_volts and (has_electrodes or some_in_volts):
+            kinds[name] = "misc"
+    return kinds
+
+
+def settle_units(raw_file: RawFile, given: str | None) -> None:
+    """Bring every voltage to volts: by the hint, else the file's word, else the signal's size."""
+    raw, kinds = raw_file.raw, np.array(raw_file.raw.get_channel_types())
+    data = raw._data  # scaled in place, since a recording may fill most of the memory
+    units = [voltage_unit(unit) for unit in raw_file.units]
+    if given:
+        units = [given if k in VOLTAGES else u for k, u in zip(kinds, units, strict=True)]
+    for group in (("eeg", "eog"), ("emg",), ("ecg",)):
+        rows = [i for i, kind in enumerate(kinds) if kind in group and not units[i]]
+        if rows:
+            judged = [i for i in rows if kinds[i] == group[0]] or rows
+            sizes = amplitudes(data, raw.info["sfreq"])[judged] / np.take(
+                raw_file.scaled_by, judged
+            )
+            # Whole volts or millivolts would be too coarse for EEG.
+            are_whole = not (np.nan_to_num(data[judged[0]]) % 1).any() and sizes[0] > 0
+            unit = "uV" if are_whole else likely_unit(typical(sizes))
+            units = [unit if i in rows else other for i, other in enumerate(units)]
+            if "eeg" in kinds[rows]:
+                message = f"{NO_UNIT}; by its size, the EEG is in {UNIT_WORDS[unit]}."
+                warnings.warn(message, stacklevel=3)
+    for row, (known, done) in enumerate(zip(units, raw_file.scaled_by, strict=True)):
+        if known and kinds[row] != "stim" and VOLTS_IN[known] != done:
+            data[row] *= VOLTS_IN[known] / done
+
+
+def eeg_amplitudes(raw: mne.io.BaseRaw) -> dict[str, float]:
+    """The usual amplitude in microvolts of each EEG channel that is not marked bad."""
+    sizes = 1e6 * amplitudes(raw._data, raw.info["sfreq"])
+    return {
+        name: float(size)
+        for (name, kind), size in zip(channel_kinds(raw).items(), sizes, strict=True)
+        if kind == "eeg" and name not in raw.info["bads"]
+    }
+
+
+def implausible_unit(sizes: Mapping[str, float]) -> str | None:
+    """What is wrong, if the channels as a whole are far from the size of EEG."""
+    size = typical(np.array(list(sizes.values())))
+    if not size or PLAUSIBLE_UV[0] <= size <= PLAUSIBLE_UV[1]:
+        return None
+    return (
+        f"The EEG's amplitude is implausible: {size:.2g} µV, where scalp EEG has about 3 to 50, "
+        "so its unit is probably wrong. Say what the file's numbers are in, as in "
+        "'read: {units: uV}' in the manifest (V, mV, uV or nV)."
+    )
+
+
+def implausible_channels(sizes: Mapping[str, float]) -> str | None:
+    odd = [
+        f"{name} ({size:.2g} µV)"
+        for name, size in sizes.items()
+        if size and standard_name(name) and not PLAUSIBLE_UV[0] <= size <= PLAUSIBLE_UV[1]
+    ]
+    mend = "Check their unit and contact, or list them under bad_channels."
+    return f"Implausible amplitude in {listing(odd)}. {mend}" if odd else None

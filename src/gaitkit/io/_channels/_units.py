@@ -1,0 +1,78 @@
+"""Units of voltage as files spell them, and whether a signal has the size of EEG."""
+
+import re
+import unicodedata
+
+import numpy as np
+
+from gaitkit._arrays import Array
+from gaitkit.io._channels._electrodes import standard_name
+
+VOLTS_IN = {"V": 1.0, "mV": 1e-3, "uV": 1e-6, "nV": 1e-9}
+UNIT_WORDS = {"V": "volts", "mV": "millivolts", "uV": "microvolts", "nV": "nanovolts"}
+# Scalp EEG has about 3 to 50. A unit that is wrong by a thousand falls outside these.
+PLAUSIBLE_UV = (0.2, 2000.0)
+
+_SPELLINGS = {
+    "V": "",
+    "mV": "m|milli",
+    # Then a micro sign or a mu that was lost, or went through the wrong code page.
+    "uV": "u|\u03bc|mi[ck]ro|\u00e2\u03bc|\u00ee1\u20444|\x83\u00ea|\u0192\u00ea|\ufffd+|\\?",
+    "nV": "n|nano",
+}
+_WITH_UNIT = re.compile(r"(.+?)\s*(?:[(\[]([^()\[\]]*)[)\]]|[\s_/]([^\s_/]+))")
+_BAND_HZ = (2, 40)
+_MOST_WINDOWS = 120
+
+
+def voltage_unit(written: str) -> str | None:
+    """V, mV, uV or nV, however it is spelt. None for anything else."""
+    text = unicodedata.normalize("NFKC", written).strip(" \0[]()").casefold()
+    for unit, prefix in _SPELLINGS.items():
+        if re.fullmatch(rf"(?:{prefix})[\s-]*v(?:olts?)?", text):
+            return unit
+    return None
+
+
+def split_unit(label: str) -> tuple[str, str]:
+    """`Cz (uV)` and `Cz_mV` as a name and a unit. The unit is empty if there is no voltage."""
+    match = _WITH_UNIT.fullmatch(label.strip())
+    # A bare V after a name, as in EOG_V, is for vertical.
+    if match and match[3] not in ("V", "v") and (unit := voltage_unit(match[2] or match[3] or "")):
+        return match[1], unit
+    if match and match[2] is not None and standard_name(match[1]):  # as in Cz (a.u.)
+        return match[1], ""
+    return label, ""
+
+
+def amplitudes(data: Array, sfreq: float) -> Array:
+    """Each row's usual root mean square from 2 to 40 Hz: deaf to offsets, mains and bursts."""
+    length = min(data.shape[-1], max(round(sfreq), 16))
+    n_windows = data.shape[-1] // length
+    starts = length * np.unique(np.linspace(0, n_windows - 1, _MOST_WINDOWS).astype(int))
+    samples = starts[:, None] + np.arange(length)
+    # Row by row: a whole cap's windows do not fit the processor's cache.
+    return np.array([_amplitude(row[samples], sfreq) for row in data])
+
+
+def _amplitude(windows: Array, sfreq: float) -> float:
+    windows[~np.isfinite(windows)] = 0
+    windows, length = windows[np.ptp(windows, axis=-1) > 0], windows.shape[-1]
+    if not len(windows):
+        return 0.0
+    # SciPy's periodogram gives the same, but takes twice as long, on every file.
+    taper, freqs = np.hanning(length + 1)[:-1], np.fft.rfftfreq(length, 1 / sfreq)
+    spectra = np.fft.rfft((windows - windows.mean(axis=-1, keepdims=True)) * taper)
+    band = (freqs >= min(_BAND_HZ[0], sfreq / 4)) & (freqs <= _BAND_HZ[1])
+    sizes = np.linalg.norm(spectra[..., band], axis=-1) * np.sqrt(2 / length / (taper @ taper or 1))
+    return float(np.median(sizes))
+
+
+def typical(sizes: Array) -> float:
+    """The median of the channels that are not flat, or zero."""
+    return float(np.median(sizes[sizes > 0])) if (sizes > 0).any() else 0.0
+
+
+def likely_unit(size: float) -> str:
+    """The unit in which numbers of this amplitude would be EEG."""
+    return "uV" if size >= 0.1 or not size else "mV" if size >= 1e-3 else "V"

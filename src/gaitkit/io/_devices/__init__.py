@@ -1,0 +1,3 @@
+"""The exports of particular devices, one file a maker's layout."""
+
+__all__: list[str] = []

@@ -1,0 +1,3 @@
+"""EEG file formats, one reader a file, and the BIDS sidecars beside them."""
+
+__all__: list[str] = []

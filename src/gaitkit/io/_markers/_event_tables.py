@@ -1,0 +1,199 @@
+"""Tables of events: BIDS's, and those that a stimulus program or a person writes."""
+
+import re
+import warnings
+from collections.abc import Sequence
+from itertools import takewhile
+from pathlib import Path
+
+import numpy as np
+
+from gaitkit._arrays import Array
+from gaitkit._errors import InputError, listing, suggest
+from gaitkit.io._markers._annotations import LABELS, label_text, merged
+from gaitkit.io._raw_file import Marker
+from gaitkit.io._tables._cells import Table
+from gaitkit.io._tables._clock import (
+    CLOCK_FACE,
+    face_seconds,
+    seconds_a_tick,
+    time_of_day,
+    titled_rates,
+)
+from gaitkit.io._tables._layout import read_records
+
+_UNIT = (
+    r"(?:[\W_]*(?:[mµμu]?s|m?secs?|(?:milli)?seconds?|samples?)\W*"
+    r"|[\W_]+(?:min(?:ute)?s?|h|hrs?|hours?|(?:h+:)?m+:s+)\W*)?"
+)
+# In order of trust.
+_ONSETS = [
+    re.compile(rf"(?:{word}){_UNIT}", re.IGNORECASE)
+    for word in (
+        r"onsets?(?:[\W_]*time)?",
+        r"(?:event[\W_]*)?times?(?:[\W_]*stamps?)?|t|seconds",
+        r"(?:start|begin)(?:[\W_]*time)?",
+        r"samples?(?:[\W_]*(?:index|number))?",
+        r"latency",
+    )
+] + [re.compile("position", re.IGNORECASE)]
+_SAMPLES_FROM_1 = ("latency", "position")  # EEGLAB's, and BrainVision Analyzer's
+_OF_ANALYZER = ["type", "description", "position"]
+ONSET = re.compile("|".join(pattern.pattern for pattern in _ONSETS), re.IGNORECASE)
+_DURATION = re.compile(rf"(?:durations?|dur|length){_UNIT}", re.IGNORECASE)
+_END = re.compile(rf"(?:end|offset|stop)(?:[\W_]*time)?{_UNIT}", re.IGNORECASE)
+_OF_NO_NAMES = re.compile(
+    r"(?:trial|run|block|walk|rep(?:etition)?|n[or]?|num(?:ber)?|index|id|#)"
+    r"(?:[\W_]*(?:n[or]|num(?:ber)?|index|id))?\W*|(?:comment|note|remark)s?",
+    re.IGNORECASE,
+)
+_NAMES = [
+    re.compile(words, re.IGNORECASE)
+    for words in ("trial.?type", "value", LABELS.pattern, "description|name|type|code")
+]
+
+
+def read_marker_files(
+    files: Sequence[Path], column: str | None, sfreq: float, duration: float, clock_start: float
+) -> list[Marker]:
+    """Every file's markers, in seconds from the recording's first sample."""
+    sources = {}
+    for source, file in zip(_sources(files), files, strict=True):
+        markers = _read(file, column, sfreq, duration)
+        sources[source] = _from_first_sample(file, markers, duration, clock_start)
+    return merged(sources)
+
+
+def _sources(files: Sequence[Path]) -> list[str]:
+    """What tells each file's name from the others': `rexstate`, of `..._acq-rexstate_events`."""
+    words = [re.split(r"[\W_]+", file.stem) for file in files]
+    head = _shared(words)
+    tail = _shared([each[head:][::-1] for each in words])
+    names = ["_".join(each[head : len(each) - tail]) for each in words]
+    names = [name or file.stem for name, file in zip(names, files, strict=True)]
+    return names if len(set(names)) == len(names) else [str(n + 1) for n in range(len(names))]
+
+
+def _shared(lists: list[list[str]]) -> int:
+    return len(list(takewhile(lambda words: len(set(words)) == 1, zip(*lists, strict=False))))
+
+
+def _read(file: Path, column: str | None, sfreq: float, duration: float) -> list[Marker]:
+    table = read_records(file, ONSET)
+    folded = [name.casefold() for name in table.names] if table else []
+    is_analyzers = folded[:3] == _OF_ANALYZER
+    at = next((i for pattern in _ONSETS for i, n in enumerate(folded) if pattern.fullmatch(n)), 0)
+    if table is None or (folded[at] == "position" and not is_analyzers):
+        raise InputError(
+            f"{file}: no column gives the markers' times. Add a header such as: onset, duration, "
+            "trial_type, with times in seconds."
+        )
+    if is_analyzers:  # its positions are at the title's rate, which an export may have changed
+        sfreq = next((rate for rate in titled_rates(table.preamble) if rate > 0), sfreq)
+    if folded[at] == "latency" and not (table.column(at) > duration).any():
+        raise InputError(
+            f"{file}: 'latency' may be in seconds or in samples. Rename it onset or sample."
+        )
+    onsets = _seconds(table, at, sfreq)
+    spans, ends = _matching(table, _DURATION), _matching(table, _END)
+    lengths = np.zeros(len(onsets))
+    if spans:
+        lengths = _seconds(table, spans[0], sfreq, like=at)
+    elif ends:
+        lengths = _seconds(table, ends[0], sfreq, like=at) - onsets
+    if folded[at] in _SAMPLES_FROM_1:
+        onsets = onsets - 1 / sfreq
+
+    naming = _given_names(table, column)
+    has_stops = not naming and bool(ends) and folded[ends[0]].startswith("stop")
+    if not naming:
+        asides = _matching(table, _OF_NO_NAMES) if ends else []
+        naming = _likely_names(table, {at, *spans, *ends, *asides}, must_choose=not has_stops)
+    walks = []
+    if has_stops:  # a walk to a row
+        times = {"start": onsets, "stop": _seconds(table, ends[0], sfreq, like=at)}
+        walks = [Marker(t, 0, name) for name, each in times.items() for t in each if t == t]
+        if not naming:
+            return walks
+    rows = zip(*(table.texts(index) for index in naming), strict=True)
+    names = [label_text(next(filter(None, row), "")) for row in rows]
+    if is_analyzers and column is None:  # as in a .vmrk file
+        names = [f"{kind}/{text}" for kind, text in zip(*map(table.texts, (0, 1)), strict=True)]
+    markers = zip(
+        onsets, np.nan_to_num(lengths).clip(0), names or ["event"] * len(onsets), strict=True
+    )
+    kept = [Marker(*each) for each in markers if each[2] and np.isfinite(each[0])]
+    if len(kept) < len(onsets) and not walks:
+        message = f"Left out {len(onsets) - len(kept)} rows of {file.name} with no time or no name."
+        warnings.warn(message, stacklevel=4)
+    return kept + walks
+
+
+def _matching(table: Table, pattern: re.Pattern[str]) -> list[int]:
+    return [i for i, name in enumerate(table.names) if pattern.fullmatch(name)]
+
+
+def _seconds(table: Table, index: int, sfreq: float, like: int | None = None) -> Array:
+    """A column with no unit of its own has that of the column `like`."""
+    cells = table.texts(index) if table.numbers[index] is None else []
+    if any(cells) and all(map(CLOCK_FACE.fullmatch, filter(None, cells))):
+        return np.array([face_seconds(cell) for cell in cells])
+    for name in (table.names[i].casefold() for i in (index, like) if i is not None):
+        if "sample" in name or name in _SAMPLES_FROM_1:
+            return table.column(index) / sfreq
+        if scale := seconds_a_tick(name):
+            return table.column(index, is_small=scale >= 1) * scale
+    return table.column(index, is_small=like is not None or table.file.name.endswith("_events.tsv"))
+
+
+def _given_names(table: Table, column: str | None) -> list[int]:
+    """Where a marker's name is. A row with none in the first takes it from the next."""
+    folded = [name.casefold() for name in table.names]
+    if column is not None:
+        if column.casefold() not in folded:
+            raise InputError(
+                f"{table.file}: marker_column names '{column}', which it does not have. "
+                + suggest(column, table.names)
+            )
+        return [folded.index(column.casefold())]
+    return [i for pattern in _NAMES for i in _matching(table, pattern)]
+
+
+def _likely_names(table: Table, apart: set[int], *, must_choose: bool) -> list[int]:
+    """The one other column that could name the markers."""
+    others = [i for i, name in enumerate(table.names) if name and i not in apart]
+    others = [i for i in others if not any(p.fullmatch(table.names[i]) for p in _ONSETS[:-1])]
+    words = [i for i in others if not table.has_numbers(i)] or others
+    if len(words) > 1 and must_choose:
+        raise InputError(
+            f"{table.file}: which of {listing(table.names[i] for i in words)} names the markers? "
+            "Give marker_column, under 'read'."
+        )
+    return words if len(words) == 1 else []
+
+
+def _from_first_sample(
+    file: Path, markers: list[Marker], duration: float, clock_start: float
+) -> list[Marker]:
+    if not markers:
+        return []
+    onsets = np.array([each.onset for each in markers])
+    if onsets.max() < clock_start:
+        clock_start = time_of_day(clock_start)
+    own, shared = (np.mean((t >= 0) & (t <= duration)) for t in (onsets, onsets - clock_start))
+    if shared > own:
+        return [each._replace(onset=each.onset - clock_start) for each in markers]
+    # BIDS allows only seconds, so there the recording must have been cut short.
+    if own == 0 or (own < 0.5 and not file.name.endswith("_events.tsv")):
+        raise InputError(
+            f"{file}: its times run from {onsets.min():g} to {onsets.max():g}, and the recording "
+            f"from 0 to {duration:.1f} s. Count them in seconds from its first sample, or put "
+            "their unit in the column's name, as in onset_ms or sample."
+        )
+    if shared == own and abs(clock_start) > 0.1:
+        warnings.warn(
+            f"Its clock begins at {clock_start:g} s, but the times in {file.name} are taken to "
+            "count from its first sample.",
+            stacklevel=4,
+        )
+    return markers

@@ -1,0 +1,59 @@
+"""A recording as its file has it, before names, types and units are settled."""
+
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import NamedTuple
+
+import mne
+
+from gaitkit._arrays import Array
+from gaitkit._errors import InputError, listing
+from gaitkit.io._limits import require_shape
+
+
+class Marker(NamedTuple):
+    onset: float
+    """Seconds from the first sample."""
+    duration: float
+    name: str
+
+
+@dataclass(frozen=True)
+class RawFile:
+    raw: mne.io.BaseRaw
+    units: Sequence[str]
+    """Each channel's unit as written; empty where there is none."""
+    scaled_by: Sequence[float]
+    """What each channel's numbers in the file have already been multiplied by."""
+    markers: Sequence[Marker] = ()
+    """Those that are not among the annotations yet."""
+    clock_start: float = 0.0
+    """What the file's own clock read at the first sample."""
+    is_hinted: bool = False
+    """Whether `ch_names` and `marker_channel` are applied already, as to a table's columns."""
+    doubt: str | None = None
+    """Why some of its markers cannot be placed, with the mend."""
+
+
+def from_numbers(
+    file: Path,
+    data: Array,
+    sfreq: float,
+    names: Sequence[str],
+    *,
+    kinds: Sequence[str] = (),
+    units: Sequence[str] = (),
+    markers: Sequence[Marker] = (),
+    clock_start: float = 0.0,
+) -> RawFile:
+    """From the file's own numbers, shape (channels, times)."""
+    require_shape(file, *data.shape)
+    if twice := [name for name, count in Counter(names).items() if count > 1]:
+        raise InputError(
+            f"{file}: several channels are named {listing(twice)}. Rename them, or give ch_names."
+        )
+    info = mne.create_info(list(names), sfreq, list(kinds) or "eeg", verbose="error")
+    raw = mne.io.RawArray(data, info, verbose="error")
+    return RawFile(raw, units or [""] * len(names), [1.0] * len(names), markers, clock_start)

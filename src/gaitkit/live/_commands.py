@@ -1,0 +1,131 @@
+"""`gaitkit train` and `gaitkit live`."""
+
+import json
+import signal
+import sys
+from collections.abc import Iterable, Mapping, Sequence
+from contextlib import suppress
+from itertools import chain
+from pathlib import Path
+from typing import Any
+
+from gaitkit import live
+from gaitkit._console import Meter, tell
+from gaitkit._errors import InputError, listing, suggest
+from gaitkit.io import read_manifest
+from gaitkit.live._decoders import LIVE_STUDIES, Decision, Decoder
+from gaitkit.live._format import require_free
+from gaitkit.live._lsl import Markers
+from gaitkit.studies._core._cohort import cohort_from, datasets_of
+
+_LISTENER_S = 10
+_NOTICE = "gaitkit is a research tool, not a medical device."
+
+
+def train(
+    manifest: Path,
+    out: Path,
+    *,
+    study: str | None,
+    dataset: str | None,
+    subject: str | None,
+    method: str | None,
+    overrides: Mapping[str, Any],
+    all_trials: bool,
+) -> None:
+    require_free(out)
+    described = read_manifest(manifest)
+    names = [
+        n for n in datasets_of(described, study) if described.datasets[n].study in LIVE_STUDIES
+    ]
+    if not names:
+        raise InputError(f"{manifest}: only these studies can run live: {listing(LIVE_STUDIES)}.")
+    name = _one(dataset, names, "dataset", manifest)
+    with Meter() as meter:
+        cohort = cohort_from(described, name, overrides, meter)
+    person = cohort.load(_one(subject, list(cohort.groups), "subject", manifest))
+    for note in person.notes:
+        tell(f"Note: {note}")
+    decoder = live.train(person, method, all_trials=all_trials)
+    live.save_decoder(decoder, out)
+    if cohort.study == "transitions" and "stop" not in person.events:
+        tell(
+            "Note: there are no stop events, so a walk will end when the start model falls silent."
+        )
+    tell(f"{_described(decoder)} It learnt from {listing(decoder.trained_on['files'])}.")
+    print(out)
+
+
+def _one(chosen: str | None, choices: list[str], what: str, manifest: Path) -> str:
+    """A decoder is one person's, so the first of several is never assumed."""
+    if chosen is None and len(choices) > 1:
+        raise InputError(f"{manifest}: which {what}? Give --{what}, one of: {listing(choices)}.")
+    if chosen is not None and chosen not in choices:
+        raise InputError(f"{manifest}: no {what} '{chosen}' to train. {suggest(chosen, choices)}")
+    return chosen or choices[0]
+
+
+def _described(decoder: Decoder[Any]) -> str:
+    origin = decoder.trained_on
+    return (
+        f"The {decoder._snapshot().method} decoder of {origin['subject']} ({origin['kind']}) takes "
+        f"{len(decoder.channels)} channels at {decoder.sfreq:g} Hz."
+    )
+
+
+def run_live(
+    file: Path,
+    recordings: Sequence[Path],
+    stream: str | None,
+    markers: str | None,
+    options: Mapping[str, Any],
+) -> None:
+    """`options` are those of `live.replay` or `live.listen`."""
+    decoder = live.load_decoder(file)
+    tell(f"{_described(decoder)} {_NOTICE}")
+    decisions: Iterable[Decision]
+    if stream is None:
+        for recording in recordings:
+            if recording.name in decoder.trained_on["files"]:
+                tell(f"Note: the decoder learnt from a file named {recording.name}.")
+        decisions = chain(*(live.replay(decoder, each, **options) for each in recordings))
+    else:
+        decisions = live.listen(decoder, stream, **options)
+        tell(f"Listening to '{stream}'. Ctrl-C ends it.")
+
+    # Only now: on a computer with no network, the newest stream hides the others from a search.
+    outlet = None if markers is None else Markers(markers)
+    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    try:
+        if outlet and stream is None:  # or a replay could be over before anyone had found it
+            tell(f"Waiting up to {_LISTENER_S} s for a listener to '{markers}'.")
+            outlet.await_listener(_LISTENER_S)
+        _announce(decisions, decoder, outlet)
+    except (KeyboardInterrupt, BrokenPipeError):
+        with suppress(BrokenPipeError):
+            sys.stdout.close()  # or Python would complain of the pipe as it exits
+    finally:
+        if outlet:
+            outlet.close()
+
+
+def _announce(decisions: Iterable[Decision], decoder: Decoder[Any], outlet: Markers | None) -> None:
+    """However it stops, the last word is `ended`, and `stand` if the last command was `walk`."""
+
+    def say(decision: Decision) -> None:
+        if outlet:
+            outlet.send(decision)
+        print(json.dumps(decision._record() | {"time_s": round(decision.time_s, 6)}), flush=True)
+
+    ended = may_be_walking = False
+    try:
+        for decision in decisions:
+            # Ctrl-C can come between any two lines, and the decoder may be ahead of what was said.
+            walking = getattr(decision, "state", None) == "walking"
+            may_be_walking |= walking
+            say(decision)
+            ended, may_be_walking = decision.status == "ended", walking
+    finally:
+        if not ended:
+            ending = decoder.interrupt(status="ended")
+            say(ending._replace(command="stand") if may_be_walking else ending)

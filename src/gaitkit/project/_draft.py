@@ -1,0 +1,150 @@
+"""A dataset's part of a drafted manifest, as YAML with comments."""
+
+import re
+import textwrap
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+import yaml
+
+from gaitkit._errors import listing
+from gaitkit.project._describe import printable
+from gaitkit.project._guess import Guess, sensors_of
+from gaitkit.project._inventory import Recording
+from gaitkit.project._subjects_by_name import Place
+from gaitkit.studies._core._registry import STUDIES
+
+_MOST_PARTS = 5
+_FEWEST_TRIALS = 2
+_SENSORS = {"transitions": ("motion",), "premovement": ("insole", "emg")}
+
+
+@dataclass
+class Draft:
+    name: str
+    folder: Path
+    guess: Guess
+    subjects: dict[str, list[tuple[Recording, Place]]] = field(default_factory=dict)
+
+    def fault(self, recording: Recording) -> str | None:
+        """Why a recording is no use to the study that was guessed."""
+        events, study = self.guess.events, self.guess.study
+        if recording.fault:
+            return recording.fault
+        if not events:
+            has_sensors = sensors_of(recording) & set(_SENSORS.get(study, ()))
+            return None if has_sensors else "it has neither a marker named above nor a sensor."
+        lacking = [e for e, names in events.items() if not set(names) & set(recording.markers)]
+        needed = {"imagery": ["rest", "imagery"], "attention": []}.get(
+            study, self.guess.settings.get("event_types", events)
+        )
+        if (
+            missed := lacking
+            if len(lacking) == len(events)
+            else [e for e in lacking if e in needed]
+        ):
+            return f"it has no marker for {' or '.join(missed)}."
+        return None
+
+    @property
+    def usable(self) -> list[str]:
+        """The subjects who have a recording without fault."""
+        return [s for s, own in self.subjects.items() if not all(self.fault(r) for r, _ in own)]
+
+    def lines(self) -> list[str]:
+        guess = self.guess
+        lines = [f"  {scalar(self.name)}:"]
+        others = listing(study for study in STUDIES if study != guess.study)
+        lines += [f"    study: {guess.study}  # or {others}"]
+        lines += ["    kind: simulated"] if (self.folder / "truth.json").is_file() else []
+        lines += comment(guess.remark, 4)
+        events = {e: names[0] if len(names) == 1 else names for e, names in guess.events.items()}
+        lines += [f"    events: {flow(events)}" if events else "    # events: {start: A, stop: B}"]
+        lines += ["    settings:"] if guess.settings else []
+        for key, value in guess.settings.items():
+            lines.append(f"      {key}: {flow(value)}  # {guess.reasons[key]}")
+        lines.append("    subjects:")
+        usable = self.usable
+        for subject in self.subjects:
+            own = self._subject(subject, set_aside=subject in usable)
+            # With nobody left, the draft is more use as something to mend.
+            lines += own if subject in usable or not usable else disabled(own)
+        return lines
+
+    def _subject(self, subject: str, set_aside: bool) -> list[str]:
+        own = self.subjects[subject]
+        lines = [f"      {scalar(subject)}:"]
+        lines += [f"        group: {scalar(group)}" for group in [own[0][1].group] if group]
+        lines.append("        trials:")
+        has_days = len({place.session for _, place in own}) > 1
+        n_sound = sum(not self.fault(recording) for recording, _ in own)
+        for recording, place in own:
+            entry: dict[str, Any] = {"eeg": self._path(recording.file)}
+            entry |= {"session": place.session} if has_days and place.session else {}
+            entry |= self._companions(recording)
+            remarks = {}
+            if recording.quality and (dead := recording.quality.flat + recording.quality.broken):
+                entry["bad_channels"], remarks["bad_channels"] = dead, "flat, or holding NaN"
+            if fault := self.fault(recording):
+                if recording.fault or self.usable:
+                    lines += comment(f"CHOOSE: {fault}", 10)
+                entry |= {"bad": True} if set_aside else {}
+            elif self.guess.study == "transitions" and n_sound < _FEWEST_TRIALS:
+                entry["split_into"] = self._n_parts(recording)
+                remarks["split_into"] = "a model is tested on trials that it did not learn from"
+            for number, (key, value) in enumerate(entry.items()):
+                remark = f"  # {remarks[key]}" if key in remarks else ""
+                lines.append(f"          {' ' if number else '-'} {key}: {flow(value)}{remark}")
+        return lines
+
+    def _companions(self, recording: Recording) -> dict[str, Any]:
+        entry: dict[str, Any] = {}
+        sensors = () if self.guess.events else _SENSORS.get(self.guess.study, ())
+        for key in ("marker_files", *sensors):
+            files = recording.companions.get(key, [])
+            if not files and key in recording.inside:
+                files, channels = [recording.file], recording.inside[key]
+                entry |= {"insole_channels": channels} if key == "insole" else {}
+                entry |= {"emg_channel": channels[0]} if key == "emg" else {}
+            paths = [self._path(file) for file in files]
+            entry |= {key: paths[0] if len(paths) == 1 or key == "emg" else paths} if paths else {}
+        return entry
+
+    def _n_parts(self, recording: Recording) -> int:
+        starts = self.guess.events.get("start", ())
+        count = sum(len(recording.markers.get(name, ())) for name in starts)
+        return min(max(count // 2 if starts else int(recording.duration // 60), 3), _MOST_PARTS)
+
+    def _path(self, file: Path) -> str:
+        path = file.relative_to(self.folder).as_posix()
+        return f"./{path}" if path.startswith("~") else path
+
+
+def scalar(text: str) -> str:
+    """Quoted, unless every reader of YAML would take it for this very text."""
+    if re.fullmatch(r"[^\W\d][\w./-]*", text) and yaml.safe_load(text) == text:
+        return text
+    return yaml.safe_dump(text, default_style='"', allow_unicode=True, width=1e9).strip()
+
+
+def flow(value: Any) -> str:
+    if isinstance(value, dict):
+        return "{" + ", ".join(f"{key}: {flow(item)}" for key, item in value.items()) + "}"
+    if isinstance(value, list):
+        return f"[{', '.join(map(flow, value))}]"
+    if isinstance(value, bool):
+        return str(value).lower()
+    return scalar(value) if isinstance(value, str) else f"{value:g}"
+
+
+def comment(text: str, indent: int) -> list[str]:
+    lines = textwrap.wrap(
+        printable(text), 96 - indent, break_on_hyphens=False, break_long_words=False
+    )
+    return [f"{' ' * indent}# {line}" for line in lines]
+
+
+def disabled(lines: list[str]) -> list[str]:
+    indent = len(lines[0]) - len(lines[0].lstrip())
+    return [f"{line[:indent]}# {line[indent:]}" for line in lines]

@@ -1,0 +1,183 @@
+"""A first guess at a dataset's study, events and settings, from what its recordings hold."""
+
+import re
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from gaitkit._errors import listing
+from gaitkit.io import electrode_positions
+from gaitkit.project._inventory import Recording
+from gaitkit.studies._core._registry import study_named
+
+_MOVE = r"(?:walk(?:ing)?|gait|move(?:ment)?|step|emg)"
+# Each event's likely markers, in lower case and without punctuation. The likeliest come first.
+_NAMES = {
+    "imagery": {
+        "rest": ["rest|relax(?:ed)?", "402"],
+        "imagery": ["(?:motor)?imag(?:ery|ine|ination)|mi", "404"],
+        "count": ["(?:reverse)?count(?:ing)?|subtract(?:ion)?", "406"],
+        "move": ["move"],
+        "walk": ["walk"],
+    },
+    "attention": {level: [f"{level}(?:attention)?"] for level in ("low", "medium", "high")},
+    "transitions": {
+        "start": [
+            f"{_MOVE}(?:start|onset|initiation)s?|(?:start|begin){_MOVE}",
+            "initiation(?:left|right)|(?:rexcommand)?x8",
+            "starts?|go|onsets?|initiation",
+            f"{_MOVE}",
+        ],
+        "stop": [
+            f"{_MOVE}(?:stop|offset|end|termination)s?|(?:stop|end){_MOVE}",
+            "standingstill|(?:rexcommand)?x5",
+            "stops?|halt|offsets?|termination",
+            "stand(?:ing)?",
+        ],
+    },
+}
+_SHORTEST_CYCLE_S = 3.0
+_N_ELECTRODES = 9
+_AFTER_CUE = {"active_s": [0, 4], "gap_s": 0}
+# Tried in turn, if the paper's windows do not fit between the events.
+OTHER_WINDOWS: dict[str, list[dict[str, Any]]] = {
+    "transitions": [
+        {"event_types": ["start"]},
+        _AFTER_CUE,
+        {"active_s": [-1, 1.5], "gap_s": 0, "idle_s": 2.5},
+        {"active_s": [0, 2], "gap_s": 0, "idle_s": 2, "consecutive": 4},
+    ],
+    "premovement": [{"event_types": ["start"]}, {"folds": 5}, {"windows_s": [[-1, 0]], "folds": 5}],
+}
+
+
+@dataclass
+class Guess:
+    study: str
+    events: dict[str, list[str]]
+    remark: str
+    """Why these events, or what the user has to choose."""
+    settings: dict[str, Any] = field(default_factory=dict)
+    reasons: dict[str, str] = field(default_factory=dict)
+    """Why each setting."""
+
+    def set(self, reason: str, **settings: Any) -> None:
+        self.settings |= settings
+        self.reasons |= dict.fromkeys(settings, reason)
+
+
+def sensors_of(recording: Recording) -> set[str]:
+    return {*recording.companions, *recording.inside} - {"marker_files"}
+
+
+def guess(recordings: Sequence[Recording]) -> Guess:
+    """From those that can be read."""
+    counts = Counter[str]()
+    for recording in recordings:
+        counts.update({name: len(times) for name, times in recording.markers.items()})
+    found = _events(recordings, counts)
+    if counts:
+        seen = listing(f"{name[:30]} ({count})" for name, count in counts.most_common())
+        found.remark += f" The markers: {seen}."
+    if recordings:
+        _adapt(found, recordings)
+    return found
+
+
+def _events(recordings: Sequence[Recording], counts: Counter[str]) -> Guess:
+    named = {study: _named(events, counts) for study, events in _NAMES.items()}
+    by_name = "Guessed from the markers' names."
+    if {"rest", "imagery"} <= set(named["imagery"]):
+        return Guess("imagery", named["imagery"], by_name)
+    if len(named["attention"]) > 1:
+        return Guess("attention", named["attention"], by_name)
+
+    sensors = Counter(sensor for each in recordings for sensor in sensors_of(each))
+    common = {sensor for sensor, count in sensors.items() if count > len(recordings) / 2}
+    study = "premovement" if common and "motion" not in common else "transitions"
+    events = named["transitions"]
+    # A lone "start" in each file may only be that of the recording; then sensors know better.
+    n_starts = sum(counts[name] for name in events.get("start", ()))
+    if n_starts and (n_starts > len(recordings) or not common):
+        return Guess(study, events, by_name)
+    if common:
+        return Guess(study, {}, "The sensors' files give the events, unless you name markers here.")
+    if set(counts) == {"T0", "T1", "T2"}:
+        found = Guess(study, {"start": ["T2"]}, "CHOOSE: in BCI2000's tasks, T2 may mean feet.")
+        found.set("These markers are cues, which the movement follows.", **_AFTER_CUE)
+        return found
+    if cyclic := _cyclic(recordings):
+        return Guess(study, cyclic, "CHOOSE: a guess, from the markers' order alone.")
+    remark = "CHOOSE: no events were found. Name markers here, or give each trial a sensor's file."
+    return Guess(study, {}, remark)
+
+
+def _named(events: dict[str, list[str]], counts: Counter[str]) -> dict[str, list[str]]:
+    def plain(name: str) -> list[str]:
+        return [re.sub(r"[\W_]", "", part).casefold() for part in (name, name.rpartition(":")[2])]
+
+    found = {}
+    for event, patterns in events.items():
+        for pattern, form in ((pattern, form) for pattern in patterns for form in (0, 1)):
+            if names := [name for name in counts if re.fullmatch(pattern, plain(name)[form])]:
+                found[event] = names
+                break
+    return found
+
+
+def _cyclic(recordings: Sequence[Recording]) -> dict[str, list[str]]:
+    """The commonest marker that is slow enough for a start, and one that alternates with it."""
+    example = max(recordings, key=lambda each: len(each.markers), default=None)
+    markers = {n: t[t > 0] for n, t in example.markers.items()} if example else {}
+    slow = {
+        name: times
+        for name, times in markers.items()
+        if sum(name in each.markers for each in recordings) > len(recordings) / 2
+        and len(times) + len(recordings) > 3
+        and len(times) > 0
+        and (len(times) == 1 or np.median(np.diff(times)) > _SHORTEST_CYCLE_S)
+    }
+    if not slow:
+        return {}
+    most = max(map(len, slow.values()))
+    start = min(
+        (n for n, t in slow.items() if len(t) >= max(most - 1, most * 0.6)),
+        key=lambda n: slow[n][0],
+    )
+    for name, times in slow.items():
+        turns = np.searchsorted(slow[start], times)
+        if len(times) >= len(slow[start]) - 1 and (turns == np.arange(1, len(times) + 1)).all():
+            return {"start": [start], "stop": [name]}
+    return {"start": [start]}
+
+
+def _adapt(found: Guess, recordings: Sequence[Recording]) -> None:
+    """Set what the recordings cannot meet of the paper's settings."""
+    defaults = study_named(found.study).settings().model_dump()
+    dead = {
+        n for each in recordings if each.quality for n in each.quality.flat + each.quality.broken
+    }
+    caps = [set(each.electrodes) - dead for each in recordings]
+    shared = [name for name in recordings[0].electrodes if all(name in cap for cap in caps)]
+    wanted = defaults["electrodes"] or ()
+    if shared and not set(wanted) <= set(shared):
+        apart = np.linalg.norm(electrode_positions(shared) - electrode_positions(["Cz"]), axis=1)
+        nearest = [shared[i] for i in sorted(np.argsort(apart, kind="stable")[:_N_ELECTRODES])]
+        lacking = listing(name for name in wanted if name not in shared)
+        found.set(f"The nearest to Cz; the paper's {lacking} cannot be had.", electrodes=nearest)
+        if len(shared) < 3 and "spatial_filter" in defaults:
+            found.set("Too few electrodes for one.", spatial_filter="none")
+
+    nyquist = min(each.sfreq for each in recordings) / 2
+    bands = defaults.get("bands_hz", ())
+    if any(high > nyquist for _, high in bands):
+        top = int(0.9 * nyquist)
+        within = [[low, min(high, top)] for low, high in bands if low < top]
+        found.set(f"The recordings hold nothing above {nyquist:g} Hz.", bands_hz=within)
+    peaks = Counter(each.quality.mains_hz for each in recordings if each.quality)
+    mains = next((hertz for hertz, _ in peaks.most_common() if hertz), None)
+    if mains and mains != defaults["notch_hz"]:
+        found.set("The mains, as seen in the recordings.", notch_hz=mains)

@@ -1,0 +1,141 @@
+"""Signals that the brain's motor areas can hardly be in: scalp muscle, and motion sensors.
+
+Each is one trace a trial. If it tells the two classes apart, the EEG may be scoring on the same.
+"""
+
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+import numpy as np
+from scipy import stats
+from scipy.signal import butter, sosfilt
+
+from gaitkit._arrays import Array, runs
+from gaitkit.evaluation import Span
+from gaitkit.evaluation._permutation import LEVEL
+from gaitkit.io import electrode_positions, microvolts
+from gaitkit.io._channels._faults import flat_channels
+from gaitkit.motion import Activity
+from gaitkit.studies._loading._recordings import Recorded, bad_spans, shared_cap
+
+MUSCLE, MOTION = "muscle", "motion"
+WITNESSES = (MUSCLE, MOTION)
+
+_RATE_HZ = 10
+_PERIPHERY_DEGREES = 50  # from Cz: C5 is at 54, and C3 at 36
+_MOST_PERIPHERAL = 12
+_FEWEST_TO_CLEAR = 5  # events: with fewer, finding no difference says nothing
+
+
+class Contrast(NamedTuple):
+    """One event's two windows. Trials count from zero, and a fold is tested as one."""
+
+    trial: int
+    fold: int
+    idle: Span
+    active: Span
+
+
+def peripheral_electrodes(trials: Sequence[Recorded], excluded: Sequence[str] = ()) -> list[str]:
+    """Up to twelve live electrodes, the farthest from Cz; none if under three are that far."""
+    names = [name for name in shared_cap(trials) if name not in excluded]
+    for trial in trials:
+        names = _live(trial, names) if names else names
+    if not names:
+        return []
+    x, y, z = electrode_positions(names).T
+    degrees = np.degrees(np.arctan2(np.hypot(x, y), z)).round()
+    order = np.argsort(-degrees, kind="stable")[:_MOST_PERIPHERAL]
+    outer = [names[i] for i in sorted(order) if degrees[i] >= _PERIPHERY_DEGREES]
+    return outer if len(outer) >= 3 else []
+
+
+def _live(trial: Recorded, names: list[str]) -> list[str]:
+    """The study has checked only the electrodes that it analyses."""
+    signal = microvolts(trial.raw, names)
+    padding = runs((signal[:, 1:] == signal[:, :-1]).all(axis=0)) / trial.sfreq
+    flat = flat_channels(signal, names, trial.sfreq, [*bad_spans(trial.raw), *padding], 0)
+    finite = [np.isfinite(row).all() for row in signal]
+    return [name for name, ok in zip(names, finite, strict=True) if ok and name not in flat]
+
+
+class ArtifactControls:
+    """A subject's muscle trace in every trial, and the motion's if each trial has a sensor.
+
+    Muscle is taken from the `outer` electrodes, or from the `analysed` ones if there are none.
+    """
+
+    def __init__(
+        self,
+        trials: Sequence[Recorded],
+        outer: Sequence[str],
+        analysed: Sequence[str],
+        activities: Sequence[Activity | None] = (),
+    ) -> None:
+        self.band = muscle_band(trials)
+        self.where = "the periphery" if outer else "the analysed electrodes"
+        self._traces = {MUSCLE: [muscle_trace(t, outer or analysed, self.band) for t in trials]}
+        moving = [
+            motion_trace(t, each) for t, each in zip(trials, activities, strict=False) if each
+        ]
+        if len(moving) == len(trials):
+            self._traces[MOTION] = moving
+
+    def hear(self, contrasts: Sequence[Contrast]) -> Iterator[tuple[str, dict[str, float]]]:
+        """Each one's name, with its `score` and `p`."""
+        return ((name, witness(traces, contrasts)) for name, traces in self._traces.items())
+
+
+def muscle_band(trials: Sequence[Recorded]) -> tuple[float, float]:
+    """Above either mains, where the rate allows; else just below them."""
+    top = min(95.0, np.floor(0.47 * min(trial.sfreq for trial in trials)))
+    return (65.0, top) if top >= 75 else (min(35.0, 0.7 * top), min(top, 47.0))
+
+
+def muscle_trace(trial: Recorded, electrodes: Sequence[str], band: tuple[float, float]) -> Array:
+    """The electrodes' mean log power in the band, causally, in each tenth of a second."""
+    signal = np.nan_to_num(microvolts(trial.raw, electrodes))
+    sections = butter(4, band, "bandpass", fs=trial.sfreq, output="sos")
+    power = sosfilt(sections, signal - signal[:, :1]) ** 2
+    firsts = np.arange(int(trial.duration * _RATE_HZ)) * trial.sfreq / _RATE_HZ
+    edges = np.append(firsts.astype(int), power.shape[1])
+    return _floored_log(np.add.reduceat(power, edges[:-1], axis=1) / np.diff(edges)).mean(axis=0)
+
+
+def motion_trace(trial: Recorded, activity: Activity) -> Array:
+    """A sensor's log activity on the same grid."""
+    middles = (np.arange(int(trial.duration * _RATE_HZ)) + 0.5) / _RATE_HZ
+    return _floored_log(np.interp(middles, *activity))
+
+
+def _floored_log(power: Array) -> Array:
+    return np.log(np.abs(power) + 1e-2 * np.median(np.abs(power), axis=-1, keepdims=True) + 1e-12)
+
+
+def witness(traces: Sequence[Array], contrasts: Sequence[Contrast]) -> dict[str, float]:
+    """The `score` of a threshold on each window's mean, and the `p` of a paired t-test.
+
+    Shifted events would serve badly here: they too often set a stand against a walk.
+    """
+
+    def mean(trace: Array, span: Span) -> float:
+        first = min(round(span.begin * _RATE_HZ), len(trace) - 1)
+        return trace[first : max(round(span.end * _RATE_HZ), first + 1)].mean()
+
+    means = np.array([[mean(traces[c.trial], s) for s in (c.idle, c.active)] for c in contrasts])
+    gaps = means[:, 1] - means[:, 0]
+    p = stats.ttest_1samp(gaps, 0).pvalue if np.ptp(gaps) > 1e-9 else 1.0
+    if len(gaps) < _FEWEST_TO_CLEAR and p > LEVEL:
+        p = np.nan
+    return {"score": _threshold_score(means, contrasts), "p": float(p)}
+
+
+def _threshold_score(means: Array, contrasts: Sequence[Contrast]) -> float:
+    """Balanced accuracy of the nearer class mean, learnt without the fold that is tested."""
+    folds, right = np.array([each.fold for each in contrasts]), np.empty(means.shape, bool)
+    if len(set(folds)) < 2:
+        return np.nan
+    for fold in set(folds):
+        centres = means[folds != fold].mean(axis=0)
+        right[folds == fold] = np.abs(means[folds == fold, :, None] - centres).argmin(-1) == [0, 1]
+    return float(right.mean())

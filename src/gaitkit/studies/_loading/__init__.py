@@ -1,0 +1,3 @@
+"""From recordings and sensors' files to a subject's trials."""
+
+__all__: list[str] = []

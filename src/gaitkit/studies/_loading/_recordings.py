@@ -1,0 +1,191 @@
+"""What every study asks of a recording, and of a subject's recordings together."""
+
+import warnings
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+
+import mne
+import numpy as np
+
+from gaitkit._arrays import Array
+from gaitkit._errors import InputError, error_context, listing, nearest
+from gaitkit.evaluation import Span
+from gaitkit.io import marker_onsets, standard_name
+from gaitkit.io._channels._labels import channel_kinds
+from gaitkit.io._markers._annotations import BAD
+from gaitkit.studies._core._cohort import Cohort
+
+_COMPARED_SAMPLES = 20_000
+_NOT_EEG = ("eog", "emg", "ecg", "misc", "stim")
+
+
+@dataclass(frozen=True, eq=False)
+class Recorded:
+    """What a trial is in every study."""
+
+    file: Path
+    raw: mne.io.BaseRaw
+    onsets: dict[str, Array]
+    """Each kind of event's times, in seconds."""
+
+    @property
+    def sfreq(self) -> float:
+        return float(self.raw.info["sfreq"])
+
+    @property
+    def duration(self) -> float:
+        return self.raw.n_times / self.sfreq
+
+
+@dataclass(frozen=True, eq=False)
+class Identified:
+    """Who a subject is in every study."""
+
+    id: str
+    group: str
+    dataset: str
+    kind: str
+    """Either "measured" or "simulated"."""
+
+    def _result_keys(self, study: str, session: str = "1") -> tuple[str, ...]:
+        return self.dataset, study, self.id, self.group, session
+
+
+@contextmanager
+def noting(file: Path, notes: list[str]) -> Iterator[None]:
+    """Turn warnings, of a truncated file and the like, into notes for the report."""
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("ignore")
+        warnings.simplefilter("always", RuntimeWarning)
+        warnings.simplefilter("always", UserWarning)
+        yield
+    notes += dict.fromkeys(f"{file.name}: {warning.message}" for warning in caught)
+
+
+def good_electrodes(raw: mne.io.BaseRaw) -> list[str]:
+    """The EEG channels whose place is known, and which are not marked bad."""
+    eeg = [name for name, kind in channel_kinds(raw).items() if kind not in _NOT_EEG]
+    return [name for name in eeg if standard_name(name) and name not in raw.info["bads"]]
+
+
+def shared_cap(trials: Sequence[Recorded]) -> list[str]:
+    """The electrodes that are good in every trial."""
+    caps = [good_electrodes(trial.raw) for trial in trials]
+    return [name for name in caps[0] if all(name in cap for cap in caps)]
+
+
+def require_electrodes(raw: mne.io.BaseRaw, wanted: Sequence[str]) -> None:
+    good = good_electrodes(raw)
+    if bad := [name for name in wanted if name in raw.info["bads"]]:
+        raise InputError(
+            f"{listing(bad)} is marked bad, but is among the electrodes to analyse. "
+            "Set electrodes to a list without it, or leave this trial out."
+        )
+    if missing := [name for name in wanted if name not in good]:
+        raise InputError(
+            f"the recording has no electrode {listing(missing)}. Set electrodes to some "
+            f"that it has: {listing(good or raw.ch_names)}."
+        )
+
+
+def bad_spans(raw: mne.io.BaseRaw) -> list[Span]:
+    """What is marked bad, and each place where the recording was cut or paused."""
+    marks = raw.annotations
+    begins = marks.onset - raw.first_time
+    return [
+        Span(begin, begin + length)
+        for begin, length, name in zip(begins, marks.duration, marks.description, strict=True)
+        if BAD.match(name)
+    ]
+
+
+def marked_events(
+    cohort: Cohort, raw: mne.io.BaseRaw, file: Path, sensors: str
+) -> dict[str, Array]:
+    """The events that the dataset's markers give. `sensors` names the study's other source."""
+    markers, present = cohort._entry.events, listing(sorted(set(raw.annotations.description)))
+    if not markers:
+        raise InputError(
+            f"{file}: there are no events. Give the dataset 'events: {{start: MARKER}}' or the "
+            f"trial {sensors} file. This recording's markers: {present}."
+        )
+    if not set(markers) & set(cohort.settings.event_types):
+        raise InputError(
+            f"{cohort._manifest.place(cohort.name, 'events')}: event_types asks for "
+            f"{listing(cohort.settings.event_types)}, which has no marker. Add it under 'events'."
+        )
+    onsets = event_onsets(cohort, raw, file, cohort.settings.event_types)
+    if {"start", "stop"} <= set(onsets) and np.intersect1d(onsets["start"], onsets["stop"]).size:
+        raise InputError(
+            f"{file}: a start and a stop fall at the same time. Give each its own markers."
+        )
+    return onsets
+
+
+def event_onsets(
+    cohort: Cohort, raw: mne.io.BaseRaw, file: Path, needed: Sequence[str]
+) -> dict[str, Array]:
+    """The times of each of the dataset's events. Those that are `needed` must have some."""
+    markers, present = cohort._entry.events, listing(sorted(set(raw.annotations.description)))
+    with error_context(file):
+        onsets = {event: marker_onsets(raw, names) for event, names in markers.items()}
+    for event, names in markers.items():
+        if event in needed and not onsets[event].size:
+            near = nearest(names[0], (n.rpartition("/")[2] for n in raw.annotations.description))
+            raise InputError(
+                f"{file}: no {event} events, since no marker is named {listing(names)}. "
+                + (f"Did you mean '{near}'? " if near else "")
+                + f"Correct 'events' ({cohort._manifest.place(cohort.name, 'events', event)}). "
+                f"This recording's markers: {present}."
+            )
+        if absent := [name for name in names if not marker_onsets(raw, [name]).size]:
+            warnings.warn(f"No marker is named {listing(absent)}.", stacklevel=1)
+    return onsets
+
+
+def check_clocks(raw: mne.io.BaseRaw, sensor: str, times: Array, file: Path | None = None) -> None:
+    """Object if a sensor's times suggest that it is not on the EEG's clock."""
+    duration = raw.times[-1]
+    problem = (
+        f"The EEG runs from 0 to {duration:.0f} s, and the {sensor} from {times[0]:.0f} to "
+        f"{times[-1]:.0f} s. Its times must count from the EEG's start: check them and its rate, "
+        f"or give {sensor}_offset_s."
+    )
+    if times[0] >= duration or times[-1] <= 0:
+        raise InputError(f"{file or raw.filenames[0] or 'A trial'}: {problem}")
+    if max(abs(times[0]), abs(times[-1] - duration)) > max(2.0, 0.02 * duration):
+        warnings.warn(problem, stacklevel=1)
+
+
+def days_note(sessions: Iterable[str], use: str) -> list[str]:
+    """A note on how a subject's several days are used, if there are several."""
+    days = dict.fromkeys(sessions)
+    note = f"Sessions {listing(days)} are pooled: {use}. A score is filed under the one tested."
+    return [note] if len(days) > 1 else []
+
+
+def left_out(file: Path, event: str, onsets: Iterable[float], used: Iterable[float]) -> list[str]:
+    """A note on the events that had no room for their windows, if there are any."""
+    unused = [f"{onset:.1f}" for onset in sorted(set(onsets) - set(used))]
+    note = (
+        f"{file.name}: left out the {event} at {listing(unused)} s, too near another event, "
+        "a span marked bad or an end of the recording."
+    )
+    return [note] if unused else []
+
+
+def require_distinct(signals: Iterable[tuple[Path, Array]]) -> None:
+    """Refuse a trial that begins as another does, even if saved in another format."""
+    seen: list[tuple[Path, Array]] = []
+    for file, signal in signals:
+        changes = np.diff(signal[0, :_COMPARED_SAMPLES])
+        for earlier, other in seen:
+            a, b = changes[: len(other)], other[: len(changes)]
+            if a @ b > 0.999 * np.linalg.norm(a) * np.linalg.norm(b):
+                raise InputError(
+                    f"{file}: the same signal as an earlier trial, {earlier.name}, so a model "
+                    "would be tested on its training data. List each recording once."
+                )
+        seen.append((file, changes))

@@ -1,0 +1,3 @@
+"""The decoding methods, one a file."""
+
+__all__: list[str] = []

@@ -1,0 +1,291 @@
+"""Downloads come from a server on loopback, through --mirror. No test reaches another host."""
+
+import hashlib
+import io
+import shutil
+import threading
+import zipfile
+from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
+
+import mne
+import numpy as np
+import pandas as pd
+import pytest
+
+from gaitkit import InputError
+from gaitkit.io._datasets import SOURCES, _openneuro
+from gaitkit.io._datasets._download import DownloadError
+from gaitkit.project._fetch import fetch
+from gaitkit.studies import evaluate_cohort, imagery, open_cohort
+
+
+class Mirror(ThreadingHTTPServer):
+    """Serves `files`, or else what is under `root`. It breaks off the paths in `cut`."""
+
+    def __init__(self):
+        super().__init__(("127.0.0.1", 0), Handler)
+        self.root, self.files, self.cut, self.asked = None, {}, set(), []
+        self.url = f"http://127.0.0.1:{self.server_port}"
+
+
+class Handler(BaseHTTPRequestHandler):
+    def do_GET(self):
+        server, path = self.server, self.path[1:]
+        server.asked.append(path)
+        content = server.files.get(path)
+        if content is None and server.root and (server.root / path).is_file():
+            content = (server.root / path).read_bytes()
+        if content is None:
+            return self.send_error(404)
+        self.send_response(200)
+        self.send_header("Content-Length", len(content))
+        self.end_headers()
+        self.wfile.write(content[: len(content) // 2] if path in server.cut else content)
+
+    def log_message(self, *arguments):
+        pass
+
+
+@pytest.fixture
+def mirror(monkeypatch):
+    monkeypatch.setenv("no_proxy", "127.0.0.1")
+    with Mirror() as server:
+        threading.Thread(target=server.serve_forever, args=(0.02,), daemon=True).start()
+        yield server
+        server.shutdown()
+
+
+@pytest.fixture
+def get(mirror, tmp_path):
+    return lambda name, *subjects: fetch(name, tmp_path / "données", subjects, mirror.url, False)
+
+
+def test_the_command_shows_the_terms_and_a_second_call_downloads_nothing(
+    mirror, real_data, tmp_path, gaitkit, get
+):
+    mirror.root = real_data / "dorsiflexion"
+    done = gaitkit("fetch", "dorsiflexion", "--out", tmp_path / "données", "--mirror", mirror.url)
+    assert (done.returncode, done.stdout.strip()) == (0, str(get("dorsiflexion")))
+    for words in ("Licence: MIT", "Cite: Usman Rashid", "about 3 MB", "by checksum: 1"):
+        assert words in done.stderr
+    assert mirror.asked == ["dorsiflexions.mat"]
+    assert len(open_cohort(done.stdout.strip()).load().trials[0].onsets["start"]) == 56
+
+
+def test_subjects_add_up_and_every_dataset_of_eegmmidb_runs(mirror, real_data, get):
+    mirror.root = real_data / "eegmmidb"
+    get("eegmmidb", "42")
+    manifest = get("eegmmidb", "s001")
+    assert len(mirror.asked) == 12
+    feet = open_cohort(manifest, "feet", {"methods": "fft", "scenarios": "offline"}).evaluate()
+    scores = feet[feet.metric == "balanced_accuracy"].set_index("subject").value
+    assert list(scores.index) == ["S001", "S042"] and scores["S042"] > 0.85
+    for name in ("imagined_feet", "imagery_rhythms"):
+        assert "R06" in open_cohort(manifest, name).load("S042").trials[0].file.name
+
+
+def test_eegmat_runs_and_is_checked_against_the_servers_sums(mirror, real_data, get, tmp_path):
+    mirror.root = real_data / "eegmat"
+    results = open_cohort(get("eegmat", "0")).evaluate()
+    assert results[results.metric == "success_rate"].value.between(0, 1).all()
+    assert "success_rate" in set(results.metric)
+    mirror.files["SHA256SUMS.txt"] = f"{'0' * 64} Subject01_1.edf\n".encode()
+    with pytest.raises(DownloadError, match="checksum is wrong"):
+        get("eegmat", "1")
+
+
+@pytest.mark.parametrize(
+    ("name", "path", "damage", "message"),
+    [
+        ("dorsiflexion", "dorsiflexions.mat", None, "cut off"),
+        ("dorsiflexion", "dorsiflexions.mat", lambda b: b[:-1] + b"?", "checksum is wrong"),
+        ("eegmat", "Subject00_1.edf", None, "cut off"),
+        ("eegmat", "Subject00_1.edf", lambda b: b[:-1000], "not as long as its header"),
+        ("eegmat", "Subject00_1.edf", lambda b: b"<!DOCTYPE html>Sign in", "a web page"),
+    ],
+)
+def test_a_cut_or_corrupt_download_leaves_nothing_and_can_be_repeated(
+    mirror, real_data, get, tmp_path, name, path, damage, message
+):
+    mirror.root = real_data / name
+    if damage:
+        mirror.files[path] = damage((mirror.root / path).read_bytes())
+    else:
+        mirror.cut.add(path)
+    with pytest.raises(DownloadError, match=message):
+        get(name)
+    assert list((tmp_path / "données").iterdir()) == []
+    mirror.files, mirror.cut = {}, set()
+    assert get(name).with_name(path).read_bytes() == (mirror.root / path).read_bytes()
+
+
+def test_a_missing_file_exits_1_and_a_wrong_name_2(mirror, tmp_path, gaitkit):
+    options = ("--out", tmp_path, "--mirror", mirror.url)
+    done = gaitkit("fetch", "dorsiflexion", *options)
+    assert done.returncode == 1 and "answered 404" in done.stderr
+    done = gaitkit("fetch", "eegmmi", *options)
+    assert done.returncode == 2 and "Did you mean 'eegmmidb'" in done.stderr
+
+
+def test_a_dry_run_or_an_unknown_subject_asks_the_server_nothing(mirror, tmp_path, capsys):
+    for name in SOURCES:
+        assert fetch(name, tmp_path / "out", ["all"], mirror.url, True) is None
+    assert "19 of 19 subjects, about 8395 MB" in capsys.readouterr().err
+    with pytest.raises(InputError, match="S001 to S109"):
+        fetch("eegmmidb", tmp_path / "out", ["110"], mirror.url, False)
+    assert mirror.asked == [] and not (tmp_path / "out").exists()
+
+
+def test_a_users_changes_are_never_lost(mirror, real_data, get):
+    mirror.root = real_data / "dorsiflexion"
+    manifest = get("dorsiflexion")
+    edited = manifest.read_text().replace("notch_hz: 50", "notch_hz: 60")
+    manifest.write_text(edited)
+    manifest.with_name("dorsiflexions.mat").write_bytes(b"changed")
+    assert get("dorsiflexion").name == "dorsiflexion_manifest.yaml"
+    assert manifest.read_text() == edited
+    assert manifest.with_name("dorsiflexions.mat.damaged").read_bytes() == b"changed"
+    assert manifest.with_name("dorsiflexions.mat").stat().st_size == 3_420_694
+
+
+@pytest.mark.parametrize("dataset", ["ds003039", "ds007788"])
+def test_the_checksums_are_the_archives(real_data, dataset):
+    annex = pd.read_csv(real_data / dataset / "ANNEX_MANIFEST.tsv", sep="\t")
+    source = SOURCES[dataset]
+    ours = {
+        r.path: (r.size, r.checksum) for s in source.subjects for r in source.files(s) if r.size
+    }
+    assert ours == {r.path: (r.bytes, f"{r.hash_type}:{r.hash}") for r in annex.itertuples()}
+
+
+def vouch_for(mirror, monkeypatch):
+    """Simulated signals cannot have the real ones' checksums."""
+    sums = {
+        path.rpartition("/")[2]: (f"md5:{hashlib.md5(content).hexdigest()}", len(content))
+        for path, content in mirror.files.items()
+    }
+    monkeypatch.setattr(_openneuro, "_checksums", lambda _: Sums(sums))
+
+
+class Sums(dict):
+    def __missing__(self, name):
+        return None, None
+
+
+def signal(names, sfreq, seconds, quiet_spans, seed):
+    """Noise, and a 10 Hz rhythm at every other channel that stops in the given spans."""
+    rng, times = np.random.default_rng(seed), np.arange(round(seconds * sfreq)) / sfreq
+    rhythm = 30 * np.sin(2 * np.pi * 10 * times)
+    for begin, end in quiet_spans:
+        rhythm[(times > begin) & (times < end)] = 0
+    data = 5 * rng.standard_normal((len(names), len(times)), dtype=np.float32)
+    data[::2] += rhythm
+    return data
+
+
+def test_ds007788_on_its_real_events_with_simulated_signals(
+    mirror, real_data, get, tmp_path, monkeypatch
+):
+    mirror.root = real_data / "ds007788"
+    folder = mirror.root / "sub-01/ses-02/eeg"
+    names = list(pd.read_csv(folder / "sub-01_ses-02_electrodes.tsv", sep="\t").name[:64])
+    commands = pd.read_csv(next(folder.glob("*rexcommand_events.tsv")), sep="\t")
+    walks = commands[commands.trial_type == "x8"]
+    for day in range(1, 10):
+        stem = f"sub-01/ses-0{day}/eeg/sub-01_ses-0{day}_task-training"
+        data = signal(
+            names, 100, 248, zip(walks.onset, walks.onset + walks.duration, strict=True), day
+        )
+        raw = mne.io.RawArray(data * 1e-6, mne.create_info(names, 100, "eeg"), verbose="error")
+        raw.export(tmp_path / "day.edf", overwrite=True, verbose="error")
+        mirror.files[f"{stem}_eeg.edf"] = (tmp_path / "day.edf").read_bytes()
+        for sidecar in folder.glob("*task-training_*") if day < 3 else ():
+            mirror.files[stem + sidecar.name.partition("training")[2]] = sidecar.read_bytes()
+    vouch_for(mirror, monkeypatch)
+    with pytest.warns(UserWarning, match="day left out"):
+        manifest = get("ds007788", "1")
+
+    results = open_cohort(manifest, "exoskeleton", {"methods": "fft"}).evaluate()
+    found = results.query("metric == 'tpr' and scenario == 'pseudo_online'")
+    assert set(results.session) == {"01", "02"} and list(found.value) == [1, 1]
+    rider = open_cohort(manifest, "exoskeleton_rhythms", {"emd_max_sifts": 5}).load()
+    assert len(rider.blocks) == 12 and len(rider.trials[0].eog) == 2
+    assert (rider.blocks[0][1].move, rider.blocks[0][1].imagery) == (60.4, (64.58, 71.5))
+
+
+def test_ds003039_on_its_real_events_with_simulated_signals(
+    mirror, real_data, get, tmp_path, monkeypatch
+):
+    from eeglabio.raw import export_set
+    from scipy.io import loadmat, savemat
+
+    mirror.root = real_data / "ds003039"
+    stem = "sub-001/eeg/sub-001_task-neurCorrYoung"
+    names = list(pd.read_csv(mirror.root / f"{stem}_channels.tsv", sep="\t").name)
+    events = pd.read_csv(mirror.root / f"{stem}_events.tsv", sep="\t")
+    starts = events.onset[events.value.isin(["initiationLeft", "initiationRight"])]
+    data = signal(names, 500, 3000.104, zip(starts - 1, starts + 1, strict=True), 0)
+    export_set(str(tmp_path / "a.set"), data[:, :500] * 1e-6, 500, names)
+    header = {k: v for k, v in loadmat(tmp_path / "a.set").items() if k[0] != "_"}
+    header |= {
+        "data": f"{stem.rpartition('/')[2]}_eeg.fdt",
+        "pnts": data.shape[1],
+        "xmax": 3000.102,
+    }
+    savemat(content := io.BytesIO(), header)
+    mirror.files = {f"{stem}_eeg.set": content.getvalue(), f"{stem}_eeg.fdt": data.tobytes("F")}
+    vouch_for(mirror, monkeypatch)
+
+    manifest = get("ds003039", "sub-001")
+    quick = dict.fromkeys(["min_correlation", "asr_cutoff", "ica"]) | {
+        "windows_s": [[-1, 0]],
+        "scenarios": "offline",
+        "event_types": "start",
+    }
+    results = open_cohort(manifest, settings=quick).evaluate()
+    assert results.value[results.metric == "accuracy"].item() > 0.9
+    shutil.rmtree(manifest.parent)
+
+
+def decoded_run(seed, tasks=(400, 402, 403, 404, 405, 406, 401, 402)):
+    names = (
+        "F3 FZ FC1 FCZ C1 CZ CP1 CPZ FC5 FC3 C5 C3 CP5 CP3 P3 PZ F4 FC2 FC4 FC6 C2 C4 CP2 CP4 "
+        "C6 CP6 P4 HR HL VU VD"
+    )
+    names = names.split()
+    task = np.repeat(tasks, 200 * np.array([5, 10, 4, 20, 2, 20, 4, 10])[: len(tasks)])
+    data = signal(names, 200, len(task) / 200, [(19, 39)], seed)
+    data[-4:] = np.random.default_rng(9).normal(0, 20, (4, len(task)))
+    table = pd.DataFrame(data.T, np.arange(len(task)) / 200, names).assign(task=task)
+    return table.to_csv(sep=";", index_label="time", float_format="%.3f")
+
+
+def test_decoded_in_its_described_layout_with_simulated_signals(mirror, get, tmp_path):
+    run = "EXPERIENCE/subject_{0}/CSV/{1}subject_{0}_cond_03_run_{2}_EEG.csv".format
+    with zipfile.ZipFile(content := io.BytesIO(), "w") as archive:
+        archive.writestr(run("01", "20210928/", "01"), "unread")
+        archive.writestr(run("02", "", "01"), decoded_run(0))
+        archive.writestr(run("02", "", "02"), decoded_run(1, [900]))
+        archive.writestr("../outside.txt", "")
+    mirror.files["37759473"] = content.getvalue()[:-30]
+    with pytest.raises(DownloadError, match="archive is damaged"):
+        get("DECODED", "2")
+    mirror.files["37759473"] = content.getvalue()
+    with pytest.warns(UserWarning, match="run_02_EEG.csv lacks one of the tasks"):
+        manifest = get("DECODED", "2")
+    assert [path.name for path in tmp_path.iterdir()] == ["données"]
+
+    cohort = open_cohort(manifest)
+    ((trial, block),) = cohort.load("subject_02").blocks
+    assert block.steady == {"rest": (5, 15), "imagery": (19, 39), "count": (41, 61)}
+    assert list(cohort.groups) == ["subject_02"] and len(trial.eog) == 2
+    assert imagery.summarise(evaluate_cohort(cohort).electrodes).at("C1")["mean"].min() < -50
+
+
+def test_a_file_cut_short_on_disk_is_fetched_again_even_with_no_checksum(mirror, real_data, get):
+    mirror.root = real_data / "eegmat"
+    file = get("eegmat", "0").with_name("Subject00_2.edf")
+    whole = file.read_bytes()
+    file.write_bytes(whole[:100_000])
+    get("eegmat", "0")
+    assert file.read_bytes() == whole
