@@ -28,6 +28,29 @@ def emg_envelope(times: Array, emg: ArrayLike) -> Activity:
 
     Peaks as brief as a heartbeat are levelled. The filters are zero-phase, so as not to make the
     onsets late.
+
+    Parameters
+    ----------
+    times : ndarray, shape (times,)
+        The time of each sample in seconds, evenly spaced: at least one second, at 100 Hz or more.
+    emg : array_like, shape (times,)
+        The raw signal of one muscle, in any unit.
+
+    Returns
+    -------
+    Activity
+        The root mean square (RMS) over 50 ms at each of `times`, in the unit of `emg`.
+
+    Examples
+    --------
+    The RMS of a sine is its amplitude divided by the square root of 2.
+
+    >>> import numpy as np
+    >>> from gaitkit.motion import emg_envelope
+    >>> times = np.arange(2000) / 1000
+    >>> envelope = emg_envelope(times, 10 * np.sin(2 * np.pi * 100 * times))
+    >>> print(envelope.speed[1000].round(2))
+    7.07
     """
     signal, sfreq = as_signal(emg), (len(times) - 1) / (times[-1] - times[0])
     if sfreq < _LOWEST_SFREQ - 1e-6 or len(signal) < sfreq:
@@ -48,6 +71,35 @@ def detect_contractions(envelope: Activity) -> Walks:
 
     If the movements are walks, of three or more bursts, each has a start and a stop. If they are
     single contractions, there are starts only.
+
+    Parameters
+    ----------
+    envelope : Activity
+        The envelope of one muscle, from `emg_envelope`. The muscle must rest for at least a tenth
+        of the time, because the 10th percentile is taken as its resting level.
+
+    Returns
+    -------
+    Walks
+        Starts and stops in seconds, and the threshold in the unit of the envelope.
+
+    Raises
+    ------
+    InputError
+        If no contraction stands out from the resting level.
+
+    Examples
+    --------
+    Two single contractions, which begin at 3 s and at 8 s:
+
+    >>> import numpy as np
+    >>> from gaitkit.motion import Activity, detect_contractions
+    >>> times = np.arange(1200) / 100
+    >>> level = np.ones(1200)
+    >>> level[300:350] = level[800:850] = 20
+    >>> found = detect_contractions(Activity(times, level))
+    >>> found.starts.tolist(), found.stops.tolist()
+    ([3.0, 8.0], [])
     """
     times, level = envelope
     resting = np.percentile(level, 10)

@@ -10,10 +10,24 @@ from gaitkit._arrays import Array
 def match_events(first: ArrayLike, second: ArrayLike, tolerance_s: float) -> Array:
     """Pair times one to one, as many and as closely as the tolerance allows.
 
+    Parameters
+    ----------
+    first, second : array_like, shape (events,)
+        The times in seconds at which each of two sensors saw an event. Their lengths may differ.
+    tolerance_s : float
+        The largest difference, in seconds, between two times that are paired.
+
     Returns
     -------
-    array, shape (events, 2)
-        A row for each event that either saw, in order, with NaN where one did not.
+    ndarray, shape (events, 2)
+        The time in `first` and the time in `second`. There is a row for each event that either
+        sensor saw, in order of time, with NaN where one did not see it.
+
+    Examples
+    --------
+    >>> from gaitkit.motion import match_events
+    >>> match_events([1.0, 5.0], [1.25, 9.0], tolerance_s=0.5).tolist()
+    [[1.0, 1.25], [5.0, nan], [nan, 9.0]]
     """
     a, b = np.asarray(first, dtype=float), np.asarray(second, dtype=float)
     gaps = np.abs(a[:, None] - b)

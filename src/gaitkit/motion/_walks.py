@@ -23,7 +23,19 @@ _SLOWING = 0.75  # a last stride below this share of the walking level is a clos
 
 
 class Walks(NamedTuple):
-    """Times in seconds, the speed that counted as movement, and remarks on what was left out."""
+    """The starts and stops that `detect_walks` or `detect_contractions` found.
+
+    Parameters
+    ----------
+    starts : ndarray, shape (starts,)
+        When each movement began, in seconds.
+    stops : ndarray, shape (stops,)
+        When each walk ended, in seconds. Their number can differ from that of the starts.
+    threshold : float
+        The level above which the activity counted as movement, in the activity's unit.
+    notes : tuple of str
+        Sentences for the user on what was left out or is doubtful.
+    """
 
     starts: Array
     stops: Array
@@ -36,6 +48,35 @@ def detect_walks(activity: Activity) -> Walks:
 
     Pauses under 2 s, such as a turn, stay inside a walk. Movements under 2 s, and shuffles just
     before or after a walk, are not walking. A walk that the recording cuts off has no event there.
+
+    Parameters
+    ----------
+    activity : Activity
+        An evenly sampled speed, from `angular_speed`, `pressure_change` or `combine`. Its unit does
+        not matter: the threshold lies 20% of the way from its standing level to its walking level.
+
+    Returns
+    -------
+    Walks
+        Starts and stops in seconds, the threshold, and notes on what was left out.
+
+    Raises
+    ------
+    InputError
+        If the walking level is no more than three times the standing level, or no movement lasts 2
+        s.
+
+    Examples
+    --------
+    One walk, from 5 s to 12 s:
+
+    >>> import numpy as np
+    >>> from gaitkit.motion import Activity, detect_walks
+    >>> times = np.arange(400) / 20
+    >>> speed = np.where((times >= 5) & (times <= 12), 2.0, 0.1)
+    >>> walks = detect_walks(Activity(times, speed))
+    >>> print(walks.starts.round(), walks.stops.round())
+    [5.] [12.]
     """
     times, speed = activity
     step = float(np.median(np.diff(times)))
