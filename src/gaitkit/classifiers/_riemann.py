@@ -21,7 +21,7 @@ _FLOOR = 1e-6  # of the mean variance: a common average leaves one direction emp
 
 
 class RiemannClassifier(ClassifierMixin, BaseEstimator):
-    """Classify what `FilterBankFeatures` gives: idle (the lower label) against active.
+    """Classify epochs as idle or active, from `gaitkit.features.FilterBankFeatures`.
 
     The covariances, in the tangent space at their training mean, and the slow potentials each get
     a ridge regression. An inner cross-validation chooses the two penalties, weighs the two scores
@@ -30,13 +30,38 @@ class RiemannClassifier(ClassifierMixin, BaseEstimator):
 
     Parameters
     ----------
-    n_bands : int
-        As many as the features have.
-    false_rate : float
+    n_bands : int, default 3
+        The number of bands in the features.
+    false_rate : float, default 0.2
         The most false detections for each idle epoch, as the inner cross-validation finds them.
-    consecutive : int
-        Active labels in a row that make one detection. With 1, the threshold stays at or above
+    consecutive : int, default 1
+        How many active labels in a row make one detection. With 1, the threshold stays at or above
         the middle between the classes: below it, more false detections are gained than true ones.
+
+    Attributes
+    ----------
+    classes_ : ndarray, shape (2,)
+        The label of idle epochs, which is the lower one, and that of active epochs.
+    reference_ : ndarray, shape (bands, channels, channels)
+        The covariances at which the tangent space is taken, in µV².
+    coef_ : ndarray, shape (features,)
+        The weights of the tangent vectors and the slow potentials.
+    intercept_ : float
+        The constant of `decision_function`.
+
+    Examples
+    --------
+    In active epochs one channel is much weaker. Train on 80 epochs and test on 20:
+
+    >>> import numpy as np
+    >>> from gaitkit.classifiers import RiemannClassifier
+    >>> from gaitkit.features import FilterBankFeatures
+    >>> epochs = np.random.default_rng(0).normal(size=(100, 3, 128))
+    >>> y = np.tile([0] * 5 + [1] * 5, 10)
+    >>> epochs[y == 1, 0] *= 0.2
+    >>> X = FilterBankFeatures(sfreq=128).transform(epochs)
+    >>> RiemannClassifier().fit(X[:80], y[:80]).score(X[80:], y[80:])
+    1.0
     """
 
     def __init__(self, n_bands: int = 3, false_rate: float = 0.2, consecutive: int = 1) -> None:
@@ -45,6 +70,21 @@ class RiemannClassifier(ClassifierMixin, BaseEstimator):
         self.consecutive = consecutive
 
     def fit(self, X: ArrayLike, y: ArrayLike) -> Self:
+        """Fit the weights and the threshold.
+
+        Parameters
+        ----------
+        X : array_like, shape (epochs, channels, bands × channels + bins)
+            The output of `gaitkit.features.FilterBankFeatures`.
+        y : array_like, shape (epochs,)
+            Two labels, of which the lower means idle. The epochs must be in the order of recording,
+            with three or more idle stretches that are each followed by an active one.
+
+        Returns
+        -------
+        self
+            The fitted classifier.
+        """
         features = self._checked(X)
         self.classes_, codes = np.unique(np.asarray(y), return_inverse=True)
         if len(self.classes_) != 2 or len(codes) != len(features):
@@ -68,11 +108,34 @@ class RiemannClassifier(ClassifierMixin, BaseEstimator):
         return self
 
     def decision_function(self, X: ArrayLike) -> Array:
-        """Above zero for an active epoch."""
+        """Score each epoch.
+
+        Parameters
+        ----------
+        X : array_like, shape (epochs, channels, bands × channels + bins)
+            The output of `gaitkit.features.FilterBankFeatures`.
+
+        Returns
+        -------
+        ndarray, shape (epochs,)
+            The scores. An epoch whose score is above zero is classified as active.
+        """
         check_is_fitted(self)
         return tangent_vectors(self._checked(X), self.reference_) @ self.coef_ + self.intercept_
 
     def predict(self, X: ArrayLike) -> Array:
+        """Classify each epoch.
+
+        Parameters
+        ----------
+        X : array_like, shape (epochs, channels, bands × channels + bins)
+            The output of `gaitkit.features.FilterBankFeatures`.
+
+        Returns
+        -------
+        ndarray, shape (epochs,)
+            One of `classes_` for each epoch.
+        """
         return self.classes_[(self.decision_function(X) > 0).astype(int)]
 
     def _checked(self, X: ArrayLike) -> Array:

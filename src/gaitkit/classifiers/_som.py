@@ -14,17 +14,34 @@ from gaitkit._arrays import Array
 
 
 class SOMClassifier(ClassifierMixin, BaseEstimator):
-    """Fit a Kohonen map, label each node by the samples that it wins, predict by nearest node.
+    """Classify by the nearest node of a self-organising (Kohonen) map.
+
+    Each node takes the commonest class of the training samples that are nearest to it.
 
     Parameters
     ----------
-    size : int
-        The map has `size` × `size` nodes. Those that win no training sample are dropped.
-    n_steps : int
-        Samples shown to the map in training.
-    balanced : bool
-        Whether each class has the same total vote.
-    random_state : int
+    size : int, default 8
+        The map has `size` × `size` nodes. Those that are nearest to no training sample are dropped.
+    n_steps : int, default 5000
+        How many samples are shown to the map in training.
+    balanced : bool, default False
+        Whether each class has the same total vote, however many samples it has.
+    random_state : int, default 0
+        The seed of the first weights and of the order of the samples.
+
+    Attributes
+    ----------
+    nodes_ : ndarray, shape (nodes, features)
+        The nodes that were kept.
+    node_classes_ : ndarray, shape (nodes,)
+        The class of each node.
+
+    Examples
+    --------
+    >>> from gaitkit.classifiers import SOMClassifier
+    >>> X, y = [[0, 0], [0, 1], [9, 9], [9, 8]], ["rest", "rest", "walk", "walk"]
+    >>> SOMClassifier(size=3, n_steps=100).fit(X, y).predict([[1, 1], [8, 8]]).tolist()
+    ['rest', 'walk']
     """
 
     def __init__(
@@ -40,6 +57,20 @@ class SOMClassifier(ClassifierMixin, BaseEstimator):
         self.random_state = random_state
 
     def fit(self, X: ArrayLike, y: ArrayLike) -> Self:
+        """Train the map and label its nodes.
+
+        Parameters
+        ----------
+        X : array_like, shape (samples, features)
+            The training samples. Distances are Euclidean, so give the features similar scales.
+        y : array_like, shape (samples,)
+            The class of each sample.
+
+        Returns
+        -------
+        self
+            The fitted classifier.
+        """
         samples, labels = validate_data(self, X, y, dtype=np.float64)
         check_classification_targets(labels)
         self.classes_, codes = np.unique(labels, return_inverse=True)
@@ -61,6 +92,18 @@ class SOMClassifier(ClassifierMixin, BaseEstimator):
         return self
 
     def predict(self, X: ArrayLike) -> Array:
+        """Classify each sample.
+
+        Parameters
+        ----------
+        X : array_like, shape (samples, features)
+            The samples, scaled as in training.
+
+        Returns
+        -------
+        ndarray, shape (samples,)
+            The class of the nearest node.
+        """
         check_is_fitted(self)
         samples = validate_data(self, X, dtype=np.float64, reset=False)
         return self.node_classes_[pairwise_distances_argmin(samples, self.nodes_)]

@@ -1,10 +1,11 @@
 """Linear discriminant analysis on whichever features a sample has."""
 
-from typing import Any, Self
+from typing import Self
 
 import numpy as np
 from numpy.typing import ArrayLike
 from sklearn.base import BaseEstimator, ClassifierMixin
+from sklearn.utils import Tags
 from sklearn.utils.multiclass import check_classification_targets
 from sklearn.utils.validation import check_is_fitted, validate_data
 
@@ -14,22 +15,59 @@ _RIDGE = 1e-9  # of each variance, so that copies of a feature leave a system th
 
 
 class SubsetLDA(ClassifierMixin, BaseEstimator):
-    """LDA with equal priors, solved again for each sample without the features that are NaN.
+    """Linear discriminant analysis (LDA) that leaves out the features of a sample that are NaN.
 
-    Taking a feature's row and column out of the means and the covariance gives the very model
-    that would have been fitted without it. In training, a NaN is left out of its feature's
-    statistics. A feature that some class never has, or that never varies, is not used.
+    The priors are equal. Taking a feature's row and column out of the means and the covariance
+    gives the model that would have been fitted without it. In training, a NaN is left out of its
+    feature's statistics. A feature that some class never has, or that never varies within a class,
+    is not used.
 
     Parameters
     ----------
-    shrinkage : float
+    shrinkage : float, default 0.0
         From 0 to 1: the share by which the correlations between features are reduced.
+
+    Attributes
+    ----------
+    means_ : ndarray, shape (classes, features)
+        The mean of each class.
+    covariance_ : ndarray, shape (features, features)
+        The covariance within the classes, after shrinkage.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from gaitkit.classifiers import SubsetLDA
+    >>> X, y = [[0, 1], [1, 0], [0, 0], [9, 8], [8, 9], [9, 9]], ["low"] * 3 + ["high"] * 3
+    >>> SubsetLDA().fit(X, y).predict([[1, np.nan], [np.nan, 8]]).tolist()
+    ['low', 'high']
     """
 
     def __init__(self, shrinkage: float = 0.0) -> None:
         self.shrinkage = shrinkage
 
     def fit(self, X: ArrayLike, y: ArrayLike) -> Self:
+        """Estimate the mean of each class and their common covariance.
+
+        Parameters
+        ----------
+        X : array_like, shape (samples, features)
+            The training samples, with NaN where a feature is missing.
+        y : array_like, shape (samples,)
+            The class of each sample.
+
+        Returns
+        -------
+        self
+            The fitted classifier.
+
+        Examples
+        --------
+        >>> import numpy as np
+        >>> from gaitkit.classifiers import SubsetLDA
+        >>> SubsetLDA().fit([[1], [3], [np.nan], [6], [8]], [0, 0, 0, 1, 1]).means_.tolist()
+        [[2.0], [7.0]]
+        """
         samples, labels = validate_data(self, X, y, dtype=np.float64, ensure_all_finite="allow-nan")
         check_classification_targets(labels)
         self.classes_, codes = np.unique(labels, return_inverse=True)
@@ -45,13 +83,25 @@ class SubsetLDA(ClassifierMixin, BaseEstimator):
         return self
 
     def predict(self, X: ArrayLike) -> Array:
+        """Classify each sample by the features that it has.
+
+        Parameters
+        ----------
+        X : array_like, shape (samples, features)
+            The samples, with NaN where a feature is missing.
+
+        Returns
+        -------
+        ndarray, shape (samples,)
+            The class whose mean is at the smallest Mahalanobis distance.
+        """
         check_is_fitted(self)
         samples = validate_data(
             self, X, dtype=np.float64, ensure_all_finite="allow-nan", reset=False
         )
         return self.classes_[[nearest_class(row, self.means_, self.covariance_) for row in samples]]
 
-    def __sklearn_tags__(self) -> Any:
+    def __sklearn_tags__(self) -> Tags:
         tags = super().__sklearn_tags__()
         tags.input_tags.allow_nan = True
         return tags

@@ -27,23 +27,44 @@ def mixed_anova(
     within: Sequence[str] = (),
     between: Sequence[str] = (),
 ) -> pd.DataFrame:
-    """Test every main effect and interaction.
+    """Test every main effect and interaction, by a type III analysis of variance.
 
     Parameters
     ----------
-    table : DataFrame
-        One row a value. Subjects who lack a combination of the `within` factors are left out.
-    value, subject : str
-        Column names. A subject with values at two levels of a `between` factor counts as two.
-    within, between : sequence of str
-        Columns that hold the factors. One with a single level is ignored.
+    table : pandas.DataFrame
+        One row for each value. Subjects who lack a combination of the `within` factors are left
+        out.
+    value : str
+        The column that holds the values.
+    subject : str
+        The column that names the subject. A subject with values at two levels of a `between` factor
+        counts as two subjects.
+    within, between : sequence of str, default ()
+        The columns that hold the factors that vary within a subject, and between subjects. A factor
+        with a single level is ignored.
 
     Returns
     -------
-    DataFrame
-        By effect: `F`, `df1`, `df2`, `p` and `partial_eta_sq`; and where sphericity is at stake,
-        `mauchly_w`, `mauchly_p`, `epsilon_hf` (Huynh-Feldt, with Lecoutre's correction for
-        groups) and `p_hf`.
+    pandas.DataFrame
+        One row for each effect, with `F`, `df1`, `df2`, `p` and `partial_eta_sq`. Where sphericity
+        can be tested, also `mauchly_w`, `mauchly_p`, `epsilon_hf` (Huynh-Feldt, with Lecoutre's
+        correction for groups) and the corrected `p_hf`. Elsewhere those are NaN.
+
+    Examples
+    --------
+    With one factor of two levels, F is the square of the paired t. The differences here are 1, 2
+    and 3, so t² is 12:
+
+    >>> import pandas as pd
+    >>> from gaitkit.evaluation import mixed_anova
+    >>> table = pd.DataFrame(
+    ...     {"who": [1, 2, 3] * 2, "method": list("aaabbb"), "score": [5, 7, 9, 4, 5, 6]}
+    ... )
+    >>> anova = mixed_anova(table, value="score", subject="who", within=["method"])
+    >>> anova[["F", "df1", "df2", "p"]].round(3)  # doctest: +NORMALIZE_WHITESPACE
+               F  df1  df2      p
+    effect
+    method  12.0    1    2  0.074
     """
     cells = _Cells.of(table, value, subject, within, between)
     rows = {}
@@ -68,20 +89,46 @@ def bonferroni_pairs(
     within: Sequence[str] = (),
     between: Sequence[str] = (),
 ) -> pd.DataFrame:
-    """Compare the marginal means of `mixed_anova`'s model in pairs, with its pooled error.
+    """Compare the marginal means of the model of `mixed_anova` in pairs, with its pooled error.
 
     Parameters
     ----------
-    compare, by : str
-        The levels of the first factor are compared at each level of the second.
-    table, value, subject, within, between
-        As for `mixed_anova`.
+    table : pandas.DataFrame
+        One row for each value. Subjects who lack a combination of the `within` factors are left
+        out.
+    value : str
+        The column that holds the values.
+    subject : str
+        The column that names the subject. A subject with values at two levels of a `between` factor
+        counts as two subjects.
+    compare : str
+        The factor whose levels are compared. It must be in `within` or `between`.
+    by : str
+        The comparisons are made at each level of this factor, which must also be in one of them.
+    within, between : sequence of str, default ()
+        The columns that hold the factors that vary within a subject, and between subjects. A factor
+        with a single level is ignored.
 
     Returns
     -------
-    DataFrame
-        By (`at`, `a`, `b`): the `difference` a − b, `t`, `df`, `p`, and `p_bonferroni`, which is
-        `p` times the number of pairs at that level, and at most 1.
+    pandas.DataFrame
+        One row for each level of `by` (`at`) and pair (`a`, `b`), with the `difference` a − b, `t`,
+        `df`, `p` and `p_bonferroni`. The last is `p` times the number of pairs at that level, and
+        at most 1.
+
+    Examples
+    --------
+    >>> import pandas as pd
+    >>> from gaitkit.evaluation import bonferroni_pairs
+    >>> table = pd.DataFrame(
+    ...     {"who": [1, 2, 3] * 2, "method": list("aaabbb"), "score": [5, 7, 9, 4, 5, 6]}
+    ... ).assign(event="start")
+    >>> pairs = bonferroni_pairs(
+    ...     table, value="score", subject="who", compare="method", by="event",
+    ...     within=["method", "event"],
+    ... )
+    >>> pairs.loc["start", "a", "b"][["difference", "t", "p"]].round(3).to_dict()
+    {'difference': 2.0, 't': 3.464, 'p': 0.074}
     """
     cells = _Cells.of(table, value, subject, within, between)
     pairs = list(combinations(cells.levels[compare], 2))

@@ -8,10 +8,32 @@ from gaitkit._errors import InputError
 
 
 def chance_interval(n_epochs: float, n_classes: int) -> tuple[float, float]:
-    """The adjusted Wald interval that holds 95% of a guesser's success rates, from 0 to 1.
+    """The interval that holds 95% of the success rates that guessing gives.
 
-    It takes the epochs to be independent. Those that overlap, or come in blocks, are not, and
-    chance then reaches further.
+    It is the adjusted Wald interval around ``(n_epochs / n_classes + 2) / (n_epochs + 4)``, which
+    gives the chance levels that Costa-García et al. (2019) print. It assumes independent epochs. If
+    they overlap, or come in blocks, guessing can score outside it more often.
+
+    Parameters
+    ----------
+    n_epochs : float
+        The number of epochs that were classified.
+    n_classes : int
+        The number of equally likely classes.
+
+    Returns
+    -------
+    low, high : float
+        The ends of the interval, from 0 to 1.
+
+    Examples
+    --------
+    For 720 epochs the paper prints 33.4 ± 3.4%:
+
+    >>> from gaitkit.evaluation import chance_interval
+    >>> low, high = chance_interval(720, 3)
+    >>> print(f"{(high + low) / 2:.1%} ± {(high - low) / 2:.1%}")
+    33.4% ± 3.4%
     """
     if n_epochs <= 0 or n_classes < 1:
         raise InputError("A chance interval needs at least one epoch and one class.")

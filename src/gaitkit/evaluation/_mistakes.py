@@ -38,10 +38,36 @@ class NoiseExperiment(NamedTuple):
 
 
 def noise_experiment(*mistakes: str, seed: int = 0) -> NoiseExperiment:
-    """Try to predict, from the two seconds before it, a movement that nothing announces.
+    """Try to predict a movement from simulated noise, with or without mistakes of method.
 
-    Half of 40 trials have a movement, which leaves an artefact after its onset. The noise drifts in
-    size. Name any of "shuffle", "select", "zero_phase", "late_window" and "fixed_order".
+    Half of 40 trials have a movement, which leaves an artefact after its onset. Nothing in the two
+    seconds before it announces it, so a correct analysis scores about 0.5. The size of the noise
+    drifts from trial to trial.
+
+    Parameters
+    ----------
+    *mistakes : str
+        Any of "shuffle" (shuffle overlapping epochs between folds), "select" (select features
+        outside the folds), "zero_phase" (filter forwards and backwards), "late_window" (let the
+        window include the movement) and "fixed_order" (record one class first).
+    seed : int, default 0
+        The seed of the noise.
+
+    Returns
+    -------
+    NoiseExperiment
+        A named tuple. `score` is the cross-validated accuracy, from 0 to 1. `moves`, of shape
+        (trials,), says which trials have a movement. `traces`, of shape (trials, times), is the
+        first channel after the filter, at 64 Hz. `window` is the `Span` that was classified, in
+        seconds from the onset.
+
+    Examples
+    --------
+    >>> from gaitkit.evaluation import noise_experiment
+    >>> abs(noise_experiment().score - 0.5) < 0.15
+    True
+    >>> noise_experiment("zero_phase").score > 0.9
+    True
     """
     for mistake in mistakes:
         require_choice(mistake, list(MISTAKES), "mistake")

@@ -39,7 +39,26 @@ class BandFeatures(EpochTransformer, ABC):
         return values.max(axis=-1)
 
     def transform(self, X: ArrayLike) -> Array:
-        """From (epochs, channels, times) to (epochs, channels × bands), channel by channel."""
+        """Compute one feature for each channel and band of each epoch.
+
+        Parameters
+        ----------
+        X : array_like, shape (epochs, channels, times)
+            The epochs, in microvolts.
+
+        Returns
+        -------
+        ndarray, shape (epochs, channels × bands)
+            All the bands of the first channel, then those of the second, and so on.
+
+        Examples
+        --------
+        >>> import numpy as np
+        >>> from gaitkit.features import FFTFeatures
+        >>> epochs = np.random.default_rng(0).normal(size=(5, 9, 200))
+        >>> FFTFeatures(sfreq=200).transform(epochs).shape
+        (5, 27)
+        """
         epochs = as_epochs(X)
         for low, high in self.bands:
             check_band(low, high, self.sfreq)
@@ -54,7 +73,30 @@ class BandFeatures(EpochTransformer, ABC):
         return features.reshape(n_epochs, n_channels * len(self.bands))
 
     def features_of(self, values: Array, freqs: Array) -> Array:
-        """From a `spectrum`, shape (..., freqs), to features, shape (..., bands)."""
+        """Reduce a spectrum to one feature for each band.
+
+        Parameters
+        ----------
+        values : ndarray, shape (..., freqs)
+            The values that `spectrum` returns.
+        freqs : ndarray, shape (freqs,)
+            Their frequencies in hertz.
+
+        Returns
+        -------
+        ndarray, shape (..., bands)
+            The sum of each band for `FFTFeatures`, and its peak for the other transforms.
+
+        Examples
+        --------
+        >>> import numpy as np
+        >>> from gaitkit.features import FFTFeatures, StockwellFeatures
+        >>> values, freqs = np.array([1.0, 2.0, 4.0]), np.array([8.0, 12.0, 13.0])
+        >>> FFTFeatures(200, bands=[(8, 13)]).features_of(values, freqs).tolist()
+        [3.0]
+        >>> StockwellFeatures(200, bands=[(8, 13)]).features_of(values, freqs).tolist()
+        [2.0]
+        """
         columns = []
         for low, high in self.bands:
             inside = in_band(freqs, low, high)
@@ -68,17 +110,52 @@ class BandFeatures(EpochTransformer, ABC):
 
 
 class FFTFeatures(BandFeatures):
-    """Each band's power, in µV².
+    """The power of each channel in each band, in µV² (Ortiz et al. 2017, section 2.2.4.1).
 
     Parameters
     ----------
     sfreq : float
-        Sampling rate in hertz.
-    bands : sequence of (low, high)
-        In hertz; by default 8 to 13, 13 to 32 and 32 to 50.
+        The sampling rate in hertz.
+    bands : sequence of (float, float)
+        The lower and upper edge of each band, in hertz. A band includes its lower edge and not its
+        upper edge.
+
+    Examples
+    --------
+    One epoch of one channel: a sine of 4 µV at 10 Hz, whose power is 4² / 2.
+
+    >>> import numpy as np
+    >>> from gaitkit.features import FFTFeatures
+    >>> times = np.arange(200) / 200
+    >>> x = 4 * np.sin(2 * np.pi * 10 * times)
+    >>> FFTFeatures(sfreq=200).transform([[x]]).round(1).tolist()
+    [[8.0, 0.0, 0.0]]
     """
 
     def spectrum(self, x: ArrayLike, fmin: float, fmax: float) -> transforms.Spectrum:
+        """The power spectrum from which the features are read.
+
+        Parameters
+        ----------
+        x : array_like, shape (..., times)
+            The signals, in microvolts.
+        fmin, fmax : float
+            The lowest and the highest frequency in hertz. Both are included.
+
+        Returns
+        -------
+        gaitkit.transforms.Spectrum
+            Values of shape (..., freqs), in µV².
+
+        Examples
+        --------
+        >>> import numpy as np
+        >>> from gaitkit.features import FFTFeatures
+        >>> times = np.arange(200) / 200
+        >>> x = 4 * np.sin(2 * np.pi * 10 * times)
+        >>> FFTFeatures(sfreq=200).spectrum(x, 9, 11).values.round(1).tolist()
+        [0.0, 8.0, 0.0]
+        """
         return transforms.power_spectrum(x, self.sfreq, fmin, fmax)
 
     def _reduce(self, values: Array) -> Array:
@@ -86,14 +163,32 @@ class FFTFeatures(BandFeatures):
 
 
 class StockwellFeatures(BandFeatures):
-    """Each band's peak of the Stockwell marginal spectrum, in µV² s.
+    """The peak of each channel's Stockwell marginal spectrum in each band, in µV² s.
+
+    These are the features of Ortiz et al. (2017), section 2.2.4.3.
 
     Parameters
     ----------
-    sfreq, bands
-        As for `FFTFeatures`.
-    width : float
-        Of the Gaussian window, in periods.
+    sfreq : float
+        The sampling rate in hertz.
+    bands : sequence of (float, float), default ((8.0, 13.0), (13.0, 32.0), (32.0, 50.0))
+        The lower and upper edge of each band, in hertz. A band includes its lower edge and not its
+        upper edge.
+    width : float, default 1.0
+        The standard deviation of the Gaussian window, in periods. Stockwell's is 1. A wider window
+        resolves frequency better and time worse.
+
+    Examples
+    --------
+    One epoch of one channel: a sine of 4 µV at 10 Hz. The window spreads some of it into the band
+    that begins at 13 Hz.
+
+    >>> import numpy as np
+    >>> from gaitkit.features import StockwellFeatures
+    >>> times = np.arange(200) / 200
+    >>> x = 4 * np.sin(2 * np.pi * 10 * times)
+    >>> StockwellFeatures(sfreq=200).transform([[x]]).round(1).tolist()
+    [[16.0, 2.0, 0.0]]
     """
 
     def __init__(self, sfreq: float, bands: Bands = PAPER_BANDS, width: float = 1.0) -> None:
@@ -101,6 +196,29 @@ class StockwellFeatures(BandFeatures):
         self.width = width
 
     def spectrum(self, x: ArrayLike, fmin: float, fmax: float) -> transforms.Spectrum:
+        """The Stockwell marginal spectrum of each signal, after its mean is subtracted.
+
+        Parameters
+        ----------
+        x : array_like, shape (..., times)
+            The signals, in microvolts.
+        fmin, fmax : float
+            The lowest and the highest frequency in hertz. Both are included.
+
+        Returns
+        -------
+        gaitkit.transforms.Spectrum
+            Values of shape (..., freqs), in µV² s.
+
+        Examples
+        --------
+        >>> import numpy as np
+        >>> from gaitkit.features import StockwellFeatures
+        >>> times = np.arange(200) / 200
+        >>> x = 4 * np.sin(2 * np.pi * 10 * times)
+        >>> StockwellFeatures(sfreq=200).spectrum(x, 10, 10).values.round(1).tolist()
+        [16.0]
+        """
         # Through a narrow window, an electrode's offset would leak into every band.
         signal = as_signal(x)
         centred = signal - signal.mean(axis=-1, keepdims=True)
@@ -108,14 +226,33 @@ class StockwellFeatures(BandFeatures):
 
 
 class HilbertHuangFeatures(BandFeatures):
-    """Each band's peak of the Hilbert marginal spectrum of the EMD modes, in µV² s.
+    """The peak of each channel's Hilbert marginal spectrum in each band, in µV² s.
+
+    The spectrum is that of the modes that `gaitkit.transforms.emd` finds in each epoch (Ortiz et
+    al. 2017, section 2.2.4.2).
 
     Parameters
     ----------
-    sfreq, bands
-        As for `FFTFeatures`.
-    engine, max_sifts
-        As for `gaitkit.transforms.emd`.
+    sfreq : float
+        The sampling rate in hertz.
+    bands : sequence of (float, float), default ((8.0, 13.0), (13.0, 32.0), (32.0, 50.0))
+        The lower and upper edge of each band, in hertz. A band includes its lower edge and not its
+        upper edge.
+    engine : {"numba", "pyemd"}, default "numba"
+        The sifter: gaitkit's own, or the slower one of PyEMD.
+    max_sifts : int, default 100
+        A mode that has not met the stop rule after this many sifts is taken as it is.
+
+    Examples
+    --------
+    One epoch of one channel: a sine of 4 µV at 10 Hz, for one second.
+
+    >>> import numpy as np
+    >>> from gaitkit.features import HilbertHuangFeatures
+    >>> times = np.arange(200) / 200
+    >>> x = 4 * np.sin(2 * np.pi * 10 * times)
+    >>> HilbertHuangFeatures(sfreq=200).transform([[x]]).round(1).tolist()
+    [[16.0, 0.0, 0.0]]
     """
 
     def __init__(
@@ -130,5 +267,28 @@ class HilbertHuangFeatures(BandFeatures):
         self.max_sifts = max_sifts
 
     def spectrum(self, x: ArrayLike, fmin: float, fmax: float) -> transforms.Spectrum:
+        """The Hilbert marginal spectrum of the modes of each signal.
+
+        Parameters
+        ----------
+        x : array_like, shape (..., times)
+            The signals, in microvolts.
+        fmin, fmax : float
+            The lowest and the highest frequency in hertz. Both are included.
+
+        Returns
+        -------
+        gaitkit.transforms.Spectrum
+            Values of shape (..., freqs), in µV² s.
+
+        Examples
+        --------
+        >>> import numpy as np
+        >>> from gaitkit.features import HilbertHuangFeatures
+        >>> times = np.arange(200) / 200
+        >>> x = 4 * np.sin(2 * np.pi * 10 * times)
+        >>> HilbertHuangFeatures(sfreq=200).spectrum(x, 9, 11).values.round(1).tolist()
+        [0.0, 16.0, 0.0]
+        """
         modes = transforms.emd(x, engine=self.engine, max_sifts=self.max_sifts)
         return transforms.hilbert_marginal(modes.imfs, self.sfreq, fmin, fmax)

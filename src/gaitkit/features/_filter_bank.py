@@ -17,16 +17,28 @@ _TAPERED_SHARE = 0.25
 
 
 class FilterBankFeatures(EpochTransformer):
-    """Each band's covariance between the channels, and each channel's slow course.
+    """The covariance between the channels in each band, and each channel's slow potential.
 
-    An epoch is filtered by itself, so nothing after its end can reach it.
+    Each epoch is filtered by itself, so nothing after its end can affect it.
+    `gaitkit.classifiers.RiemannClassifier` takes these features.
 
     Parameters
     ----------
     sfreq : float
-        Sampling rate in hertz.
-    bands : sequence of (low, high)
-        In hertz; by default 8 to 13, 13 to 20 and 20 to 30.
+        The sampling rate in hertz.
+    bands : sequence of (float, float), default ((8.0, 13.0), (13.0, 20.0), (20.0, 30.0))
+        The lower and upper edge of each band, in hertz. A band includes its lower edge and not its
+        upper edge.
+
+    Examples
+    --------
+    Nine channels and one second give three covariances of 9 × 9, and eight slow means:
+
+    >>> import numpy as np
+    >>> from gaitkit.features import FilterBankFeatures
+    >>> epochs = np.random.default_rng(0).normal(size=(5, 9, 200))
+    >>> FilterBankFeatures(sfreq=200).transform(epochs).shape
+    (5, 9, 35)
     """
 
     def __init__(self, sfreq: float, bands: Bands = RIEMANN_BANDS) -> None:
@@ -34,9 +46,30 @@ class FilterBankFeatures(EpochTransformer):
         self.bands = bands
 
     def transform(self, X: ArrayLike) -> Array:
-        """From (epochs, channels, times) to (epochs, channels, bands × channels + bins).
+        """Compute the covariances and slow potentials of each epoch.
 
-        The covariances, in µV², stand side by side; then come means over eighths of a second.
+        Parameters
+        ----------
+        X : array_like, shape (epochs, channels, times)
+            The epochs, in microvolts.
+
+        Returns
+        -------
+        ndarray, shape (epochs, channels, bands × channels + bins)
+            The covariance matrices side by side, in µV². After them comes the mean of each eighth
+            of a second, in µV.
+
+        Examples
+        --------
+        Two channels of opposite sign, each with a power of 8 µV²:
+
+        >>> import numpy as np
+        >>> from gaitkit.features import FilterBankFeatures
+        >>> times = np.arange(200) / 200
+        >>> x = 4 * np.sin(2 * np.pi * 10 * times)
+        >>> features = FilterBankFeatures(200, bands=[(5, 15)]).transform([[x, -x]])
+        >>> features[0, :, :2].round().tolist()
+        [[8.0, -8.0], [-8.0, 8.0]]
         """
         epochs = as_epochs(X)
         n_times = epochs.shape[-1]

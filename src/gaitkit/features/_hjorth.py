@@ -10,16 +10,29 @@ from gaitkit.transforms import hjorth
 
 
 class HjorthFeatures(EpochTransformer):
-    """Activity, mobility and complexity of each channel, in sub-windows that slide along an epoch.
+    """Hjorth's three parameters of each channel, in sub-windows that slide along an epoch.
 
-    For the paper's features, give it each electrode's wavelet bands as channels.
+    For the features of Hasan et al. (2020), give it each electrode's wavelet bands as channels.
+    `gaitkit.transforms.hjorth` defines the parameters.
 
     Parameters
     ----------
     sfreq : float
-        Sampling rate in hertz.
-    sub_window_s, step_s : float
-        A sub-window's length, and the time from one to the next.
+        The sampling rate in hertz.
+    sub_window_s : float, default 0.5
+        The length of a sub-window, in seconds.
+    step_s : float, default 0.05
+        The seconds from the beginning of one sub-window to the next.
+
+    Examples
+    --------
+    One second holds 11 sub-windows, so two bands give the paper's 66 features:
+
+    >>> import numpy as np
+    >>> from gaitkit.features import HjorthFeatures
+    >>> epochs = np.random.default_rng(0).normal(size=(5, 2, 250))
+    >>> HjorthFeatures(sfreq=250).transform(epochs).shape
+    (5, 66)
     """
 
     def __init__(self, sfreq: float, sub_window_s: float = 0.5, step_s: float = 0.05) -> None:
@@ -28,12 +41,44 @@ class HjorthFeatures(EpochTransformer):
         self.step_s = step_s
 
     def transform(self, X: ArrayLike) -> Array:
-        """From (epochs, channels, times) to (epochs, channels × 3 × sub-windows)."""
+        """Compute the features of each epoch.
+
+        Parameters
+        ----------
+        X : array_like, shape (epochs, channels, times)
+            The epochs, in microvolts.
+
+        Returns
+        -------
+        ndarray, shape (epochs, channels × 3 × sub-windows)
+            The `traces` of each epoch, flattened into one row.
+        """
         epochs = as_epochs(X)
         return self.traces(epochs).reshape(len(epochs), -1)
 
     def traces(self, x: ArrayLike) -> Array:
-        """From (..., times) to (..., 3, sub-windows)."""
+        """Compute the three parameters in each sub-window.
+
+        Parameters
+        ----------
+        x : array_like, shape (..., times)
+            The signals, in microvolts.
+
+        Returns
+        -------
+        ndarray, shape (..., 3, sub-windows)
+            Activity in µV², mobility in hertz, and complexity.
+
+        Examples
+        --------
+        >>> import numpy as np
+        >>> from gaitkit.features import HjorthFeatures
+        >>> times = np.arange(200) / 200
+        >>> x = 4 * np.sin(2 * np.pi * 10 * times)
+        >>> activity, mobility, complexity = HjorthFeatures(200, step_s=0.25).traces(x)
+        >>> print(activity.round(), mobility.round())
+        [8. 8. 8.] [10. 10. 10.]
+        """
         signal, length = as_signal(x), round(self.sub_window_s * self.sfreq)
         spare, step = signal.shape[-1] - length, self.step_s * self.sfreq
         if spare < 0 or step < 1:

@@ -1,6 +1,6 @@
 """Choosing a few features that separate two classes and do not repeat each other."""
 
-from typing import Any, Self
+from typing import Self
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -8,6 +8,7 @@ from scipy.stats import rankdata
 from sklearn.base import BaseEstimator
 from sklearn.feature_selection import SelectorMixin
 from sklearn.preprocessing import normalize
+from sklearn.utils import Tags
 from sklearn.utils.validation import check_is_fitted, validate_data
 
 from gaitkit._arrays import Array
@@ -15,24 +16,37 @@ from gaitkit._errors import InputError
 
 
 class WilcoxonSelector(SelectorMixin, BaseEstimator):
-    """Pick features one at a time by |z| × (1 − weight × mean |correlation| with those picked).
+    """Select features that separate two classes and do not repeat each other.
 
-    z is the standardised Mann-Whitney U between the two classes. Keep the selector inside a
-    pipeline: fitted on test data too, it finds a result in pure noise.
+    As in Hasan et al. (2020), features are picked one at a time by
+    ``abs(z) * (1 - correlation_weight * r)``. Here z is the standardised Mann-Whitney U between the
+    classes, and r is the mean absolute correlation with the features already picked. Keep the
+    selector inside a pipeline: if it is fitted on test data too, it finds a result in pure noise.
 
     Parameters
     ----------
-    n_features : int
-        How many to keep; all, if there are fewer.
-    correlation_weight : float
-        From 0, which ranks by |z| alone, to 1.
+    n_features : int, default 20
+        How many features to keep. If there are fewer, all are kept.
+    correlation_weight : float, default 0.5
+        From 0, which ranks by z alone, to 1.
 
     Attributes
     ----------
-    scores_ : array, shape (features,)
-        Each feature's |z|.
-    order_ : array, shape (n_features,)
-        The features kept, in the order picked.
+    scores_ : ndarray, shape (features,)
+        The absolute z of each feature.
+    order_ : ndarray of int, shape (n_features,)
+        The features kept, in the order in which they were picked.
+
+    Examples
+    --------
+    Only the feature at index 3 differs between the classes:
+
+    >>> import numpy as np
+    >>> from gaitkit.features import WilcoxonSelector
+    >>> X, y = np.random.default_rng(0).normal(size=(40, 6)), np.arange(40) % 2
+    >>> X[:, 3] += 5 * y
+    >>> WilcoxonSelector(n_features=1).fit(X, y).order_.tolist()
+    [3]
     """
 
     def __init__(self, n_features: int = 20, correlation_weight: float = 0.5) -> None:
@@ -40,6 +54,20 @@ class WilcoxonSelector(SelectorMixin, BaseEstimator):
         self.correlation_weight = correlation_weight
 
     def fit(self, X: ArrayLike, y: ArrayLike) -> Self:
+        """Pick the features.
+
+        Parameters
+        ----------
+        X : array_like, shape (samples, features)
+            The training samples.
+        y : array_like, shape (samples,)
+            The class of each sample. There must be exactly two classes.
+
+        Returns
+        -------
+        self
+            The fitted selector.
+        """
         samples, labels = validate_data(self, X, y, dtype=np.float64)
         classes = np.unique(labels)
         if len(classes) != 2:
@@ -65,7 +93,7 @@ class WilcoxonSelector(SelectorMixin, BaseEstimator):
         check_is_fitted(self)
         return np.isin(np.arange(self.n_features_in_), self.order_)
 
-    def __sklearn_tags__(self) -> Any:
+    def __sklearn_tags__(self) -> Tags:
         tags = super().__sklearn_tags__()
         tags.target_tags.required = True
         return tags

@@ -9,20 +9,33 @@ from gaitkit._errors import InputError
 
 
 class OcularFilter:
-    """Subtract from each electrode a running fit to the EOG and a constant.
+    """Remove eye artefacts with an H-infinity adaptive filter.
 
-    It is causal and keeps its state, so chunks give the same result as the whole. Its first
-    seconds overshoot. The defaults are those of Ortiz et al. (2020), for microvolts at 100 to
-    200 Hz.
+    It subtracts from each electrode a running fit to the EOG and a constant. It is causal and keeps
+    its state, so chunks give the same result as the whole signal. In its first seconds it
+    overshoots. The filter is that of Kilicarslan et al. (2016). The defaults are those of Ortiz et
+    al. (2020), for microvolts at 100 to 200 Hz.
 
     Parameters
     ----------
-    gamma : float
-        Above 1. The nearer to 1, the more the filter guards against the worst case.
-    q : float
-        How fast the weights may wander.
-    p0 : float
-        How far they may move at the start.
+    gamma : float, default 1.15
+        Above 1. The nearer it is to 1, the more the filter guards against the worst case.
+    q : float, default 1e-10
+        How fast the weights may change later on. It is 0 or more.
+    p0 : float, default 0.5
+        How fast the weights may change at the start. It is above 0.
+
+    Examples
+    --------
+    An electrode holds a rhythm of 5 µV and 0.3 of the EOG. After 10 s, the rhythm is left:
+
+    >>> import numpy as np
+    >>> from gaitkit.preprocessing import OcularFilter
+    >>> times = np.arange(4000) / 200
+    >>> eog, rhythm = 100 * np.sin(2 * np.pi * times), 5 * np.sin(2 * np.pi * 10 * times)
+    >>> cleaned = OcularFilter().apply([rhythm + 0.3 * eog], [eog])
+    >>> np.allclose(cleaned[0, 2000:], rhythm[2000:], atol=0.5)
+    True
     """
 
     def __init__(self, gamma: float = 1.15, q: float = 1e-10, p0: float = 0.5) -> None:
@@ -32,7 +45,33 @@ class OcularFilter:
         self._state: tuple[Array, Array] | None = None
 
     def apply(self, eeg: ArrayLike, eog: ArrayLike) -> Array:
-        """Clean the next samples of `eeg` (electrodes, times), given `eog` (references, times)."""
+        """Clean the next samples, and update the filter's weights.
+
+        Parameters
+        ----------
+        eeg : array_like, shape (electrodes, times)
+            The EEG, in microvolts.
+        eog : array_like, shape (references, times)
+            The EOG over the same samples, in microvolts: usually a vertical and a horizontal
+            channel.
+
+        Returns
+        -------
+        ndarray, shape (electrodes, times)
+            The cleaned EEG, in microvolts.
+
+        Examples
+        --------
+        Two chunks give the same result as the whole:
+
+        >>> import numpy as np
+        >>> from gaitkit.preprocessing import OcularFilter
+        >>> eeg, eog = np.random.default_rng(0).normal(0, 10, (2, 2, 400))
+        >>> stream = OcularFilter()
+        >>> chunks = [stream.apply(eeg[:, i : i + 200], eog[:, i : i + 200]) for i in (0, 200)]
+        >>> np.allclose(np.hstack(chunks), OcularFilter().apply(eeg, eog))
+        True
+        """
         signal, eyes = (np.atleast_2d(np.asarray(x, dtype=np.float64)) for x in (eeg, eog))
         if signal.ndim != 2 or eyes.ndim != 2 or signal.shape[1] != eyes.shape[1]:
             raise InputError(

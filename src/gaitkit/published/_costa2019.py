@@ -11,9 +11,24 @@ _FOLDER = Path(__file__).parent
 
 
 def costa2019_results() -> pd.DataFrame:
-    """Table 2 and Table 1's mean losses, in the columns and units of `results.csv`.
+    """The published results of each subject in Costa-García et al. (2019).
 
-    Each `success_rate` is the mean of a confusion matrix's diagonal.
+    They are the confusion matrices of Table 2 and the mean losses of Table 1. Each `success_rate`
+    is the mean of a confusion matrix's diagonal.
+
+    Returns
+    -------
+    pandas.DataFrame
+        One row for each value, in the columns of a run's ``results.csv``. Rates are from 0 to 1.
+
+    Examples
+    --------
+    The paper gives 77.3% for the first session of the healthy subjects:
+
+    >>> from gaitkit.published import costa2019_results
+    >>> rates = costa2019_results().query("metric == 'success_rate' and session == '1'")
+    >>> print(rates[rates.group == "healthy"].value.mean().round(3))
+    0.773
     """
     cells = pd.read_csv(_FOLDER / "costa2019_confusion.csv", dtype={"session": str})
     cells = cells.assign(
@@ -47,7 +62,20 @@ def costa2019_results() -> pd.DataFrame:
 
 
 def costa2019_summaries() -> pd.DataFrame:
-    """Each `mean` and `sd` that the text prints for a group and session, from 0 to 1."""
+    """The means and standard deviations that the text of Costa-García et al. (2019) prints.
+
+    Returns
+    -------
+    pandas.DataFrame
+        The columns `group`, `session`, `metric`, `mean` and `sd`. Rates are from 0 to 1.
+
+    Examples
+    --------
+    >>> from gaitkit.published import costa2019_summaries
+    >>> costa2019_summaries().head(1)
+         group session        metric   mean     sd
+    0  healthy       1  success_rate  0.773  0.076
+    """
     table = pd.read_csv(_FOLDER / "costa2019_summaries.csv", dtype={"session": str})
     return table[["group", "session", "metric"]].assign(
         mean=table.mean_pct / 100, sd=table.sd_pct / 100

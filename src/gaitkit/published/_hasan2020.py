@@ -12,10 +12,23 @@ _FOLDER = Path(__file__).parent
 
 
 def hasan2020_results() -> pd.DataFrame:
-    """Tables 3 and 4, in the columns and units of `results.csv`.
+    """The published results of each subject in Hasan et al. (2020), Tables 3 and 4.
 
     The stops' specificities and one sensitivity (S5, start, [-1, 0]) are left out, since they
     could not be read with certainty.
+
+    Returns
+    -------
+    pandas.DataFrame
+        One row for each value, in the columns of a run's ``results.csv``. Rates are from 0 to 1.
+        The `method` names the window, in seconds from the event.
+
+    Examples
+    --------
+    >>> from gaitkit.published import hasan2020_results
+    >>> hasan2020_results()[["subject", "method", "event", "metric", "value"]].head(1)
+      subject        method  event    metric   value
+    0      S1  hjorth[-1,1]  start  accuracy  0.8063
     """
     table = _in_our_terms("hasan2020_subjects.csv")
     groups = table.subject.str[0].map({"S": "able_bodied", "A": "amputee"})
@@ -27,7 +40,20 @@ def hasan2020_results() -> pd.DataFrame:
 
 
 def hasan2020_summaries() -> pd.DataFrame:
-    """Each `mean` and `sd` of Tables 5 and 6, with rates from 0 to 1."""
+    """The published means and standard deviations of Hasan et al. (2020), Tables 5 and 6.
+
+    Returns
+    -------
+    pandas.DataFrame
+        The columns `table`, `method`, `event`, `metric`, `mean` and `sd`. Rates are from 0 to 1.
+
+    Examples
+    --------
+    >>> from gaitkit.published import hasan2020_summaries
+    >>> hasan2020_summaries().head(1)
+       table        method  event    metric    mean      sd
+    0      5  hjorth[-1,1]  start  accuracy  0.7669  0.0414
+    """
     table = _in_our_terms("hasan2020_summaries.csv")
     return table[["table", "method", "event", "metric", "mean", "sd"]]
 

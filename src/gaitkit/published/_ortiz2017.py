@@ -13,7 +13,21 @@ _METRICS = {"tpr_pct": "tpr", "fp_per_min": "fp_per_min", "acc_pct": "precision"
 
 
 def ortiz2017_results() -> pd.DataFrame:
-    """Tables 2 and 5, in the columns and units of `results.csv`."""
+    """The published results of each subject in Ortiz et al. (2017), Tables 2 and 5.
+
+    Returns
+    -------
+    pandas.DataFrame
+        One row for each value, in the columns of a run's ``results.csv``. The metrics are `tpr` and
+        `precision` (the paper's "Acc"), from 0 to 1, `fp_per_min` and `wd`.
+
+    Examples
+    --------
+    >>> from gaitkit.published import ortiz2017_results
+    >>> ortiz2017_results()[["subject", "scenario", "method", "event", "metric", "value"]].head(1)
+      subject scenario     method  event metric  value
+    0      H1  offline  stockwell  start    tpr  0.875
+    """
     keys = ["subject", "group", "scenario", "method", "event"]
     printed = pd.read_csv(_FOLDER / "ortiz2017_subjects.csv")
     table = _in_our_terms(printed.melt(keys, list(_METRICS), "metric"), ["value"])
@@ -22,7 +36,21 @@ def ortiz2017_results() -> pd.DataFrame:
 
 
 def ortiz2017_summaries() -> pd.DataFrame:
-    """Each `mean` and `sd` of Tables 3, 4, 6 and 7, with rates from 0 to 1."""
+    """The published means and standard deviations of Ortiz et al. (2017), Tables 3, 4, 6 and 7.
+
+    Returns
+    -------
+    pandas.DataFrame
+        The columns `table`, `scenario`, `method`, `group`, `event`, `metric`, `mean` and `sd`.
+        Rates are from 0 to 1.
+
+    Examples
+    --------
+    >>> from gaitkit.published import ortiz2017_summaries
+    >>> ortiz2017_summaries().head(1)
+       table scenario     method group  event metric    mean      sd
+    0      3  offline  stockwell   all  start    tpr  0.8345  0.1098
+    """
     return _in_our_terms(pd.read_csv(_FOLDER / "ortiz2017_summaries.csv"), ["mean", "sd"])
 
 

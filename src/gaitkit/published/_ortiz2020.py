@@ -14,9 +14,21 @@ _FOLDER = Path(__file__).parent
 
 
 def ortiz2020_results() -> pd.DataFrame:
-    """Tables 1 and 4, in the columns of `electrodes.csv`; each `value` is a mean of ten trials.
+    """The published results of each subject and electrode in Ortiz et al. (2020), Tables 1 and 4.
 
-    The peak times also have their 95% interval, `ci95_low` to `ci95_high`.
+    Returns
+    -------
+    pandas.DataFrame
+        One row for each mean of ten trials, in the columns of a run's ``electrodes.csv``. The
+        metrics are `delta_p_pct`, the change of power in percent, and `peak_time_s`, in seconds.
+        The peak times also have their 95% interval, `ci95_low` to `ci95_high`.
+
+    Examples
+    --------
+    >>> from gaitkit.published import ortiz2020_results
+    >>> ortiz2020_results()[["subject", "method", "electrode", "metric", "value"]].head(1)
+      subject method electrode       metric  value
+    0      S1   imf1       FC1  delta_p_pct   41.6
     """
     power = pd.read_csv(_FOLDER / "ortiz2020_power_change.csv")
     peaks = pd.read_csv(_FOLDER / "ortiz2020_peak_time.csv")
@@ -41,5 +53,21 @@ def ortiz2020_results() -> pd.DataFrame:
 
 
 def ortiz2020_summaries() -> pd.DataFrame:
-    """Each printed `mean` and `sd`: Tables 2 and 3, and the averages of Tables 1 and 4."""
+    """The published means and standard deviations of Ortiz et al. (2020).
+
+    They are Tables 2 and 3, and the averages of Tables 1 and 4.
+
+    Returns
+    -------
+    pandas.DataFrame
+        The columns `table`, `subject`, `method`, `mean` and `sd`. Tables 1 to 3 give changes of
+        power in percent, and Table 4 gives times in seconds.
+
+    Examples
+    --------
+    >>> from gaitkit.published import ortiz2020_summaries
+    >>> ortiz2020_summaries().head(1)
+       table subject method  mean   sd
+    0      1      S1   imf1  43.5  3.4
+    """
     return pd.read_csv(_FOLDER / "ortiz2020_summaries.csv")

@@ -4,7 +4,6 @@ import os
 from collections.abc import Callable
 from dataclasses import asdict
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 
@@ -29,11 +28,28 @@ def simulate_attention(
     out: str | os.PathLike[str],
     *,
     progress: Callable[[int, int], None] = lambda done, total: None,
-    **recipe: Any,
+    **recipe: float | str | None,
 ) -> Path:
-    """Write BrainVision recordings, `truth.json` and a manifest; return the manifest.
+    """Simulate three levels of attention to treadmill walking, as in Costa-García et al. (2019).
 
-    The arguments are those of `simulate_transitions`.
+    Each run is a BrainVision recording of 31 electrodes, with 30 s of each level. A day has eight
+    runs. Healthy people come on two days and patients on one, and the two groups alternate.
+
+    Parameters
+    ----------
+    out : path-like
+        A new or empty folder, or one that holds an earlier simulation.
+    progress : callable, optional
+        Called after each person, with the number of people written and the number in all.
+    **recipe : int, float or str
+        `size` is "demo" (the default: 4 people) or "paper" (8 people). `subjects`, `effect`,
+        `artifacts` and `seed` are as for `simulate_transitions`.
+
+    Returns
+    -------
+    pathlib.Path
+        The manifest, which `gaitkit.studies.open_cohort` opens. Beside it, ``truth.json`` records
+        what was simulated.
     """
     dataset = {"events": {level: level for level in _LEVELS}}
     design = Design("attention", {"demo": 4, "paper": 8}, dataset, _write_person)

@@ -4,7 +4,6 @@ import os
 from collections.abc import Callable
 from dataclasses import asdict
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 from scipy.signal import periodogram
@@ -48,11 +47,28 @@ def simulate_imagery(
     out: str | os.PathLike[str],
     *,
     progress: Callable[[int, int], None] = lambda done, total: None,
-    **recipe: Any,
+    **recipe: float | str | None,
 ) -> Path:
-    """Write BrainVision recordings, `truth.json` and a manifest; return the manifest.
+    """Simulate rest, motor imagery and counting in an exoskeleton, as in Ortiz et al. (2020).
 
-    The parameters are those of `simulate_transitions`.
+    Each trial is a BrainVision recording at 1000 Hz, of 60 scalp electrodes and four around the
+    eyes, with a marker for each task.
+
+    Parameters
+    ----------
+    out : path-like
+        A new or empty folder, or one that holds an earlier simulation.
+    progress : callable, optional
+        Called after each person, with the number of people written and the number in all.
+    **recipe : int, float or str
+        `size` is "demo" (the default: 3 people, 6 trials each) or "paper" (3 people, 10 trials
+        each). `subjects`, `effect`, `artifacts` and `seed` are as for `simulate_transitions`.
+
+    Returns
+    -------
+    pathlib.Path
+        The manifest, which `gaitkit.studies.open_cohort` opens. Beside it, ``truth.json`` records
+        what was simulated.
     """
     dataset = {
         "events": {event: event for event in _EVENTS},

@@ -3,7 +3,6 @@
 import os
 from collections.abc import Callable
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 
@@ -22,11 +21,28 @@ def simulate_premovement(
     out: str | os.PathLike[str],
     *,
     progress: Callable[[int, int], None] = lambda done, total: None,
-    **recipe: Any,
+    **recipe: float | str | None,
 ) -> Path:
-    """Write EEG, insole and EMG files, `truth.json` and a manifest; return the manifest.
+    """Simulate long runs of self-paced walks, as in Hasan et al. (2020).
 
-    The parameters are those of `simulate_transitions`.
+    Each run has 20 walks, and is written as EEG of 8 electrodes, a table of insole pressures and
+    the EMG of one muscle. The second of every four people is an amputee.
+
+    Parameters
+    ----------
+    out : path-like
+        A new or empty folder, or one that holds an earlier simulation.
+    progress : callable, optional
+        Called after each person, with the number of people written and the number in all.
+    **recipe : int, float or str
+        `size` is "demo" (the default: 4 people, 2 runs each) or "paper" (9 people, 4 or 7 runs
+        each). `subjects`, `effect`, `artifacts` and `seed` are as for `simulate_transitions`.
+
+    Returns
+    -------
+    pathlib.Path
+        The manifest, which `gaitkit.studies.open_cohort` opens. Beside it, ``truth.json`` records
+        what was simulated.
     """
     protocol = Protocol(
         study="premovement",

@@ -3,7 +3,6 @@
 import os
 from collections.abc import Callable
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 
@@ -27,18 +26,38 @@ def simulate_transitions(
     out: str | os.PathLike[str],
     *,
     progress: Callable[[int, int], None] = lambda done, total: None,
-    **recipe: Any,
+    **recipe: float | str | None,
 ) -> Path:
-    """Write BrainVision recordings, IMU tables, `truth.json` and a manifest; return the manifest.
+    """Simulate people who stand, start, walk and stop, as in Ortiz et al. (2017).
+
+    Each trial is a BrainVision recording of 31 electrodes with four walks, and a table of IMUs.
+    Healthy people (H1, H2, ...) and patients (P1, P2, ...) alternate.
 
     Parameters
     ----------
-    out : path
+    out : path-like
         A new or empty folder, or one that holds an earlier simulation.
-    progress : callable
-        Told how many people are written, and of how many.
-    **recipe
-        `subjects`, `effect`, `artifacts`, `seed` and `size`, as for `gaitkit simulate`.
+    progress : callable, optional
+        Called after each person, with the number of people written and the number in all.
+    **recipe : int, float or str
+        `size` is "demo" (the default: 8 people, 5 trials each) or "paper" (16 people, 6 to 10
+        trials each). `subjects` sets another number of people. `effect` scales the brain's response
+        and `artifacts` scales the artefacts: both are 1 by default, and 0 for none. The same `seed`
+        (default 0) gives the same files.
+
+    Returns
+    -------
+    pathlib.Path
+        The manifest, which `gaitkit.studies.open_cohort` opens. Beside it, ``truth.json`` records
+        what was simulated.
+
+    Examples
+    --------
+    >>> from gaitkit.simulation import simulate_transitions
+    >>> from gaitkit.studies import open_cohort
+    >>> manifest = simulate_transitions("simulated_transitions", subjects=1, artifacts=0)
+    >>> open_cohort(manifest).groups
+    {'H1': 'healthy'}
     """
     protocol = Protocol(
         study="transitions",

@@ -16,26 +16,52 @@ _NEGLIGIBLE = 1e-14
 
 
 class Autoregression(NamedTuple):
-    """x[t] = Σ `coefficients`[k] x[t − 1 − k] + noise of this `variance`."""
+    """An autoregressive model, as `burg` fits it.
+
+    The model is ``x[t] = sum(coefficients[k] * x[t - 1 - k]) + noise``.
+
+    Parameters
+    ----------
+    coefficients : ndarray, shape (..., order)
+        The weight of each past sample, the most recent first.
+    variance : ndarray, shape (...)
+        The variance of the noise, in the squared unit of the signal.
+    """
 
     coefficients: Array
     variance: Array
 
 
 def burg(x: ArrayLike, order: int) -> Autoregression:
-    """Fit each signal, less its mean, by least forward and backward prediction error.
+    """Fit an autoregressive model to each signal by Burg's method.
+
+    The mean is subtracted first. The fit minimises the sum of the squared forward and backward
+    prediction errors, as in Costa-García et al. (2019).
 
     Parameters
     ----------
-    x : array, shape (..., times)
+    x : array_like, shape (..., times)
+        The signals, in any unit, with time on the last axis.
     order : int
-        How many past samples predict the next.
+        How many past samples predict the next: at least 1, and fewer than the samples.
 
     Returns
     -------
     Autoregression
-        `coefficients` of shape (..., order), and `variance` of shape (...): the mean square of
-        the prediction errors. A flat signal gets zeros.
+        `coefficients` of shape (..., order), and `variance` of shape (...), which is the mean
+        square of the prediction errors. A flat signal gets zeros.
+
+    Examples
+    --------
+    Each sample is 0.8 times the one before, plus noise of variance 1:
+
+    >>> import numpy as np
+    >>> from scipy.signal import lfilter
+    >>> from gaitkit.transforms import burg
+    >>> noise = np.random.default_rng(0).normal(size=20_000)
+    >>> model = burg(lfilter([1], [1, -0.8], noise), order=1)
+    >>> print(model.coefficients.round(1), model.variance.round(1))
+    [0.8] 1.0
     """
     signal = as_signal(x)
     n_times = signal.shape[-1]
@@ -53,20 +79,36 @@ def burg(x: ArrayLike, order: int) -> Autoregression:
 
 
 def burg_spectrum(x: ArrayLike, sfreq: float, fmin: float, fmax: float, order: int) -> Spectrum:
-    """The maximum entropy spectrum at each whole hertz from `fmin` to `fmax`, both included.
+    """The maximum entropy spectrum at each whole hertz from `fmin` to `fmax`.
+
+    It is the spectrum of the model that `burg` fits, as in Costa-García et al. (2019).
 
     Parameters
     ----------
-    x : array, shape (..., times)
-    sfreq, fmin, fmax : float
-        In hertz.
+    x : array_like, shape (..., times)
+        The signals, in any unit, with time on the last axis.
+    sfreq : float
+        The sampling rate in hertz.
+    fmin, fmax : float
+        The lowest and the highest frequency in hertz. Both are included.
     order : int
-        Of the `burg` model. It can make half as many peaks.
+        The order of the model. The spectrum can have half as many peaks.
 
     Returns
     -------
     Spectrum
-        One-sided density of shape (..., freqs), in the squared unit of `x` for each hertz.
+        The one-sided power density, of shape (..., freqs), in the squared unit of `x` for each
+        hertz.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from gaitkit.transforms import burg_spectrum
+    >>> times = np.arange(500) / 500
+    >>> x = np.sin(2 * np.pi * 40 * times) + np.random.default_rng(0).normal(0, 0.1, 500)
+    >>> density, freqs = burg_spectrum(x, 500, 30, 90, order=12)
+    >>> print(freqs[density.argmax()])
+    40.0
     """
     coefficients, variance = burg(x, order)
     freqs, waves = _waves(float(sfreq), float(fmin), float(fmax), order)

@@ -15,9 +15,15 @@ MAX_SIFTS = 100
 
 
 class Modes(NamedTuple):
-    """`imfs` (..., modes, times), fastest first, and `residue` (..., times). They sum to the input.
+    """The result of `emd`. The modes and the residue add up to the signal.
 
-    Modes that a signal does not have are zero.
+    Parameters
+    ----------
+    imfs : ndarray, shape (..., modes, times)
+        The intrinsic mode functions, fastest first, in the unit of the signal. Modes that a signal
+        does not have are zero.
+    residue : ndarray, shape (..., times)
+        What is left of the signal, including its mean.
     """
 
     imfs: Array
@@ -33,24 +39,48 @@ def emd(
     ensemble: Ensemble | None = None,
     seed: int = 0,
 ) -> Modes:
-    """Split signals into intrinsic mode functions. The modes do not depend on the unit of `x`.
+    """Split signals into intrinsic mode functions, by empirical mode decomposition.
+
+    The method is that of Huang et al. (1998), with the steps that Ortiz et al. (2017) list in
+    section 2.2.4.2. The modes do not depend on the unit of `x`.
 
     Parameters
     ----------
-    x : array, shape (..., times)
+    x : array_like, shape (..., times)
+        The signals, in any unit, with time on the last axis.
     max_modes : int, optional
-        Size of the modes axis; slower content stays in the residue. By default, log2 of the
-        number of samples, rounded up.
-    max_sifts : int
+        The size of the modes axis. Slower content stays in the residue. By default it is log2 of
+        the number of samples, rounded up.
+    max_sifts : int, default 100
         A mode that has not met the stop rule after this many sifts is taken as it is.
-    engine : "numba" or "pyemd"
-        Ours is multi-threaded and stops by the rule of Rilling et al. (2003), met three times in
-        a row. PyEMD is an independent, slower reference with its own stop rule.
-    ensemble : "eemd" or "ceemdan", optional
-        Against mode mixing, let PyEMD average 20 decompositions with noise added, each sifted by
+    engine : {"numba", "pyemd"}, default "numba"
+        "numba" is gaitkit's own sifter. It uses several threads, and stops when the rule of Rilling
+        et al. (2003) is met three times in a row. "pyemd" is an independent, slower reference with
+        its own stop rule.
+    ensemble : {"eemd", "ceemdan"}, optional
+        To reduce mode mixing, let PyEMD average 20 decompositions with noise added, each sifted by
         `engine`. The noise has half the standard deviation of the signal's first difference.
-    seed : int
-        For that noise.
+    seed : int, default 0
+        The seed of that noise.
+
+    Returns
+    -------
+    Modes
+        `imfs` of shape (..., modes, times) and `residue` of shape (..., times), in the unit of `x`.
+
+    Examples
+    --------
+    The first mode is the faster of two sines, and nothing is lost:
+
+    >>> import numpy as np
+    >>> from gaitkit.transforms import emd
+    >>> times = np.arange(1000) / 500
+    >>> fast, slow = np.sin(2 * np.pi * 40 * times), np.sin(2 * np.pi * 5 * times)
+    >>> imfs, residue = emd(fast + slow)
+    >>> print(np.corrcoef(imfs[0], fast)[0, 1].round(1))
+    1.0
+    >>> np.allclose(imfs.sum(axis=0) + residue, fast + slow)
+    True
     """
     signal = as_signal(x)
     n_times = signal.shape[-1]
@@ -75,7 +105,31 @@ def emd(
 
 
 def envelopes(x: ArrayLike) -> tuple[Array, Array]:
-    """The upper and lower envelope that one sift of `x`, shape (times,), would use."""
+    """The upper and lower envelope that one sift of a signal would use.
+
+    They are natural cubic splines through the maxima and through the minima (Ortiz et al. 2017,
+    section 2.2.4.2).
+
+    Parameters
+    ----------
+    x : array_like, shape (times,)
+        One signal with at least three extrema, in any unit.
+
+    Returns
+    -------
+    upper, lower : ndarray, shape (times,)
+        The envelopes, in the unit of `x`.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from gaitkit.transforms import envelopes
+    >>> times = np.arange(200) / 200
+    >>> x = 4 * np.sin(2 * np.pi * 10 * times)
+    >>> upper, lower = envelopes(x + 1)
+    >>> print(upper[100].round(1), lower[100].round(1))
+    5.0 -3.0
+    """
     signal = np.ascontiguousarray(as_signal(x))
     if signal.ndim != 1:
         raise InputError(f"Pass one signal of shape (times,), not {signal.shape}.")

@@ -12,15 +12,28 @@ def power_spectrum(x: ArrayLike, sfreq: float, fmin: float, fmax: float) -> Spec
 
     Parameters
     ----------
-    x : array, shape (..., times)
-    sfreq, fmin, fmax : float
-        Sampling rate and band in hertz; both edges are included.
+    x : array_like, shape (..., times)
+        The signals, in any unit, with time on the last axis.
+    sfreq : float
+        The sampling rate in hertz.
+    fmin, fmax : float
+        The lowest and the highest frequency in hertz. Both are included.
 
     Returns
     -------
     Spectrum
-        Values of shape (..., freqs), in the squared unit of `x`. Over all frequencies they sum
+        Values of shape (..., freqs), in the squared unit of `x`. Over all frequencies they add up
         to the mean square of `x`, so a sine of amplitude A has power A²/2.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from gaitkit.transforms import power_spectrum
+    >>> times = np.arange(200) / 200
+    >>> x = 4 * np.sin(2 * np.pi * 10 * times)
+    >>> power, freqs = power_spectrum(x, 200, 9, 11)
+    >>> print(freqs, power.round(1))
+    [ 9. 10. 11.] [0. 8. 0.]
     """
     signal = as_signal(x)
     n_times = signal.shape[-1]

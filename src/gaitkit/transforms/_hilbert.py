@@ -12,14 +12,48 @@ from gaitkit.transforms._spectrum import Spectrum, bin_frequencies, frequency_bi
 
 
 class Instantaneous(NamedTuple):
-    """`amplitude` in the signal's unit and `frequency` in hertz, each shaped like the signal."""
+    """The result of `instantaneous`.
+
+    Parameters
+    ----------
+    amplitude : ndarray, shape (..., times)
+        The amplitude at each sample, in the unit of the signal.
+    frequency : ndarray, shape (..., times)
+        The frequency at each sample, in hertz.
+    """
 
     amplitude: Array
     frequency: Array
 
 
 def instantaneous(x: ArrayLike, sfreq: float) -> Instantaneous:
-    """Amplitude and frequency at each sample of narrow-band signals, shape (..., times)."""
+    """The amplitude and frequency of narrow-band signals at each sample.
+
+    They are the magnitude of the analytic signal and the rate of change of its phase (Ortiz et al.
+    2020, equations 1 and 2).
+
+    Parameters
+    ----------
+    x : array_like, shape (..., times)
+        The signals, in any unit, with time on the last axis.
+    sfreq : float
+        The sampling rate in hertz.
+
+    Returns
+    -------
+    Instantaneous
+        `amplitude` in the unit of `x` and `frequency` in hertz, each of the shape of `x`.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from gaitkit.transforms import instantaneous
+    >>> times = np.arange(200) / 200
+    >>> x = 4 * np.sin(2 * np.pi * 10 * times)
+    >>> amplitude, frequency = instantaneous(x, 200)
+    >>> print(amplitude[100].round(1), frequency[100].round(1))
+    4.0 10.0
+    """
     analytic = hilbert(as_signal(x))
     # The angle between neighbours needs no unwrapping.
     turns = np.angle(analytic[..., 1:] * analytic[..., :-1].conj()) * (sfreq / (2 * np.pi))
@@ -30,28 +64,68 @@ def instantaneous(x: ArrayLike, sfreq: float) -> Instantaneous:
 def hilbert_spectrum(imfs: ArrayLike, sfreq: float, fmin: float, fmax: float) -> Spectrum:
     """Each mode's squared amplitude, placed at its instantaneous frequency.
 
+    This is H(ω, t) of Ortiz et al. (2017), built from their equations 3 and 4.
+
     Parameters
     ----------
-    imfs : array, shape (..., modes, times)
-    sfreq, fmin, fmax : float
-        Sampling rate and band in hertz; both edges are included.
+    imfs : array_like, shape (..., modes, times)
+        Intrinsic mode functions, such as ``emd(x).imfs``.
+    sfreq : float
+        The sampling rate in hertz.
+    fmin, fmax : float
+        The lowest and the highest frequency in hertz. Both are included.
 
     Returns
     -------
     Spectrum
-        Values of shape (..., freqs, times), in the squared unit of `imfs`. The bins are centred
-        on the Fourier frequencies, as those of `stockwell` are.
+        Values of shape (..., freqs, times), in the squared unit of `imfs`. The bins are centred on
+        the Fourier frequencies, as those of `stockwell` are.
+
+    Examples
+    --------
+    One mode of amplitude 4 at 10 Hz, read at its hundredth sample:
+
+    >>> import numpy as np
+    >>> from gaitkit.transforms import hilbert_spectrum
+    >>> times = np.arange(200) / 200
+    >>> x = 4 * np.sin(2 * np.pi * 10 * times)
+    >>> plane, freqs = hilbert_spectrum([x], 200, 9, 11)
+    >>> print(freqs, plane[:, 99].round(1))
+    [ 9. 10. 11.] [ 0. 16.  0.]
     """
     return _bin_energy(imfs, sfreq, fmin, fmax, keep_time=True)
 
 
 def hilbert_marginal(imfs: ArrayLike, sfreq: float, fmin: float, fmax: float) -> Spectrum:
-    """The integral over time of `hilbert_spectrum`, without the plane.
+    """The integral over time of `hilbert_spectrum` (Ortiz et al. 2017, equation 5).
+
+    The time-frequency plane is not stored.
+
+    Parameters
+    ----------
+    imfs : array_like, shape (..., modes, times)
+        Intrinsic mode functions, such as ``emd(x).imfs``.
+    sfreq : float
+        The sampling rate in hertz.
+    fmin, fmax : float
+        The lowest and the highest frequency in hertz. Both are included.
 
     Returns
     -------
     Spectrum
         Values of shape (..., freqs), in the squared unit of `imfs` times seconds.
+
+    Examples
+    --------
+    One mode of amplitude 4 at 10 Hz, for one second:
+
+    >>> import numpy as np
+    >>> from gaitkit.transforms import hilbert_marginal
+    >>> times = np.arange(200) / 200
+    >>> x = 4 * np.sin(2 * np.pi * 10 * times)
+    >>> marginal, freqs = hilbert_marginal([x], 200, 9, 11)
+    >>> print(freqs, marginal.round(1))
+    [ 9. 10. 11.] [ 0. 16.  0.]
     """
     summed = _bin_energy(imfs, sfreq, fmin, fmax, keep_time=False)
     return Spectrum(summed.values[..., 0] / sfreq, summed.freqs)

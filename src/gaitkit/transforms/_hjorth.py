@@ -10,7 +10,17 @@ from gaitkit._errors import InputError
 
 
 class Hjorth(NamedTuple):
-    """`activity` in the signal's unit squared, `mobility` in hertz, and `complexity`."""
+    """The result of `hjorth`.
+
+    Parameters
+    ----------
+    activity : ndarray, shape (...)
+        The variance, in the squared unit of the signal.
+    mobility : ndarray, shape (...)
+        The mean frequency, in hertz.
+    complexity : ndarray, shape (...)
+        The mobility of the first difference divided by that of the signal. It is 1 for a sine.
+    """
 
     activity: Array
     mobility: Array
@@ -18,10 +28,34 @@ class Hjorth(NamedTuple):
 
 
 def hjorth(x: ArrayLike, sfreq: float) -> Hjorth:
-    """The variance, mean frequency and bandwidth of signals, shape (..., times).
+    """Hjorth's activity, mobility and complexity of signals (Hjorth 1970).
 
-    Mobility is scaled so that a slow sine gives its own frequency; a sine's complexity is 1. A
-    flat signal gets 0 for all three.
+    Activity is the variance. Mobility is the standard deviation of the first difference divided by
+    that of the signal, times ``sfreq / (2 * pi)``, so that a slow sine gives its own frequency.
+    Complexity is the mobility of the first difference divided by that of the signal. A flat signal
+    gets 0 for all three.
+
+    Parameters
+    ----------
+    x : array_like, shape (..., times)
+        The signals, in any unit, with at least four samples each.
+    sfreq : float
+        The sampling rate in hertz.
+
+    Returns
+    -------
+    Hjorth
+        Three arrays of shape (...): activity in the squared unit of `x`, mobility in hertz, and
+        complexity, which has no unit.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from gaitkit.transforms import hjorth
+    >>> times = np.arange(200) / 200
+    >>> x = 4 * np.sin(2 * np.pi * 10 * times)
+    >>> print(np.round(hjorth(x, 200), 1))
+    [8.  9.9 1. ]
     """
     signal = as_signal(x)
     if signal.shape[-1] < 4:

@@ -9,7 +9,15 @@ from gaitkit._errors import InputError
 
 
 class Spectrum(NamedTuple):
-    """Values by frequency, of shape (..., freqs) or (..., freqs, times), and `freqs` in hertz."""
+    """Values by frequency, as the spectral transforms return them.
+
+    Parameters
+    ----------
+    values : ndarray, shape (..., freqs) or (..., freqs, times)
+        The function that returns them gives their unit.
+    freqs : ndarray, shape (freqs,)
+        The frequencies in hertz, rising.
+    """
 
     values: Array
     freqs: Array

@@ -17,23 +17,40 @@ _REACH = 1.5
 def stockwell(
     x: ArrayLike, sfreq: float, fmin: float, fmax: float, *, width: float = 1.0
 ) -> Spectrum:
-    """The complex time-frequency plane.
+    """The Stockwell transform: a complex time-frequency plane.
 
-    The signal is treated as periodic, so its two ends bleed into each other.
+    It is the transform of Stockwell et al. (1996), equation 6 in Ortiz et al. (2017), applied to
+    the analytic signal. The signal is treated as periodic, so each end affects the other.
 
     Parameters
     ----------
-    x : array, shape (..., times)
-    sfreq, fmin, fmax : float
-        Sampling rate and band in hertz; both edges are included.
-    width : float
-        Standard deviation of the Gaussian window, in periods. Stockwell's is 1.
+    x : array_like, shape (..., times)
+        The signals, in any unit, with time on the last axis.
+    sfreq : float
+        The sampling rate in hertz.
+    fmin, fmax : float
+        The lowest and the highest frequency in hertz. Both are included.
+    width : float, default 1.0
+        The standard deviation of the Gaussian window, in periods. Stockwell's is 1. A wider window
+        resolves frequency better and time worse.
 
     Returns
     -------
     Spectrum
-        Complex values of shape (..., freqs, times), at the Fourier frequencies of `x`. A cosine
-        of amplitude A and phase p gives A exp(ip) at its own frequency.
+        Complex values of shape (..., freqs, times), at the Fourier frequencies of `x` and in its
+        unit. A cosine of amplitude A and phase p gives A exp(ip) at its own frequency.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from gaitkit.transforms import stockwell
+    >>> times = np.arange(200) / 200
+    >>> x = 4 * np.sin(2 * np.pi * 10 * times)
+    >>> plane, freqs = stockwell(x, 200, 1, 50)
+    >>> plane.shape
+    (50, 200)
+    >>> print(np.abs(plane[freqs == 10, 100]).round(1))
+    [4.]
     """
     signal = as_signal(x)
     n_times = signal.shape[-1]
@@ -53,15 +70,39 @@ def stockwell(
 def stockwell_marginal(
     x: ArrayLike, sfreq: float, fmin: float, fmax: float, *, width: float = 1.0
 ) -> Spectrum:
-    """The integral over time of the squared magnitude of `stockwell`, without the plane.
+    """The integral over time of the squared magnitude of `stockwell`.
 
-    By Parseval's theorem it is the power spectrum, weighted by each voice's squared window.
-    The parameters are those of `stockwell`.
+    This is equation 5 of Ortiz et al. (2017). By Parseval's theorem it equals the power spectrum,
+    weighted by each frequency's squared window, so the time-frequency plane is not computed.
+
+    Parameters
+    ----------
+    x : array_like, shape (..., times)
+        The signals, in any unit, with time on the last axis.
+    sfreq : float
+        The sampling rate in hertz.
+    fmin, fmax : float
+        The lowest and the highest frequency in hertz. Both are included.
+    width : float, default 1.0
+        The standard deviation of the Gaussian window, in periods. Stockwell's is 1. A wider window
+        resolves frequency better and time worse.
 
     Returns
     -------
     Spectrum
         Values of shape (..., freqs), in the squared unit of `x` times seconds.
+
+    Examples
+    --------
+    A sine of amplitude 4 at 10 Hz, for one second:
+
+    >>> import numpy as np
+    >>> from gaitkit.transforms import stockwell_marginal
+    >>> times = np.arange(200) / 200
+    >>> x = 4 * np.sin(2 * np.pi * 10 * times)
+    >>> marginal, freqs = stockwell_marginal(x, 200, 1, 50)
+    >>> print(freqs[marginal.argmax()], marginal.max().round(1))
+    10.0 16.0
     """
     signal = as_signal(x)
     n_times = signal.shape[-1]

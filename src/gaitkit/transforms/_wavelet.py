@@ -11,9 +11,36 @@ from gaitkit._errors import InputError, suggest
 
 
 def wavelet_details(x: ArrayLike, levels: Sequence[int], wavelet: str = "db4") -> Array:
-    """Signals rebuilt from one level of detail each: from (..., times) to (..., levels, times).
+    """Split signals into octave bands, by the discrete wavelet transform.
 
-    Level n holds roughly sfreq / 2^(n + 1) to sfreq / 2^n hertz. The ends are mirrored.
+    Each band is the signal rebuilt from one level of detail, as in Hasan et al. (2020). The ends of
+    the signal are mirrored.
+
+    Parameters
+    ----------
+    x : array_like, shape (..., times)
+        The signals, in any unit, with time on the last axis.
+    levels : sequence of int
+        The levels to return, from 1. Level n holds roughly ``sfreq / 2**(n + 1)`` to
+        ``sfreq / 2**n`` hertz: at 250 Hz, level 3 is beta and level 4 is alpha.
+    wavelet : str, default "db4"
+        The name of a discrete wavelet of PyWavelets.
+
+    Returns
+    -------
+    ndarray, shape (..., levels, times)
+        The bands, in the order of `levels` and the unit of `x`.
+
+    Examples
+    --------
+    At 250 Hz, a sine of 11 Hz is strongest in level 4:
+
+    >>> import numpy as np
+    >>> from gaitkit.transforms import wavelet_details
+    >>> x = np.sin(2 * np.pi * 11 * np.arange(1000) / 250)
+    >>> levels = [2, 3, 4, 5]
+    >>> levels[wavelet_details(x, levels).var(axis=-1).argmax()]
+    4
     """
     signal = as_signal(x)
     n_times = signal.shape[-1]
