@@ -132,8 +132,23 @@ def read_signals(
     marker_files: Sequence[Path] = (),
     *,
     needs_markers: bool = True,
+    in_memory: mne.io.BaseRaw | None = None,
 ) -> mne.io.BaseRaw:
-    """`read_recording`, leaving the amplitudes for the caller to judge."""
+    """`read_recording`, leaving the amplitudes for the caller to judge.
+
+    A copy of a recording that is `in_memory` is treated as a FIF file is. `file` only names it.
+    """
+    raw_file = _read_file(file, hints) if in_memory is None else _copied(file, in_memory)
+    return _settled(file, raw_file, hints, bad_channels, marker_files, needs_markers)
+
+
+def _copied(file: Path, raw: mne.io.BaseRaw) -> RawFile:
+    with _explaining(file):
+        copy = raw.copy().load_data(verbose="warning")
+    return RawFile(copy, ["V"] * len(copy.ch_names), [1.0] * len(copy.ch_names))
+
+
+def _read_file(file: Path, hints: Hints) -> RawFile:
     suffix = suffix_of(require_file(file))
     if suffix not in _READERS:
         raise InputError(
@@ -142,11 +157,21 @@ def read_signals(
         )
     require_bytes(file, RECORDING_BYTES)
     with _explaining(file):
-        raw_file = _READERS[suffix](file, hints)
+        return _READERS[suffix](file, hints)
+
+
+def _settled(
+    file: Path,
+    raw_file: RawFile,
+    hints: Hints,
+    bad_channels: Sequence[str],
+    marker_files: Sequence[Path],
+    needs_markers: bool,
+) -> mne.io.BaseRaw:
     if raw_file.doubt and needs_markers:
         if not marker_files:
             raise InputError(f"{file}: {raw_file.doubt}")
-        warnings.warn(f"Not read: {raw_file.doubt}", stacklevel=3)
+        warnings.warn(f"Not read: {raw_file.doubt}", stacklevel=4)
     raw, sfreq = raw_file.raw, raw_file.raw.info["sfreq"]
     if raw.n_times < 2:
         raise InputError(f"{file}: it holds no signal. Check that it is whole.")

@@ -1,0 +1,94 @@
+"""A manifest's dataset as plain values: its paths found, its hints merged, its lines known."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
+
+import mne
+
+from gaitkit._validation import Location
+from gaitkit.io._hints import Hints
+from gaitkit.io._manifest._schema import DatasetEntry, Manifest, SubjectEntry, TrialEntry
+from gaitkit.io._manifest._yaml import Document
+
+SENSORS = ("motion", "insole", "emg")
+
+
+@dataclass(frozen=True)
+class Place:
+    """Where something was written, for a message. `place / key` is a place inside it."""
+
+    source: Document | str = field(repr=False)
+    location: Location = ()
+
+    def __truediv__(self, key: str | int) -> "Place":
+        return Place(self.source, (*self.location, key))
+
+    def __str__(self) -> str:
+        return self.source if isinstance(self.source, str) else self.source.place(self.location)
+
+
+@dataclass(frozen=True, eq=False)
+class TrialFiles:
+    """One entry of a subject's `trials`."""
+
+    entry: TrialEntry
+    hints: Hints
+    """The dataset's, the subject's and the trial's together."""
+    bad_channels: tuple[str, ...]
+    """The subject's and the trial's."""
+    files: Mapping[str, Mapping[str, Path]]
+    """Under `eeg`, `marker_files` and each sensor's key: each name as written, and its file."""
+    place: Place
+    raw: mne.io.BaseRaw | None = None
+    """The recording, if it is in memory. `eeg` is then only a name for messages."""
+
+    @property
+    def eeg(self) -> Path:
+        return self.paths("eeg")[0]
+
+    def paths(self, key: str) -> list[Path]:
+        return list(self.files[key].values())
+
+
+@dataclass(frozen=True, eq=False)
+class SubjectFiles:
+    entry: SubjectEntry
+    trials: tuple[TrialFiles, ...]
+    place: Place
+
+
+@dataclass(frozen=True, eq=False)
+class Dataset:
+    name: str
+    entry: DatasetEntry
+    subjects: Mapping[str, SubjectFiles]
+    origin: str
+    """The manifest's path, or the function that was given the recordings."""
+    place: Place
+
+
+def resolve(manifest: Manifest, name: str, place: Place | None = None) -> Dataset:
+    """`place` stands in for the lines of a manifest that was never a file."""
+    dataset = manifest.datasets[name]
+    at = place or Place(manifest._document, ("datasets", name))
+
+    def trial(subject: str, number: int, entry: TrialEntry) -> TrialFiles:
+        named = {key: getattr(entry, key) or () for key in ("eeg", "marker_files", *SENSORS)}
+        files = {
+            key: {n: manifest.file(n) for n in ([names] if isinstance(names, str) else names)}
+            for key, names in named.items()
+        }
+        bad = (*dataset.subjects[subject].bad_channels, *entry.bad_channels)
+        where = at / "subjects" / subject / "trials" / number
+        return TrialFiles(entry, dataset.hints(subject, entry), bad, files, where)
+
+    subjects = {
+        subject: SubjectFiles(
+            entry,
+            tuple(trial(subject, *each) for each in enumerate(entry.trials)),
+            at / "subjects" / subject,
+        )
+        for subject, entry in dataset.subjects.items()
+    }
+    return Dataset(name, dataset, subjects, str(place or manifest.path), at)
