@@ -10,6 +10,7 @@ from playwright.sync_api import expect
 
 from gaitkit._files import NOTEBOOKS
 from gaitkit.batch._notebooks import Job, execute_all, parameter_names
+from gaitkit.batch._reference import public_names
 
 CHAPTERS = sorted(NOTEBOOKS.glob("*/[0-9]*.ipynb"))
 PHONE, DESK = {"width": 390, "height": 800}, {"width": 1300, "height": 900}
@@ -102,12 +103,41 @@ def test_no_page_shows_a_warning_a_local_path_or_a_raw_object(book):
             assert unwanted not in html, file
 
 
+def api_pages(book):
+    return sorted(book.glob("reference/api/*.html"))
+
+
+def test_every_public_name_has_a_page_that_the_api_links_to(book):
+    index = (book / "reference/api.html").read_text(encoding="utf-8")
+    linked = {link.partition("#")[2]: link for link in attributes(index, "a", "href")}
+    for name in public_names():
+        html = (book / "reference" / urlsplit(linked[name]).path).read_text(encoding="utf-8")
+        assert attributes(html, "dt", "id")[0] == name
+        assert " at 0x" not in html and str(NOTEBOOKS.parent) not in html, name
+    # Some file systems do not tell upper from lower case.
+    assert len({file.name.lower() for file in api_pages(book)}) == len(public_names())
+
+
+def test_an_api_page_shows_its_sections_and_links_to_what_it_returns(book, page):
+    page.set_viewport_size(PHONE)
+    page.emulate_media(color_scheme="dark")
+    page.goto((book / "reference/api/gaitkit.transforms.emd.html").as_uri())
+    article = page.locator("article")
+    for words in ("Parameters", "shape (…, times)", '"pyemd"', ">>> imfs, residue = emd("):
+        expect(article).to_contain_text(words)
+    assert page.evaluate(FAINT) == []
+    assert page.evaluate("document.documentElement.scrollWidth") <= PHONE["width"]
+    article.get_by_role("link", name="Modes", exact=True).click()
+    expect(article).to_contain_text("class Modes(imfs, residue)")
+    assert page.problems == []
+
+
 def test_every_link_leads_to_a_file_and_to_its_anchor(book):
     @cache
     def anchors(file):
         return {"", *attributes(file.read_text(encoding="utf-8"), r"\w+", "id")}
 
-    for file in pages(book):
+    for file in (*pages(book), *api_pages(book)):
         html = file.read_text(encoding="utf-8")
         for link in {*attributes(html, "a|link", "href"), *attributes(html, "img|script", "src")}:
             scheme, _, path, _, anchor = urlsplit(link)

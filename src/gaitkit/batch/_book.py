@@ -15,7 +15,7 @@ from gaitkit._console import Meter, tell
 from gaitkit._errors import BuildError, InputError, error_context
 from gaitkit._files import NOTEBOOKS, make_folder
 from gaitkit.batch._notebooks import Job, execute_all, parameter_names, usable_cores
-from gaitkit.batch._reference import write_reference
+from gaitkit.batch._reference import API_PAGES, write_reference
 from gaitkit.batch._render import BOOK, read_page, render, write_page
 from gaitkit.io import read_manifest
 from gaitkit.io._manifest._schema import Manifest
@@ -63,7 +63,7 @@ def build_book(manifest: Path | None, out: Path) -> Path:
             write_page(read_page(jobs[name].target, code=True), jobs[name].target)
         tell("Rendering")
         (out / _MARK).touch()
-        render(source, out)
+        render(source, out, API_PAGES)
     return out / "index.html"
 
 

@@ -1,14 +1,13 @@
 """The reference's settings, manifest keys, options and API, written from the code."""
 
-import inspect
 import json
 import re
 import subprocess
 import sys
+from functools import cached_property
 from importlib import import_module
 from pathlib import Path
-from types import ModuleType
-from typing import Any
+from types import FunctionType, ModuleType
 
 from pydantic import BaseModel
 
@@ -16,6 +15,8 @@ from gaitkit._files import PACKAGE, make_folder, write_text
 from gaitkit.io._hints import Hints
 from gaitkit.io._manifest._schema import DatasetEntry, Recipe, SubjectEntry, TrialEntry
 from gaitkit.studies._core._registry import STUDIES, study_named
+
+API_PAGES = "gaitkit.batch._api"  # a Sphinx extension
 
 
 def write_reference(folder: Path) -> None:
@@ -29,7 +30,7 @@ def write_reference(folder: Path) -> None:
     models |= {f"{name}_settings": study_named(name).settings for name in STUDIES}
     make_folder(folder)
     for name, model in models.items():
-        write_text(folder / f"{name}.md", _table(model))
+        write_text(folder / f"{name}.md", settings_table(model))
     write_text(folder / "options.md", _options())
     write_text(folder / "api.md", _api())
 
@@ -39,6 +40,28 @@ def public_packages() -> list[ModuleType]:
     names = sorted(".".join(folder.parts) for folder in folders)
     packages = [import_module(name) for name in names if "._" not in name]
     return [package for package in packages if package.__all__]
+
+
+def public_names() -> dict[str, object]:
+    """What the public packages export, by its full name. Packages themselves are left out."""
+    exported = {
+        f"{package.__name__}.{name}": getattr(package, name)
+        for package in public_packages()
+        for name in package.__all__
+    }
+    return {path: thing for path, thing in exported.items() if not isinstance(thing, ModuleType)}
+
+
+def public_members(thing: object) -> dict[str, object]:
+    """The methods and properties that we gave a class or its bases."""
+    ours = [kind for kind in getattr(thing, "__mro__", ()) if kind.__module__.startswith("gaitkit")]
+    kinds = FunctionType | classmethod | staticmethod | property | cached_property
+    return {
+        name: member
+        for kind in reversed(ours)
+        for name, member in vars(kind).items()
+        if name[0] != "_" and isinstance(member, kinds)
+    }
 
 
 def _options() -> str:
@@ -51,37 +74,17 @@ def _options() -> str:
 
 
 def _api() -> str:
-    pieces = []
+    """A table for each package, whose rows link to the pages that `_api.py` adds."""
+    pieces, paths = [], [path.rpartition(".") for path in public_names()]
     for package in public_packages():
-        pieces.append(f"## {package.__name__}\n")
-        things = {name: getattr(package, name) for name in package.__all__}
-        pieces += [_entry(name, thing) for name, thing in things.items() if callable(thing)]
+        path, words = package.__name__, (package.__doc__ or "").partition("\n\n")[0]
+        rows = "".join(f"   {name}\n" for parent, _, name in paths if parent == path)
+        table = f".. currentmodule:: {path}\n\n.. autosummary::\n   :nosignatures:\n\n{rows}"
+        pieces.append(f"({path})=\n## {path}\n\n{words}\n\n```{{eval-rst}}\n{table}```\n")
     return "\n".join(pieces)
 
 
-def _entry(name: str, thing: Any) -> str:
-    """Its call and its docstring; for a class, its public members' too."""
-    lines = [_described(name, thing)]
-    if inspect.isclass(thing) and not issubclass(thing, BaseModel):
-        for key, member in vars(thing).items():
-            inner = getattr(member, "fget", None) or getattr(member, "func", member)
-            if key[0] != "_" and inspect.isfunction(inner) and inner.__doc__:
-                lines.append(_described(f".{key}", inner, called=inner is member))
-    return "```text\n" + "\n\n".join(lines) + "\n```\n"
-
-
-def _described(name: str, thing: Any, called: bool = True) -> str:
-    if called and not (inspect.isclass(thing) and issubclass(thing, BaseModel | Exception)):
-        every = inspect.signature(thing).parameters.values()
-        public = [p for p in every if p.name != "self" and p.name[0] != "_"]
-        call = inspect.Signature([p.replace(annotation=p.empty) for p in public])
-        name += re.sub(r"<.* at 0x\w+>", "...", str(call))
-    words = inspect.cleandoc(thing.__doc__ or "")
-    generated = words.startswith(f"{getattr(thing, '__name__', '')}(")
-    return "\n".join([name, *(f"    {line}" for line in words.splitlines() if not generated)])
-
-
-def _table(model: type[BaseModel]) -> str:
+def settings_table(model: type[BaseModel]) -> str:
     lines = ["| Key | Default | Meaning |", "|---|---|---|"]
     for name, field in model.model_fields.items():
         if field.is_required():

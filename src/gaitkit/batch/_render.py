@@ -62,9 +62,13 @@ def write_page(notebook: Any, file: Path) -> None:
     nbformat.write(notebook, file)
 
 
-def render(source: Path, out: Path, **overrides: Any) -> None:
-    """Build a folder that has a `_toc.yml`, with the book's look, and copy the site into `out`."""
+def render(source: Path, out: Path, *extensions: str, **overrides: Any) -> None:
+    """Build a folder that has a `_toc.yml`, with the book's look, and copy the site into `out`.
+
+    `extensions` are Sphinx extensions that this site needs beside those of `_config.yml`.
+    """
     config = yaml.safe_load((BOOK / "_config.yml").read_text(encoding="utf-8")) | overrides
+    config["sphinx"]["config"]["extensions"] += extensions
     (source / "_config.yml").write_text(yaml.safe_dump(config), encoding="utf-8")
     shutil.copytree(BOOK / "_static", source / "_static", dirs_exist_ok=True)
 
