@@ -51,6 +51,12 @@ class LogPower(OneToOneFeatureMixin, TransformerMixin, BaseEstimator):
         -------
         self
             The fitted transformer.
+
+        Examples
+        --------
+        >>> from gaitkit.classifiers import LogPower
+        >>> LogPower(floor=0.5).fit([[0], [2], [4], [60]]).floor_.tolist()
+        [2.0]
         """
         powers = np.ma.masked_equal(self._powers(X, reset=True), 0)
         self.floor_ = self.floor * np.ma.filled(np.ma.median(powers, axis=0), 1.0)

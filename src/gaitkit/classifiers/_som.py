@@ -103,6 +103,13 @@ class SOMClassifier(ClassifierMixin, BaseEstimator):
         -------
         ndarray, shape (samples,)
             The class of the nearest node.
+
+        Examples
+        --------
+        >>> from gaitkit.classifiers import SOMClassifier
+        >>> fitted = SOMClassifier(size=3, n_steps=100).fit([[0], [1], [8], [9]], [0, 0, 1, 1])
+        >>> fitted.predict([[2], [7]]).tolist()
+        [0, 1]
         """
         check_is_fitted(self)
         samples = validate_data(self, X, dtype=np.float64, reset=False)

@@ -94,6 +94,14 @@ class SubsetLDA(ClassifierMixin, BaseEstimator):
         -------
         ndarray, shape (samples,)
             The class whose mean is at the smallest Mahalanobis distance.
+
+        Examples
+        --------
+        The boundary is midway between the means 2 and 7:
+
+        >>> from gaitkit.classifiers import SubsetLDA
+        >>> SubsetLDA().fit([[1], [3], [6], [8]], [0, 0, 1, 1]).predict([[4.4], [4.6]]).tolist()
+        [0, 1]
         """
         check_is_fitted(self)
         samples = validate_data(

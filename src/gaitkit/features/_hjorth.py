@@ -52,6 +52,17 @@ class HjorthFeatures(EpochTransformer):
         -------
         ndarray, shape (epochs, channels × 3 × sub-windows)
             The `traces` of each epoch, flattened into one row.
+
+        Examples
+        --------
+        With one sub-window, the features are the three parameters of the whole epoch:
+
+        >>> import numpy as np
+        >>> from gaitkit.features import HjorthFeatures
+        >>> times = np.arange(200) / 200
+        >>> x = 4 * np.sin(2 * np.pi * 10 * times)
+        >>> HjorthFeatures(sfreq=200, sub_window_s=1).transform([[x]]).round().tolist()
+        [[8.0, 10.0, 1.0]]
         """
         epochs = as_epochs(X)
         return self.traces(epochs).reshape(len(epochs), -1)

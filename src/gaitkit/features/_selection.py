@@ -67,6 +67,15 @@ class WilcoxonSelector(SelectorMixin, BaseEstimator):
         -------
         self
             The fitted selector.
+
+        Examples
+        --------
+        Where three samples of one class all rank below three of the other, z is 4.5 / √5.25:
+
+        >>> from gaitkit.features import WilcoxonSelector
+        >>> X, y = [[1], [2], [3], [4], [5], [6]], [0, 0, 0, 1, 1, 1]
+        >>> WilcoxonSelector().fit(X, y).scores_.round(2).tolist()
+        [1.96]
         """
         samples, labels = validate_data(self, X, y, dtype=np.float64)
         classes = np.unique(labels)

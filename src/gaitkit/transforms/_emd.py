@@ -24,6 +24,14 @@ class Modes(NamedTuple):
         does not have are zero.
     residue : ndarray, shape (..., times)
         What is left of the signal, including its mean.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from gaitkit.transforms import emd
+    >>> found = emd(np.random.default_rng(0).normal(size=(9, 200)), max_modes=4)
+    >>> found.imfs.shape, found.residue.shape
+    ((9, 4, 200), (9, 200))
     """
 
     imfs: Array

@@ -17,6 +17,13 @@ class Spectrum(NamedTuple):
         The function that returns them gives their unit.
     freqs : ndarray, shape (freqs,)
         The frequencies in hertz, rising.
+
+    Examples
+    --------
+    >>> from gaitkit.transforms import power_spectrum
+    >>> values, freqs = power_spectrum([1, -1, 1, -1], sfreq=4, fmin=0, fmax=2)
+    >>> print(freqs, values)
+    [0. 1. 2.] [0. 0. 1.]
     """
 
     values: Array
