@@ -1,6 +1,7 @@
 import struct
 
 import h5py
+import mne
 import numpy as np
 import pytest
 
@@ -19,20 +20,27 @@ def _chunk(tag, content):
 
 @pytest.fixture(scope="session")
 def write_xdf():
-    """Writes streams, each (name, type, nominal rate, labels, unit, time stamps, rows)."""
+    """Writes streams, each (name, type, nominal rate, labels, unit, time stamps, rows).
 
-    def write(file, *streams):
+    An eighth item has more XML for the stream's `info`, its `desc` and each `channel`.
+    """
+    forms = {"float64": "double64"}
+
+    def write(file, *streams, footers=True):
         parts = [b"XDF:", _chunk(1, b"<?xml version='1.0'?><info><version>1.0</version></info>")]
-        for number, (name, kind, rate, labels, unit, stamps, rows) in enumerate(streams, 1):
+        ends = []
+        for number, (name, kind, rate, labels, unit, stamps, rows, *more) in enumerate(streams, 1):
             key, is_text = struct.pack("<I", number), isinstance(rows, list)
-            form = "string" if is_text else "double64"
+            form = "string" if is_text else forms.get(rows.dtype.name, rows.dtype.name)
+            more = {"info": "", "desc": "", "channel": ""} | (more[0] if more else {})
             listed = "".join(
-                f"<channel><label>{n}</label><unit>{unit}</unit></channel>" for n in labels
+                f"<channel><label>{n}</label><unit>{unit}</unit>{more['channel']}</channel>"
+                for n in labels
             )
             header = (
                 f"<info><name>{name}</name><type>{kind}</type><nominal_srate>{rate}</nominal_srate>"
                 f"<channel_count>{len(labels)}</channel_count><desc><channels>{listed}</channels>"
-                f"</desc><channel_format>{form}</channel_format></info>"
+                f"{more['desc']}</desc><channel_format>{form}</channel_format>{more['info']}</info>"
             )
             values = (_texts(r) if is_text else r.tobytes() for r in rows)
             samples = (
@@ -43,10 +51,22 @@ def write_xdf():
                 _chunk(3, key + _sized(len(stamps)) + b"".join(samples)),
                 _chunk(4, key + struct.pack("<dd", stamps[0], 0)),
             ]
+            footer = f"<info><sample_count>{len(stamps)}</sample_count></info>"
+            ends += [_chunk(6, key + footer.encode())] * footers
+        parts += ends
         file.write_bytes(b"".join(parts))
         return file
 
     return write
+
+
+@pytest.fixture
+def walk(rng):
+    """Thirty seconds of three electrodes at 100 Hz, with a date, and starts at 5 and 18 s."""
+    info = mne.create_info(["C3", "Cz", "C4"], 100, "eeg")
+    raw = mne.io.RawArray(rng.normal(0, 1e-5, (3, 3000)), info, verbose="error")
+    raw.set_meas_date(1_709_287_200)  # 2024-03-01 10:00:00
+    return raw.set_annotations(mne.Annotations([5, 18], 0, "start"))
 
 
 @pytest.fixture(scope="session")

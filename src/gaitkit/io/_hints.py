@@ -51,6 +51,8 @@ class Hints(Strict):
     """Which MATLAB variables hold `eeg`, `sfreq` and `ch_names`, and which are markers in `seconds`
     or `samples`, as in `{eeg: run.data, seconds: [starts, stops]}`."""
     stream: Text | None = None
-    """The name of the EEG's stream in an XDF file."""
+    """The name of the EEG's stream in an XDF file; `name@computer` if two streams share it."""
     sheet: Text | None = None
     """The name of the EEG's sheet in a workbook."""
+    cut_short: bool = False
+    """Use the sound part of a file that ends before its header says, which is otherwise refused."""

@@ -20,6 +20,11 @@ def require_at_most(file: Path, count: float, most: int, what: str) -> None:
         raise InputError(f"{file}: {count:,.0f} {what} is past the limit of {most:,}. {_MEND}")
 
 
+def past_limit(file: Path, most: int, what: str) -> InputError:
+    """For a count that stopped at the limit."""
+    return InputError(f"{file}: its number of {what} is past the limit of {most:,}. {_MEND}")
+
+
 def require_bytes(file: Path, most: int) -> None:
     require_at_most(file, file.stat().st_size, most, "bytes")
 

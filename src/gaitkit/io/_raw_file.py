@@ -37,6 +37,11 @@ class RawFile:
     """Why some of its markers cannot be placed, with the mend."""
 
 
+def in_volts(raw: mne.io.BaseRaw) -> RawFile:
+    """From a recording that MNE has scaled already."""
+    return RawFile(raw, ["V"] * len(raw.ch_names), [1.0] * len(raw.ch_names))
+
+
 def from_numbers(
     file: Path,
     data: Array,

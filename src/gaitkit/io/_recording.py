@@ -2,7 +2,7 @@
 
 import os
 import warnings
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
@@ -19,43 +19,26 @@ from gaitkit.io._formats import _bids
 from gaitkit.io._formats._brainvision import brainvision_files, read_brainvision
 from gaitkit.io._formats._columns import read_columns
 from gaitkit.io._formats._edf import read_edf
+from gaitkit.io._formats._eeglab import eeglab_files, read_eeglab
+from gaitkit.io._formats._fif import fif_files, read_fif
 from gaitkit.io._formats._matlab import read_matlab
+from gaitkit.io._formats._mne_formats import (
+    MNE_SUFFIXES,
+    mne_format,
+    mne_format_files,
+    read_mne_format,
+)
 from gaitkit.io._formats._xdf import read_xdf
 from gaitkit.io._hints import Hints
-from gaitkit.io._limits import RECORDING_BYTES, require_bytes, require_shape
-from gaitkit.io._markers._annotations import BAD, add_markers, merged, replace_markers
+from gaitkit.io._limits import MARKERS, RECORDING_BYTES, require_at_most, require_bytes
+from gaitkit.io._markers._annotations import BAD, add_markers, drop_markers, replace_markers
+from gaitkit.io._markers._cuts import settle_cuts
 from gaitkit.io._markers._event_tables import read_marker_files
-from gaitkit.io._markers._triggers import trigger_markers
-from gaitkit.io._raw_file import Marker, RawFile
+from gaitkit.io._markers._event_times import Timeline
+from gaitkit.io._markers._triggers import beside_annotations, trigger_markers
+from gaitkit.io._raw_file import Marker, RawFile, in_volts
 from gaitkit.io._tables._layout import TABLE_SUFFIXES, read_pages
-from gaitkit.io._text import require_file
-
-
-def _open_with_mne(file: Path) -> mne.io.BaseRaw:
-    with warnings.catch_warnings():
-        warnings.filterwarnings("ignore", message="This filename .* does not conform")
-        reader = mne.io.read_raw_eeglab if file.suffix.lower() == ".set" else mne.io.read_raw_fif
-        # MNE reads the data inside a .SET at once or not at all.
-        preload = file.suffix.lower() == ".set" != file.suffix
-        return reader(file, preload=preload, verbose="warning")
-
-
-def _read_with_mne(file: Path, hints: Hints) -> RawFile:
-    raw = _open_with_mne(file)
-    require_shape(file, len(raw.ch_names), raw.n_times)
-    unit, scale = "V", 1.0
-    if file.suffix.lower() == ".set":
-        unit, scale = "uV", 1e-6
-        data = Path(raw.filenames[0])
-        if data.stem != file.stem and all(
-            other.is_file() for other in (data.with_suffix(".set"), file.with_suffix(".fdt"))
-        ):
-            raise InputError(
-                f"{file}: it names {data.name}, which is now another recording's. Load it in "
-                "EEGLAB with its own data, and save it under its new name."
-            )
-    raw.load_data(verbose="warning")
-    return RawFile(raw, [unit] * len(raw.ch_names), [scale] * len(raw.ch_names))
+from gaitkit.io._text import beside, require_file
 
 
 def _read_table(file: Path, hints: Hints) -> RawFile:
@@ -67,21 +50,38 @@ def _read_table(file: Path, hints: Hints) -> RawFile:
 
 
 _READERS: dict[str, Callable[[Path, Hints], RawFile]] = {
-    ".vhdr": lambda file, _: read_brainvision(file),
+    ".vhdr": read_brainvision,
     ".edf": read_edf,
     ".bdf": read_edf,
-    ".fif": _read_with_mne,
-    ".fif.gz": _read_with_mne,
-    ".set": _read_with_mne,
+    ".fif": read_fif,
+    ".fif.gz": read_fif,
+    ".set": read_eeglab,
     ".mat": read_matlab,
     ".xdf": read_xdf,
     ".xdfz": read_xdf,
 } | dict.fromkeys(TABLE_SUFFIXES, _read_table)
-RECORDING_SUFFIXES = tuple(_READERS)
+_OTHER_FILES: dict[str, Callable[[Path], Iterable[Path]]] = {
+    ".vhdr": lambda file: brainvision_files(file).values(),
+    ".fif": fif_files,
+    ".fif.gz": fif_files,
+    ".set": eeglab_files,
+}
+RECORDING_SUFFIXES = (*_READERS, *MNE_SUFFIXES)
 
 
 def suffix_of(file: Path) -> str:
     return ".fif.gz" if file.name.lower().endswith(".fif.gz") else file.suffix.lower()
+
+
+def is_readable(file: Path) -> bool:
+    """Whether a reader would take it. For a suffix such as .dat, its first bytes are looked at."""
+    return suffix_of(file) in _READERS or mne_format(file) is not None
+
+
+def has_export_beside(file: Path) -> bool:
+    """Whether a file in a maker's own format is there a second time, as EDF or the like."""
+    exports = (beside(file, file.stem + suffix) for suffix in (".vhdr", ".edf", ".bdf", ".set"))
+    return mne_format(file) is not None and any(export.is_file() for export in exports)
 
 
 def read_recording(
@@ -99,14 +99,42 @@ def read_recording(
     ----------
     path : path
         A BrainVision (.vhdr), EDF, BDF, FIF, EEGLAB (.set), MATLAB, XDF or OpenBCI file, or a
-        table (CSV, TSV, xlsx). One that is named as in BIDS is read with its sidecars.
+        table (CSV, TSV, xlsx); or one that MNE reads, such as ANT's or Neuroscan's .cnt, GDF,
+        EGI's .mff or Curry's .cdt. One that is named as in BIDS is read with its sidecars.
     bad_channels : sequence of str
         Channels to mark as bad, besides those that the file marks.
     marker_files : sequence of paths
         Tables of events to add. In BIDS, they stand in for the recording's `events.tsv`.
     **hints
         What the file lacks, as in a manifest's `read`: `sfreq`, `units`, `ch_names`, `ch_types`,
-        `marker_channel`, `marker_column`, `variables`, `stream` and `sheet`.
+        `marker_channel`, `marker_column`, `variables`, `stream`, `sheet` and `cut_short`.
+
+    Returns
+    -------
+    raw : mne.io.Raw
+        Every channel, in volts if it is a voltage. The annotations hold the markers of the file, of
+        its trigger channels and of `marker_files`, the spans marked bad, and the cuts.
+
+    Raises
+    ------
+    InputError
+        If the file is damaged, cut short or past a limit, or lacks a fact that a hint must give.
+
+    Examples
+    --------
+    >>> import tempfile
+    >>> from pathlib import Path
+    >>> import mne
+    >>> import numpy as np
+    >>> volts = np.random.default_rng(0).normal(0, 1e-5, (2, 1000))
+    >>> saved = mne.io.RawArray(volts, mne.create_info(["FZ", "Cz.."], 100, "eeg"), verbose="error")
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     file, events = Path(folder, "walk.edf"), Path(folder, "events.csv")
+    ...     saved.export(file, verbose="error")
+    ...     _ = events.write_text("onset,trial_type\\n2.5,start\\n")
+    ...     raw = read_recording(file, marker_files=[events], bad_channels=["fz"])
+    >>> raw.ch_names, raw.info["bads"], raw.annotations.onset.tolist()
+    (['Fz', 'Cz'], ['Fz'], [2.5])
     """
     file = require_file(path)
     raw = read_signals(
@@ -144,20 +172,21 @@ def read_signals(
 
 def _copied(file: Path, raw: mne.io.BaseRaw) -> RawFile:
     with _explaining(file):
-        copy = raw.copy().load_data(verbose="warning")
-    return RawFile(copy, ["V"] * len(copy.ch_names), [1.0] * len(copy.ch_names))
+        return in_volts(raw.copy().load_data(verbose="warning"))
 
 
 def _read_file(file: Path, hints: Hints) -> RawFile:
-    suffix = suffix_of(require_file(file))
-    if suffix not in _READERS:
+    if not is_readable(require_file(file)):
         raise InputError(
             f"{file}: not a kind of recording that gaitkit reads. "
             f"Name one that ends in one of {listing(RECORDING_SUFFIXES)} (.vhdr for BrainVision)."
         )
     require_bytes(file, RECORDING_BYTES)
     with _explaining(file):
-        return _READERS[suffix](file, hints)
+        reader = read_mne_format if mne_format(file) else _READERS[suffix_of(file)]
+        raw_file = reader(file, hints)
+    require_at_most(file, len(raw_file.raw.annotations), MARKERS, "markers")
+    return raw_file
 
 
 def _settled(
@@ -184,20 +213,29 @@ def _settled(
     triggers = _settle_channels(file, raw_file, hints, bad_channels)
 
     add_markers(raw, raw_file.markers, file)
-    known = set(raw.annotations.description)  # a file may hold its triggers in both ways
-    add_markers(raw, [each for each in triggers if each.name not in known], file)
+    settle_cuts(raw, file)  # before a table of events takes the place of its signs
+    add_markers(raw, beside_annotations(raw, triggers), file)
     if _bids.datatype(file) == "eeg" and (marker_files := marker_files or _bids.events_files(file)):
-        names = raw.annotations.description
-        raw.annotations.delete([i for i, name in enumerate(names) if not BAD.match(name)])
+        drop_markers(
+            raw, {name for name in set(raw.annotations.description) if not BAD.match(name)}
+        )
     if marker_files:
-        timing = (sfreq, raw.n_times / sfreq, raw_file.clock_start)
-        replace_markers(raw, read_marker_files(marker_files, hints.marker_column, *timing), file)
+        began = raw.info["meas_date"]
+        timeline = Timeline(
+            sfreq,
+            raw.n_times / sfreq,
+            raw_file.clock_start,
+            date=began.timestamp() if began else None,
+            cropped_s=raw.first_time,
+        )
+        replace_markers(raw, read_marker_files(marker_files, hints.marker_column, timeline), file)
+    settle_cuts(raw, file)
     return raw
 
 
 def _settle_channels(
     file: Path, raw_file: RawFile, hints: Hints, bad_channels: Sequence[str]
-) -> list[Marker]:
+) -> dict[str, list[Marker]]:
     """Name, type and scale the channels in place, and return the trigger channels' markers."""
     raw = raw_file.raw
     rows = _bids.channel_rows(file, raw.ch_names) if _bids.datatype(file) == "eeg" else {}
@@ -227,7 +265,7 @@ def _settle_channels(
             bad.append(channel(label, "bad_channels"))
     problems.raise_any()
     raw.info["bads"] = list(dict.fromkeys([*raw.info["bads"], *bad]))
-    return merged(triggers)
+    return triggers
 
 
 @contextmanager
@@ -255,15 +293,37 @@ def recording_files(file: Path) -> list[Path]:
     """A recording's or a sensor's file, and every other that is opened to read it."""
     others, suffix = _bids.sidecar_files(require_file(file)), suffix_of(file)
     with warnings.catch_warnings(action="ignore"), _explaining(file):
-        if suffix == ".vhdr":
-            others += brainvision_files(file).values()
-        elif _READERS.get(suffix) is _read_with_mne:
-            others += [Path(name) for name in _open_with_mne(file).filenames]
-    if _bids.datatype(file) == "eeg":
-        others += _bids.events_files(file)
-    return [file, *(other for other in others if other.is_file() and not other.samefile(file))]
+        if mne_format(file):
+            others += mne_format_files(file)
+        elif suffix in _OTHER_FILES:
+            others += _OTHER_FILES[suffix](file)
+        if _bids.datatype(file) == "eeg":
+            others += _bids.events_files(file)
+    others = [other for other in others if other.is_file() and not other.samefile(file)]
+    return others if file.is_dir() else [file, *others]
 
 
 def microvolts(raw: mne.io.BaseRaw, channels: Sequence[str]) -> Array:
-    """The named channels in microvolts, shape (channels, times)."""
+    """Some channels of a recording as an array, in the unit that the rest of gaitkit works in.
+
+    Parameters
+    ----------
+    raw : mne.io.Raw
+        In volts, as MNE and `read_recording` give it.
+    channels : sequence of str
+        Names from `raw.ch_names`, in the order wanted. Those marked bad are given too.
+
+    Returns
+    -------
+    signal : ndarray, shape (channels, times)
+        A copy, in microvolts.
+
+    Examples
+    --------
+    >>> import mne
+    >>> info = mne.create_info(["C3", "Cz"], 100, "eeg")
+    >>> raw = mne.io.RawArray([[1e-6, 2e-6], [3e-6, 4e-6]], info, verbose="error")
+    >>> microvolts(raw, ["Cz"]).round().tolist()
+    [[3.0, 4.0]]
+    """
     return raw.get_data(picks=[raw.ch_names.index(name) for name in channels]) * 1e6

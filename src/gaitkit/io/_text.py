@@ -9,6 +9,7 @@ from pathlib import Path
 from gaitkit._errors import InputError
 from gaitkit.io._limits import TEXT_BYTES, require_bytes
 
+FOLDER_SUFFIX = ".mff"  # EGI saves a recording as a folder
 _BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),  # begins with UTF-16's mark, so it is tried first
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -20,7 +21,7 @@ _BYTE_ORDER_MARKS = (
 def require_file(path: str | os.PathLike[str]) -> Path:
     file = Path(path)
     try:
-        if file.is_file():
+        if file.is_file() or (file.suffix.lower() == FOLDER_SUFFIX and file.is_dir()):
             return file
     except OSError as error:  # a name that is too long, or a folder that is closed to us
         raise InputError(f"{file}: cannot be opened ({error.strerror}). Check the path.") from None

@@ -22,11 +22,12 @@ from gaitkit.io._formats._xdf import XDF_SUFFIXES, xdf_tables
 from gaitkit.io._hints import Hints
 from gaitkit.io._markers._annotations import BAD, LABELS, markers_of
 from gaitkit.io._markers._event_tables import ONSET
-from gaitkit.io._recording import RECORDING_SUFFIXES, read_signals, suffix_of
+from gaitkit.io._recording import has_export_beside, is_readable, read_signals, suffix_of
 from gaitkit.io._sensors._imus import has_imus
 from gaitkit.io._tables._cells import table_of_numbers
 from gaitkit.io._tables._clock import is_clock
 from gaitkit.io._tables._layout import TABLE_SUFFIXES, choose_table, read_pages, read_records
+from gaitkit.io._text import FOLDER_SUFFIX
 from gaitkit.studies._core._results import PROVENANCE_NAME
 from gaitkit.studies._loading._sensors import INSOLE_WORDS
 
@@ -86,7 +87,10 @@ def candidates(folder: Path) -> list[Path]:
         if (n_seen := n_seen + len(names)) > MOST_FILES:
             raise InputError(f"{folder}: it holds over {MOST_FILES:,} files. Name a folder in it.")
         files = (Path(top, name) for name in names if not name.startswith((".", "~$")))
-        found += [f for f in files if suffix_of(f) in RECORDING_SUFFIXES and not _is_sidecar(f)]
+        found += [f for f in files if is_readable(f) and not _is_sidecar(f)]
+        recordings = [name for name in folders if name.lower().endswith(FOLDER_SUFFIX)]
+        found += [Path(top, name) for name in recordings]
+        folders[:] = [name for name in folders if name not in recordings]
     return sorted(found, key=lambda f: [natural(part) for part in f.parts])
 
 
@@ -126,6 +130,8 @@ def in_order(days: dict[Path, str | None], recordings: list[Recording]) -> tuple
 
 
 def _is_sidecar(file: Path) -> bool:
+    if has_export_beside(file):
+        return True
     if file.suffix.lower() == ".fif":  # only the later parts of a long one
         first = re.sub(r"-\d+(?=\.fif$)", "", file.name)
         return first != file.name and file.with_name(first).exists()

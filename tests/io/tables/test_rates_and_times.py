@@ -149,7 +149,7 @@ WALK = [(6, 0, "start"), (30, 0, "stop")]
 @pytest.mark.parametrize(
     ("events", "expected"),
     [
-        ("number\tlatency\tduration\ttype\n1\t2501\t250\tboundary\n", [(10, 1, "boundary")]),
+        ("number\tlatency\tduration\ttype\n1\t2501\t250\tboundary\n", [(10, 0, "boundary")]),
         ("latency,duration_s,type\n2501,2,go\n", [(10, 2, "go")]),
         ("trial;start;stop\n1;6;30\n", WALK),
         ("start_ms,stop,comment\n6000,30000,slow\n", WALK),

@@ -1,6 +1,7 @@
 """Names and positions of the 10-05 system, which contains the 10-10 and 10-20 systems."""
 
 import re
+from collections import Counter
 from collections.abc import Sequence
 from functools import cache
 
@@ -15,6 +16,8 @@ _OLD_NAMES = {"t3": "T7", "t4": "T8", "t5": "P7", "t6": "P8"}
 _DECORATED = re.compile(
     r"(?:eeg[\s_:.-]*)?(\w+?)[.\s]*(?:[-_:]\s*(?:ref|le|car|avg?|(?:[am][12]){1,2}))?"
 )
+_PAIR = re.compile(r"(?:eeg[\s_:.-]*)?([^\W_]+)[.\s]*[-:/\u2013]\s*(?:eeg[\s_]+)?(\w+)[.\s]*")
+_REFERENCE = re.compile(r"(?:ref|mast|ear|link|com|aver)\w*|cms|gnd|g[12]|[lr][em]|nose|[am][12]")
 
 
 @cache
@@ -28,18 +31,87 @@ def _spellings() -> dict[str, str]:
 
 
 def standard_name(label: str) -> str | None:
-    """The electrode that a channel label means: `Fc1.` is FC1 and `FZ` is Fz. None for others."""
+    """The electrode of the 10-05 system that a channel's label means.
+
+    Parameters
+    ----------
+    label : str
+        In any case, and with the usual trimmings: a leading `EEG`, trailing dots, or a reference
+        such as `-REF` or `-A1`. The old names T3, T4, T5 and T6 are known too.
+
+    Returns
+    -------
+    name : str or None
+        None if it is no electrode's. That includes a derivation between two, such as `Fz-Cz`.
+
+    Examples
+    --------
+    >>> [standard_name(label) for label in ("Fc1.", "EEG CZ-REF", "T3", "Fz-Cz", "ECG")]
+    ['FC1', 'Cz', 'T7', None, None]
+    """
     match = _DECORATED.fullmatch(label.strip().casefold())
     return _spellings().get(match[1]) if match else None
 
 
+def derivation(label: str) -> tuple[str, str] | None:
+    """The electrode and the reference in a label such as `EEG Cz-CPz`."""
+    pair = None if standard_name(label) else _PAIR.fullmatch(label.strip().casefold())
+    if not pair or not (name := standard_name(pair[1])):
+        return None
+    reference = standard_name(pair[2]) or (_REFERENCE.fullmatch(pair[2]) and pair[2].upper())
+    return (name, reference) if reference else None
+
+
+def commonly_referenced(labels: Sequence[str]) -> dict[str, str]:
+    """The electrode for each label such as `Cz-CPz`, if most of the cap shares that reference.
+
+    In a bipolar chain each channel has another, and is the signal of no one electrode.
+    """
+    pairs = {label: pair for label in labels if (pair := derivation(label))}
+    plain = set(filter(None, map(standard_name, labels)))
+    for reference, count in Counter(pair[1] for pair in pairs.values()).most_common(1):
+        if count > max(1, (len(pairs) + len(plain)) / 2):
+            return {
+                label: name
+                for label, (name, own) in pairs.items()
+                if own == reference and name not in plain
+            }
+    return {}
+
+
 def electrode_positions(names: Sequence[str]) -> Array:
-    """Positions on a spherical head, in metres, shape (electrodes, 3): right, front, up."""
+    """Where electrodes are on a standard spherical head.
+
+    Parameters
+    ----------
+    names : sequence of str
+        Of the 10-05 system, spelt in any way that `standard_name` knows.
+
+    Returns
+    -------
+    positions : ndarray, shape (electrodes, 3)
+        In metres from the head's centre: to the right, to the front, and up.
+
+    Raises
+    ------
+    InputError
+        If a name is no electrode's.
+
+    Examples
+    --------
+    >>> left, right = electrode_positions(["C3", "C4"])
+    >>> bool(left[0] < 0 < right[0])
+    True
+    """
     return np.array([_positions()[known_electrode(name)] for name in names])
 
 
 def known_electrode(label: str) -> str:
     name = standard_name(label)
+    if name is None and (pair := derivation(label)):
+        raise InputError(
+            f"'{label}' is an electrode with its reference. Write the electrode alone: {pair[0]}."
+        )
     if name is None:
         raise InputError(
             f"'{label}' is not an electrode of the 10-05 system. Use names such as Cz or FC1."

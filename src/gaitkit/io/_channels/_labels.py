@@ -9,7 +9,7 @@ import mne
 import numpy as np
 
 from gaitkit._errors import InputError, listing, suggest
-from gaitkit.io._channels._electrodes import standard_name
+from gaitkit.io._channels._electrodes import commonly_referenced, derivation, standard_name
 from gaitkit.io._channels._units import (
     PLAUSIBLE_UV,
     UNIT_WORDS,
@@ -38,7 +38,7 @@ def kind_by_name(label: str) -> str | None:
 
 def find_channel(names: Sequence[str], label: str, hint: str, file: Path) -> str:
     """The channel that a label in a hint means."""
-    for wanted in (label, standard_name(label) or label):
+    for wanted in (label, standard_name(label) or (derivation(label) or [label])[0]):
         same = [name for name in names if wanted.casefold() == name.casefold()]
         if wanted in names or len(same) == 1:
             return wanted if wanted in names else same[0]
@@ -61,9 +61,13 @@ def settle_names(raw: mne.io.BaseRaw, given: Sequence[str] | Mapping[str, str], 
             )
         new = dict(zip(named, given, strict=False))
     label_of: dict[str, str] = {}
+    if referenced := commonly_referenced([new.get(label, label) for label in labels]):
+        written, name = next(iter(referenced.items()))
+        message = f"Its channels share a reference, so '{written}' is read as {name}, and so on."
+        warnings.warn(message, stacklevel=3)
     for label in labels:
         written = new.get(label, label)
-        name = standard_name(written) or written
+        name = standard_name(written) or referenced.get(written, written)
         if name in label_of:
             raise InputError(
                 f"{file}: the channels '{label_of[name]}' and '{label}' both mean {name}. "
@@ -77,6 +81,17 @@ def settle_names(raw: mne.io.BaseRaw, given: Sequence[str] | Mapping[str, str], 
             "electrodes of those names. Give their true names in ch_names.",
             stacklevel=3,
         )
+
+
+def naming_advice(labels: Sequence[str]) -> str:
+    """For a recording in which no channel is known as an electrode."""
+    pairs = {label: pair[0] for label in labels if (pair := derivation(label))}
+    label, name = next(iter(pairs.items()), (labels[0], "Cz"))
+    cause = "are each between two electrodes (bipolar)" if pairs else "have no electrodes' names"
+    return (
+        f"Its channels {cause}: {listing(labels)}. Say which electrode each stands for with "
+        f"ch_names, as in 'read: {{ch_names: {{\"{label}\": {name}}}}}'."
+    )
 
 
 def channel_kinds(raw: mne.io.BaseRaw) -> dict[str, str]:

@@ -17,6 +17,7 @@ from gaitkit.io._tables._layout import read_records
 from gaitkit.io._text import read_text
 
 _NAME = re.compile(r"sub-[^_]+(?:_[a-z]+-[^_]+)*_(eeg|motion)\.\w+")
+_RECORDING = re.compile(r"_(?:i?eeg|emg|meg|nirs)\.")
 _KINDS = {"EEG": "eeg", "EMG": "emg", "ECG": "ecg", "TRIG": "stim"} | dict.fromkeys(
     ("EOG", "HEOG", "VEOG"), "eog"
 )
@@ -48,7 +49,7 @@ def sidecars(file: Path, ending: str, *, free: tuple[str, ...] = ()) -> list[Pat
 
     One applies if its name says nothing that the file's does not, but for the `free` entities.
     """
-    own, top, found = set(file.name.split("_")[:-1]), root_of(file), []
+    own, top, found = _words(file), root_of(file), []
     free = tuple(key for key in free if not any(word.startswith(key) for word in own))
     for folder in file.absolute().parents:
         said = {p: p.name.split("_") for p in sorted(folder.glob(f"*{ending}"))}
@@ -65,11 +66,27 @@ def sidecars(file: Path, ending: str, *, free: tuple[str, ...] = ()) -> list[Pat
 
 def events_files(file: Path) -> list[Path]:
     """A recording's events. Some data sets keep several kinds, told apart by `acq` or `desc`."""
-    found = sidecars(file, "events.tsv", free=("acq-", "desc-"))
-    exact = sidecars(file, "events.tsv")
+    own, exact = _words(file), sidecars(file, "events.tsv")
+    others = [_words(each) for each in file.parent.glob("sub-*") if _RECORDING.search(each.name)]
+    found = [
+        events
+        for events in sidecars(file, "events.tsv", free=("acq-", "desc-"))
+        # One that says more than this name does may be another recording's.
+        if not any((_words(events) - own) & words for words in others)
+    ]
     if found and exact and exact[0].parent == found[0].parent:
+        if _words(exact[0]) != own and _words(exact[0]) in others:
+            warnings.warn(
+                f"It has no events of its own, and takes {exact[0].name} by BIDS's rule of "
+                "inheritance. That is named as another recording is: check that it fits both.",
+                stacklevel=4,
+            )
         return exact[:1]
     return [other for other in found if other.parent == found[0].parent]
+
+
+def _words(file: Path) -> set[str]:
+    return set(file.name.split("_")[:-1])
 
 
 def sidecar_files(file: Path) -> list[Path]:

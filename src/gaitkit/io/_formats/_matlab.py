@@ -14,6 +14,7 @@ from gaitkit._errors import InputError, listing, suggest
 from gaitkit.io._channels._electrodes import standard_name
 from gaitkit.io._channels._labels import kind_by_name
 from gaitkit.io._channels._units import voltage_unit
+from gaitkit.io._formats._cut_short import require_whole_matlab
 from gaitkit.io._formats._matlab_markers import matlab_markers
 from gaitkit.io._formats._timing import RATE, require_seconds
 from gaitkit.io._hints import Hints
@@ -35,6 +36,7 @@ def read_matlab(file: Path, hints: Hints) -> RawFile:
     """
     from pymatreader import read_mat  # slow to import
 
+    require_whole_matlab(file)
     with warnings.catch_warnings(action="ignore"):  # of objects that only MATLAB can open
         variables = _flattened(read_mat(file))
     for key, name in hints.variables.items():

@@ -194,6 +194,39 @@ def read_manifest(path: str | os.PathLike[str]) -> Manifest:
     """Read and validate a manifest, or the `data_manifest.yaml` in a folder.
 
     The recordings are not opened.
+
+    Parameters
+    ----------
+    path : path
+        The YAML file, or its folder.
+
+    Returns
+    -------
+    manifest : Manifest
+        Its `datasets` maps each name to that dataset's entry, with the manifest's keys as
+        attributes. `manifest.file(name)` gives the path that an entry means.
+
+    Raises
+    ------
+    InputError
+        With a line for each mistake, which gives the manifest's line and the fix.
+
+    Examples
+    --------
+    >>> import tempfile
+    >>> from pathlib import Path
+    >>> text = '''
+    ... version: 1
+    ... datasets:
+    ...   walks:
+    ...     study: transitions
+    ...     subjects: {01: {trials: [{eeg: walk.edf}]}}
+    ... '''
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     _ = Path(folder, "data_manifest.yaml").write_text(text)
+    ...     manifest = read_manifest(folder)
+    >>> manifest.datasets["walks"].subjects["01"].trials[0].eeg
+    'walk.edf'
     """
     return manifest_of(*manifest_document(Path(path)))
 

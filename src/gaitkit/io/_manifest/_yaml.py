@@ -4,7 +4,8 @@ Plain YAML reads the subject `010` as 8 and the subject `no` as false.
 """
 
 import re
-from dataclasses import dataclass
+from collections.abc import Iterable
+from dataclasses import dataclass, field
 from typing import Any, ClassVar
 
 import yaml
@@ -13,6 +14,7 @@ from gaitkit._errors import InputError, Problems
 from gaitkit._validation import Location
 from gaitkit.io._limits import MANIFEST_VALUES
 
+_DEEPEST = 200
 _NULL, _MERGE, _TEXT = (f"tag:yaml.org,2002:{tag}" for tag in ("null", "merge", "str"))
 
 
@@ -48,13 +50,17 @@ class Document:
     content: Any
     source: str
     _root: yaml.Node | None
+    _pairs: dict[yaml.Node, Any] = field(default_factory=dict, compare=False, repr=False)
+    """Each mapping's pairs by key, so that many mistakes in a long one are placed quickly."""
 
     def place(self, location: Location) -> str:
         """The source and line of a value, or of the nearest thing around it that exists."""
         node, line = self._root, 0
         for part in location:
             if isinstance(node, yaml.MappingNode):
-                found = [pair for pair in node.value if pair[0].value == part]
+                if node not in self._pairs:
+                    self._pairs[node] = {str(pair[0].value): [pair] for pair in node.value}
+                found = self._pairs[node].get(str(part), [])
             elif isinstance(node, yaml.SequenceNode) and isinstance(part, int):
                 found = [(item, item) for item in node.value[part : part + 1]]
             else:
@@ -69,13 +75,9 @@ class Document:
 def parse_yaml(text: str, source: str, problems: Problems | None = None) -> Document:
     """A key that is listed twice is an error, or with `problems` is noted there."""
     try:
+        _require_few_values(text, source)
         loader = _TextLoader(text)
         root = loader.get_single_node()
-        if root and _size(root, {}) > MANIFEST_VALUES:
-            raise InputError(
-                f"{source}: with its aliases written out, it is past the limit of "
-                f"{MANIFEST_VALUES:,} values. Divide it into several manifests."
-            )
         repeats = problems or Problems()
         for number, problem in sorted(loader.repeats):
             repeats.add(f"{source}, line {number}: {problem}. Remove or rename one.")
@@ -92,9 +94,50 @@ def parse_yaml(text: str, source: str, problems: Problems | None = None) -> Docu
         raise InputError(f"{source}: this is not YAML ({error}). Save it as plain text.") from None
 
 
-def _size(node: yaml.Node, known: dict[int, int]) -> int:
-    if id(node) not in known:
-        items = [] if isinstance(node, yaml.ScalarNode) else node.value
-        values = (item[1] if isinstance(item, tuple) else item for item in items)
-        known[id(node)] = 1 + sum(_size(value, known) for value in values)
-    return known[id(node)]
+def _require_few_values(text: str, source: str) -> None:
+    """Count before building anything, with the parser in C if there is one."""
+    try:
+        count = _count_values(yaml.parse(text, getattr(yaml, "CSafeLoader", yaml.SafeLoader)))
+    except (yaml.YAMLError, UnicodeError):  # the parser in Python says more of what is wrong
+        count = _count_values(yaml.parse(text, yaml.SafeLoader))
+    if count > MANIFEST_VALUES:
+        raise InputError(
+            f"{source}: with its aliases written out, it is past the limit of "
+            f"{MANIFEST_VALUES:,} values. Divide it into several manifests."
+        )
+
+
+@dataclass(slots=True)
+class _Open:
+    """A list or a mapping whose end has not come yet."""
+
+    anchor: str | None
+    is_mapping: bool
+    count_before: int
+    n_items: int = 0
+
+
+def _count_values(events: Iterable[yaml.Event]) -> int:
+    """Keys do not count, and an alias counts as all that it stands for. Stops past the limit."""
+    count, sizes, around = 0, dict[str | None, int](), [_Open(None, False, 0)]
+    for event in events:
+        if isinstance(event, yaml.NodeEvent):
+            inner = around[-1]
+            inner.n_items += 1
+            if isinstance(event, yaml.ScalarEvent):
+                sizes[event.anchor] = 1
+                count += not (inner.is_mapping and inner.n_items % 2)
+            elif isinstance(event, yaml.AliasEvent):
+                count += sizes.get(event.anchor, 1)
+            else:
+                sizes[event.anchor] = MANIFEST_VALUES  # inside itself, it would never end
+                around.append(_Open(event.anchor, isinstance(event, yaml.MappingStartEvent), count))
+                count += 1
+            if count > MANIFEST_VALUES:
+                break
+            if len(around) > _DEEPEST:
+                raise RecursionError(f"it is nested more than {_DEEPEST} deep")
+        elif isinstance(event, yaml.CollectionEndEvent):
+            ended = around.pop()
+            sizes[ended.anchor] = count - ended.count_before
+    return count

@@ -14,13 +14,17 @@ from gaitkit._errors import InputError, listing
 from gaitkit.io._limits import MARKERS, require_at_most
 from gaitkit.io._raw_file import Marker
 
-# BrainVision puts a marker's type in front of its name. EEGLAB calls a cut a boundary.
-BAD = re.compile(r"(?:[^/]*/)?(?:bad|boundary|new segment)", re.IGNORECASE)
+# BrainVision puts a marker's type in front of its name. The others are signs of a cut: EEGLAB's,
+# MNE's between joined recordings, and BrainVision's two.
+BAD = re.compile(
+    r"(?:[^/]*/)?(?:bad|boundary|edge boundary|new segment|dc correction)", re.IGNORECASE
+)
 LABELS = re.compile(
     r"(?:marker|mark|trigger|trig|event|label|task|stim|stimulus|sti|annotation|class|condition"
     r"|status|state|cue|trial.?type)s?(?:[\W_]*(?:channel|code|id|name|value(?:int)?|type|label|\d+))?",
     re.IGNORECASE,
 )
+TRIGGER_LINES = 2**16  # above these bits, BioSemi's Status channel reports on the amplifier
 _LONGEST_PULSE_S = 0.5
 _MOST_A_SECOND = 20
 
@@ -28,25 +32,83 @@ _MOST_A_SECOND = 20
 def marker_onsets(raw: mne.io.BaseRaw, markers: Sequence[str]) -> Array:
     """Seconds from the first sample to each annotation that has one of these names.
 
-    BrainVision's `Stimulus/S  1` also answers to `S 1` and `S1`. Of several files or columns of
-    markers, `cues:go` also answers to `go`, unless another of them has a `go` too.
+    BrainVision's `Stimulus/S  1` also answers to `S 1` and `S1`. Of several files, streams or
+    columns of markers, `cues:go` also answers to `go`, unless another of them has a `go` too.
+
+    Parameters
+    ----------
+    raw : mne.io.Raw
+        A recording with annotations. It may have been cropped.
+    markers : sequence of str
+        The names that mean the event. One that no annotation has adds nothing.
+
+    Returns
+    -------
+    onsets : ndarray, shape (events,)
+        In seconds, rising, each time once.
+
+    Raises
+    ------
+    InputError
+        If a name could mean the markers of two sources.
+
+    Examples
+    --------
+    >>> import mne
+    >>> import numpy as np
+    >>> raw = mne.io.RawArray(np.zeros((1, 1000)), mne.create_info(["Cz"], 100), verbose="error")
+    >>> raw = raw.set_annotations(mne.Annotations([2, 5, 8], 0, ["Stimulus/S  1", "stop", "go"]))
+    >>> marker_onsets(raw, ["S1", "go"]).tolist()
+    [2.0, 8.0]
     """
     return np.unique(raw.annotations.onset[is_named(raw, markers)] - raw.first_time)
 
 
 def is_named(raw: mne.io.BaseRaw, markers: Sequence[str]) -> Array:
     """Whether each annotation answers to one of these names."""
-    names = {str(name): _comparable(name) for name in set(raw.annotations.description)}
+    descriptions = raw.annotations.description.tolist()
+    names = {name: _comparable(name) for name in set(descriptions)}
     chosen: set[str] = set()
-    for marker in markers:
-        wanted = _comparable(marker)
-        found = [full for full, name in names.items() if wanted in (name, name.partition("/")[2])]
-        if not found:
-            found = sorted(full for full, n in names.items() if n.partition(":")[2] == wanted)
-            if len(found) > 1:
-                raise InputError(f"the marker '{marker}' could be {listing(found)}. Name one.")
-        chosen.update(found)
-    return np.array([name in chosen for name in raw.annotations.description], dtype=bool)
+    for marker in [markers] if isinstance(markers, str) else markers:
+        chosen.update(_answering(names, marker) or _answering(names, _code_sent(raw, marker)))
+    return np.array([name in chosen for name in descriptions], dtype=bool)
+
+
+def _answering(names: Mapping[str, str], marker: str | None) -> list[str]:
+    """By the whole name; else by what follows its source's; else by its last part."""
+    if marker is None:
+        return []
+    wanted = _comparable(marker)
+    for level in range(3):
+        found = sorted(full for full, name in names.items() if wanted in _forms(name)[level])
+        sources = {names[full].removesuffix(wanted).rpartition(":")[0] for full in found}
+        if len(sources) > 1:
+            raise InputError(f"the marker '{marker}' could be {listing(found)}. Name one.")
+        if found:
+            return found
+    return []
+
+
+def _forms(name: str) -> tuple[tuple[str, ...], ...]:
+    return (name, name.partition("/")[2]), (name.partition(":")[2],), (name.rpartition(":")[2],)
+
+
+def short_names(name: str) -> set[str]:
+    """All that an annotation may answer to."""
+    return {form for level in _forms(_comparable(name)) for form in level if form}
+
+
+def _code_sent(raw: mne.io.BaseRaw, marker: str) -> str | None:
+    """The marker for a value of a trigger channel that has unused lines: 1, for BioSemi's 65281."""
+    if not raw.preload or not (value := label_text(marker).rpartition(":")[2]).isdecimal():
+        return None
+    for row in (i for i, kind in enumerate(raw.get_channel_types()) if kind == "stim"):
+        codes = raw._data[row] % TRIGGER_LINES
+        if np.isfinite(codes).all() and (codes == float(value)).any():
+            unused = np.bitwise_and.reduce(codes[codes > 0].astype(int), initial=TRIGGER_LINES - 1)
+            if unused and (codes == unused).any():
+                return marker.removesuffix(value) + str(int(value) - unused)
+    return None
 
 
 def near_misses(raw: mne.io.BaseRaw, markers: Sequence[str]) -> list[str]:
@@ -71,18 +133,41 @@ def label_text(value: object) -> str:
 
 
 def label_runs(labels: Array, sfreq: float) -> list[Marker]:
-    """A marker for each run of one value. Zero counts only between states, not between pulses."""
+    """A marker for each run of one value. Zero counts only between states, not between pulses.
+
+    Nor does any other number count at which a line idles between pulses.
+    """
+    firsts, lengths = _runs(labels)
+    runs = [
+        Marker(first / sfreq, length / sfreq, name)
+        for first, length in zip(firsts.tolist(), lengths.tolist(), strict=True)
+        if (name := label_text(labels[first]))
+    ]
+    idle = idle_level(labels, sfreq) if labels.dtype.kind in "fiu" else None
+    others = [run for run in runs if run.name not in ("0", label_text(idle or 0))]
+    are_states = others and np.median([run.duration for run in others]) > _LONGEST_PULSE_S
+    return runs if are_states else others
+
+
+def _runs(labels: Array) -> tuple[Array, Array]:
+    """Where each run of one value begins, and its length."""
     if labels.dtype.kind == "f":
         labels = np.where(np.isnan(labels), np.inf, labels)  # NaN differs even from itself
     edges = np.r_[0, np.flatnonzero(labels[1:] != labels[:-1]) + 1, len(labels)]
-    runs = [
-        Marker(first / sfreq, length / sfreq, name)
-        for first, length in zip(edges[:-1], np.diff(edges), strict=True)
-        if (name := label_text(labels[first]))
-    ]
-    others = [run for run in runs if run.name != "0"]
-    are_states = others and np.median([run.duration for run in others]) > _LONGEST_PULSE_S
-    return runs if are_states else others
+    return edges[:-1], np.diff(edges)
+
+
+def idle_level(codes: Array, sfreq: float) -> float | None:
+    """The number that a trigger line has most of the time, if all else on it is short pulses."""
+    firsts, lengths = _runs(codes)
+    values, which = np.unique(codes[firsts], return_inverse=True)
+    totals = np.bincount(which, lengths)
+    idle = values[totals.argmax()]
+    pulses_s = lengths[~np.isin(codes[firsts], (idle, 0))] / sfreq
+    recurs = np.count_nonzero(codes[firsts] == idle) > 1 and totals.max() > len(codes) / 2
+    if not recurs or not pulses_s.size or pulses_s.max() > 4 * _LONGEST_PULSE_S:
+        return None
+    return float(idle) if np.median(pulses_s) <= _LONGEST_PULSE_S else None
 
 
 def holds_labels(values: Array, sfreq: float) -> bool:
@@ -129,10 +214,16 @@ def add_markers(raw: mne.io.BaseRaw, markers: Iterable[Marker], source: Path) ->
         raw.annotations.append(np.array(onsets) + raw.first_time, lengths, list(names))
 
 
+def drop_markers(raw: mne.io.BaseRaw, names: set[str]) -> None:
+    if names:  # MNE's `delete` takes a time that grows with the square of their number
+        kept = [name not in names for name in raw.annotations.description.tolist()]
+        raw._annotations = raw.annotations[np.flatnonzero(kept)]
+
+
 def replace_markers(raw: mne.io.BaseRaw, markers: Sequence[Marker], source: Path) -> None:
     """Add markers in place of the recording's own of the same names, which may be their copies."""
-    names = {each.name for each in markers if not BAD.match(each.name)}
+    names = {name for name in {each.name for each in markers} if not BAD.match(name)}
     names = {_comparable(part) for name in names for part in (name, name.rpartition(":")[2])}
-    own = [_comparable(name) for name in raw.annotations.description]
-    raw.annotations.delete([i for i, n in enumerate(own) if names & {n, n.partition("/")[2]}])
+    own = {name: _comparable(name) for name in set(raw.annotations.description)}
+    drop_markers(raw, {full for full, n in own.items() if names & {n, n.partition("/")[2]}})
     add_markers(raw, markers, source)

@@ -2,26 +2,25 @@
 
 import re
 import warnings
-from collections.abc import Sequence
+import zipfile
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from itertools import takewhile
 from pathlib import Path
 
 import numpy as np
 
-from gaitkit._arrays import Array
 from gaitkit._errors import InputError, listing, suggest
+from gaitkit.io._limits import MARKERS, past_limit
 from gaitkit.io._markers._annotations import LABELS, label_text, merged
+from gaitkit.io._markers._event_times import SAMPLES_FROM_1, Timeline, Times, from_first_sample
 from gaitkit.io._raw_file import Marker
 from gaitkit.io._tables._cells import Table
-from gaitkit.io._tables._clock import (
-    CLOCK_FACE,
-    face_seconds,
-    seconds_a_tick,
-    time_of_day,
-    titled_rates,
-)
+from gaitkit.io._tables._clock import titled_rates
 from gaitkit.io._tables._layout import read_records
 
+_BLOCK_BYTES = 1 << 22
+_WITH_A_DIGIT = re.compile(rb"\d[^\r\n]*")
 _UNIT = (
     r"(?:[\W_]*(?:[mµμu]?s|m?secs?|(?:milli)?seconds?|samples?)\W*"
     r"|[\W_]+(?:min(?:ute)?s?|h|hrs?|hours?|(?:h+:)?m+:s+)\W*)?"
@@ -37,7 +36,6 @@ _ONSETS = [
         r"latency",
     )
 ] + [re.compile("position", re.IGNORECASE)]
-_SAMPLES_FROM_1 = ("latency", "position")  # EEGLAB's, and BrainVision Analyzer's
 _OF_ANALYZER = ["type", "description", "position"]
 ONSET = re.compile("|".join(pattern.pattern for pattern in _ONSETS), re.IGNORECASE)
 _DURATION = re.compile(rf"(?:durations?|dur|length){_UNIT}", re.IGNORECASE)
@@ -54,14 +52,37 @@ _NAMES = [
 
 
 def read_marker_files(
-    files: Sequence[Path], column: str | None, sfreq: float, duration: float, clock_start: float
+    files: Sequence[Path], column: str | None, timeline: Timeline
 ) -> list[Marker]:
     """Every file's markers, in seconds from the recording's first sample."""
-    sources = {}
-    for source, file in zip(_sources(files), files, strict=True):
-        markers = _read(file, column, sfreq, duration)
-        sources[source] = _from_first_sample(file, markers, duration, clock_start)
-    return merged(sources)
+    require_few_events(files)
+    sources = zip(_sources(files), files, strict=True)
+    return merged({source: _read(file, column, timeline) for source, file in sources})
+
+
+def require_few_events(files: Sequence[Path]) -> None:
+    """Count the rows, which is far quicker than reading them."""
+    n_rows = 0
+    for file in files:
+        with suppress(OSError, zipfile.BadZipFile):  # reading it says what is wrong
+            for count in _row_counts(file):
+                if (n_rows := n_rows + count) > MARKERS:
+                    raise past_limit(file, MARKERS, "markers")
+
+
+def _row_counts(file: Path) -> Iterator[int]:
+    if not zipfile.is_zipfile(file):
+        with file.open("rb") as stream:
+            while block := stream.read(_BLOCK_BYTES) + stream.readline(_BLOCK_BYTES):
+                yield len(_WITH_A_DIGIT.findall(block))  # a header has none, and a time has
+        return
+    with zipfile.ZipFile(file) as workbook:
+        for name in workbook.namelist():
+            if name.startswith("xl/worksheets/sheet"):
+                yield -1  # its header
+                with workbook.open(name) as sheet:
+                    while block := sheet.read(_BLOCK_BYTES):
+                        yield block.count(b"</row>")
 
 
 def _sources(files: Sequence[Path]) -> list[str]:
@@ -78,8 +99,8 @@ def _shared(lists: list[list[str]]) -> int:
     return len(list(takewhile(lambda words: len(set(words)) == 1, zip(*lists, strict=False))))
 
 
-def _read(file: Path, column: str | None, sfreq: float, duration: float) -> list[Marker]:
-    table = read_records(file, ONSET)
+def _read(file: Path, column: str | None, timeline: Timeline) -> list[Marker]:
+    table, sfreq, duration = read_records(file, ONSET), timeline.sfreq, timeline.duration
     folded = [name.casefold() for name in table.names] if table else []
     is_analyzers = folded[:3] == _OF_ANALYZER
     at = next((i for pattern in _ONSETS for i, n in enumerate(folded) if pattern.fullmatch(n)), 0)
@@ -90,18 +111,19 @@ def _read(file: Path, column: str | None, sfreq: float, duration: float) -> list
         )
     if is_analyzers:  # its positions are at the title's rate, which an export may have changed
         sfreq = next((rate for rate in titled_rates(table.preamble) if rate > 0), sfreq)
-    if folded[at] == "latency" and not (table.column(at) > duration).any():
+    times = Times(table, at, sfreq, duration)
+    onsets = times.seconds(at)
+    if folded[at] == "latency" and not (onsets * sfreq > duration).any():
         raise InputError(
             f"{file}: 'latency' may be in seconds or in samples. Rename it onset or sample."
         )
-    onsets = _seconds(table, at, sfreq)
     spans, ends = _matching(table, _DURATION), _matching(table, _END)
     lengths = np.zeros(len(onsets))
     if spans:
-        lengths = _seconds(table, spans[0], sfreq, like=at)
+        lengths = times.seconds(spans[0])
     elif ends:
-        lengths = _seconds(table, ends[0], sfreq, like=at) - onsets
-    if folded[at] in _SAMPLES_FROM_1:
+        lengths = times.seconds(ends[0]) - onsets
+    if folded[at] in SAMPLES_FROM_1:
         onsets = onsets - 1 / sfreq
 
     naming = _given_names(table, column)
@@ -111,10 +133,10 @@ def _read(file: Path, column: str | None, sfreq: float, duration: float) -> list
         naming = _likely_names(table, {at, *spans, *ends, *asides}, must_choose=not has_stops)
     walks = []
     if has_stops:  # a walk to a row
-        times = {"start": onsets, "stop": _seconds(table, ends[0], sfreq, like=at)}
-        walks = [Marker(t, 0, name) for name, each in times.items() for t in each if t == t]
+        edges = {"start": onsets, "stop": times.seconds(ends[0])}
+        walks = [Marker(t, 0, name) for name, each in edges.items() for t in each if t == t]
         if not naming:
-            return walks
+            return from_first_sample(times, walks, timeline)
     rows = zip(*(table.texts(index) for index in naming), strict=True)
     names = [label_text(next(filter(None, row), "")) for row in rows]
     if is_analyzers and column is None:  # as in a .vmrk file
@@ -126,24 +148,11 @@ def _read(file: Path, column: str | None, sfreq: float, duration: float) -> list
     if len(kept) < len(onsets) and not walks:
         message = f"Left out {len(onsets) - len(kept)} rows of {file.name} with no time or no name."
         warnings.warn(message, stacklevel=4)
-    return kept + walks
+    return from_first_sample(times, kept + walks, timeline)
 
 
 def _matching(table: Table, pattern: re.Pattern[str]) -> list[int]:
     return [i for i, name in enumerate(table.names) if pattern.fullmatch(name)]
-
-
-def _seconds(table: Table, index: int, sfreq: float, like: int | None = None) -> Array:
-    """A column with no unit of its own has that of the column `like`."""
-    cells = table.texts(index) if table.numbers[index] is None else []
-    if any(cells) and all(map(CLOCK_FACE.fullmatch, filter(None, cells))):
-        return np.array([face_seconds(cell) for cell in cells])
-    for name in (table.names[i].casefold() for i in (index, like) if i is not None):
-        if "sample" in name or name in _SAMPLES_FROM_1:
-            return table.column(index) / sfreq
-        if scale := seconds_a_tick(name):
-            return table.column(index, is_small=scale >= 1) * scale
-    return table.column(index, is_small=like is not None or table.file.name.endswith("_events.tsv"))
 
 
 def _given_names(table: Table, column: str | None) -> list[int]:
@@ -170,30 +179,3 @@ def _likely_names(table: Table, apart: set[int], *, must_choose: bool) -> list[i
             "Give marker_column, under 'read'."
         )
     return words if len(words) == 1 else []
-
-
-def _from_first_sample(
-    file: Path, markers: list[Marker], duration: float, clock_start: float
-) -> list[Marker]:
-    if not markers:
-        return []
-    onsets = np.array([each.onset for each in markers])
-    if onsets.max() < clock_start:
-        clock_start = time_of_day(clock_start)
-    own, shared = (np.mean((t >= 0) & (t <= duration)) for t in (onsets, onsets - clock_start))
-    if shared > own:
-        return [each._replace(onset=each.onset - clock_start) for each in markers]
-    # BIDS allows only seconds, so there the recording must have been cut short.
-    if own == 0 or (own < 0.5 and not file.name.endswith("_events.tsv")):
-        raise InputError(
-            f"{file}: its times run from {onsets.min():g} to {onsets.max():g}, and the recording "
-            f"from 0 to {duration:.1f} s. Count them in seconds from its first sample, or put "
-            "their unit in the column's name, as in onset_ms or sample."
-        )
-    if shared == own and abs(clock_start) > 0.1:
-        warnings.warn(
-            f"Its clock begins at {clock_start:g} s, but the times in {file.name} are taken to "
-            "count from its first sample.",
-            stacklevel=4,
-        )
-    return markers

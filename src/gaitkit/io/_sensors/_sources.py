@@ -13,7 +13,7 @@ from gaitkit.io._formats._edf_pauses import PAUSE
 from gaitkit.io._formats._xdf import XDF_SUFFIXES, xdf_tables
 from gaitkit.io._hints import Hints
 from gaitkit.io._markers._annotations import markers_of
-from gaitkit.io._recording import RECORDING_SUFFIXES, read_signals, suffix_of
+from gaitkit.io._recording import is_readable, read_signals, suffix_of
 from gaitkit.io._tables._cells import Table, table_of_numbers
 from gaitkit.io._tables._clock import LONGEST_GAP_S
 from gaitkit.io._tables._layout import TABLE_SUFFIXES, read_table
@@ -28,7 +28,7 @@ def sensor_tables(
     `hints` are the EEG's, if it is in this file too.
     """
     if suffix_of(file) in XDF_SUFFIXES:
-        return xdf_tables(file, hints.stream if hints else None)
+        return xdf_tables(file, hints.stream, hints.cut_short) if hints else xdf_tables(file, None)
     if is_recording(file, hints):
         raw = sensor_recording(file, hints)
         return {"": table_of_numbers(file, ["time (s)", *raw.ch_names], [raw.times, *raw[:][0]])}
@@ -41,7 +41,7 @@ def is_recording(file: Path, hints: Hints | None) -> bool:
     suffix = suffix_of(file)
     if suffix in TABLE_SUFFIXES:
         return hints is not None and suffix not in WORKBOOK_SUFFIXES
-    return suffix in RECORDING_SUFFIXES and suffix not in XDF_SUFFIXES
+    return is_readable(file) and suffix not in XDF_SUFFIXES
 
 
 def sensor_recording(file: Path, hints: Hints | None) -> mne.io.BaseRaw:

@@ -13,7 +13,7 @@ from gaitkit._arrays import Array
 from gaitkit._errors import InputError, error_context, listing, nearest
 from gaitkit.evaluation import Span
 from gaitkit.io import marker_onsets, standard_name
-from gaitkit.io._channels._labels import channel_kinds
+from gaitkit.io._channels._labels import channel_kinds, naming_advice
 from gaitkit.io._markers._annotations import BAD
 from gaitkit.studies._core._cohort import Cohort
 
@@ -84,9 +84,10 @@ def require_electrodes(raw: mne.io.BaseRaw, wanted: Sequence[str]) -> None:
             "Set electrodes to a list without it, or leave this trial out."
         )
     if missing := [name for name in wanted if name not in good]:
+        mend = f"Set electrodes to some that it has: {listing(good)}."
         raise InputError(
-            f"the recording has no electrode {listing(missing)}. Set electrodes to some "
-            f"that it has: {listing(good or raw.ch_names)}."
+            f"the recording has no electrode {listing(missing)}. "
+            + (mend if good else naming_advice(raw.ch_names))
         )
 
 
