@@ -14,7 +14,7 @@ from gaitkit._arrays import Array
 from gaitkit._errors import InputError, Problems, listing
 from gaitkit._validation import validate
 from gaitkit.io._channels import _labels
-from gaitkit.io._devices._openbci import is_openbci, read_openbci
+from gaitkit.io._devices._neuroelectrics import info_file
 from gaitkit.io._formats import _bids
 from gaitkit.io._formats._brainvision import brainvision_files, read_brainvision
 from gaitkit.io._formats._columns import read_columns
@@ -37,17 +37,8 @@ from gaitkit.io._markers._event_tables import read_marker_files
 from gaitkit.io._markers._event_times import Timeline
 from gaitkit.io._markers._triggers import beside_annotations, trigger_markers
 from gaitkit.io._raw_file import Marker, RawFile, in_volts
-from gaitkit.io._tables._layout import TABLE_SUFFIXES, read_pages
+from gaitkit.io._tables._layout import TABLE_SUFFIXES
 from gaitkit.io._text import beside, require_file
-
-
-def _read_table(file: Path, hints: Hints) -> RawFile:
-    pages = read_pages(file)
-    lines = next(iter(pages.values()), [])
-    if is_openbci(lines):
-        return read_openbci(file, lines, hints)
-    return read_columns(file, pages, hints)
-
 
 _READERS: dict[str, Callable[[Path, Hints], RawFile]] = {
     ".vhdr": read_brainvision,
@@ -59,12 +50,13 @@ _READERS: dict[str, Callable[[Path, Hints], RawFile]] = {
     ".mat": read_matlab,
     ".xdf": read_xdf,
     ".xdfz": read_xdf,
-} | dict.fromkeys(TABLE_SUFFIXES, _read_table)
+} | dict.fromkeys(TABLE_SUFFIXES, read_columns)
 _OTHER_FILES: dict[str, Callable[[Path], Iterable[Path]]] = {
     ".vhdr": lambda file: brainvision_files(file).values(),
     ".fif": fif_files,
     ".fif.gz": fif_files,
     ".set": eeglab_files,
+    ".easy": lambda file: [info_file(file)],
 }
 RECORDING_SUFFIXES = (*_READERS, *MNE_SUFFIXES)
 

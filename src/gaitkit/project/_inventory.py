@@ -16,17 +16,18 @@ from gaitkit.io import marker_onsets, standard_name
 from gaitkit.io._channels._labels import channel_kinds, eeg_amplitudes, implausible_unit
 from gaitkit.io._channels._quality import Survey, survey
 from gaitkit.io._channels._units import split_unit
-from gaitkit.io._devices._openbci import is_openbci
+from gaitkit.io._devices import device_of
 from gaitkit.io._formats import _bids
 from gaitkit.io._formats._xdf import XDF_SUFFIXES, xdf_tables
 from gaitkit.io._hints import Hints
 from gaitkit.io._markers._annotations import BAD, LABELS, markers_of
 from gaitkit.io._markers._event_tables import ONSET
 from gaitkit.io._recording import has_export_beside, is_readable, read_signals, suffix_of
-from gaitkit.io._sensors._imus import has_imus
+from gaitkit.io._sensors._imu_columns import has_imus
 from gaitkit.io._tables._cells import table_of_numbers
 from gaitkit.io._tables._clock import is_clock
-from gaitkit.io._tables._layout import TABLE_SUFFIXES, choose_table, read_pages, read_records
+from gaitkit.io._tables._layout import TABLE_SUFFIXES, read_pages, read_records
+from gaitkit.io._tables._reader import choose_table
 from gaitkit.io._text import FOLDER_SUFFIX
 from gaitkit.studies._core._results import PROVENANCE_NAME
 from gaitkit.studies._loading._sensors import INSOLE_WORDS
@@ -153,7 +154,7 @@ def role_of(file: Path) -> str | None:
     named = next((k for k, words in _IN_NAME.items() if re.search(words, file.stem, re.I)), None)
     try:
         pages = read_pages(file)
-        if is_openbci(next(iter(pages.values()), [])):
+        if (device := device_of(file, next(iter(pages.values()), []))) and device.read_eeg:
             return "eeg"
         heads = {name: lines[:1000] for name, lines in pages.items()}
         table = choose_table(file, heads, lambda each: bool(_electrodes(each.names)))

@@ -12,21 +12,20 @@ import numpy as np
 
 from gaitkit._arrays import Array
 from gaitkit._errors import InputError
+from gaitkit.io._devices._device import Device
 from gaitkit.io._formats._timing import bridged
 from gaitkit.io._hints import Hints
+from gaitkit.io._limits import require_shape
 from gaitkit.io._markers._annotations import label_runs
 from gaitkit.io._raw_file import Marker, RawFile, from_numbers
 from gaitkit.io._tables._cells import number, split_cells
+from gaitkit.io._tables._layout import samples_in
 
 _COUNTER_PERIOD = 256
 _LONGEST_WAIT_S = 2.0  # the computer stamps packets as they arrive, which may be late
 
 
-def is_openbci(lines: list[str]) -> bool:
-    return any(re.match(r"\W*%\s*OpenBCI", line, re.IGNORECASE) for line in lines[:20])
-
-
-def read_openbci(file: Path, lines: list[str], hints: Hints) -> RawFile:
+def _read_eeg(file: Path, lines: list[str], hints: Hints) -> RawFile:
     remarks = "\n".join(line for line in lines[:40] if line.lstrip(" \"'").startswith("%"))
     body = [(n, line) for n, line in enumerate(lines, 1) if re.match(r"[\s\"']*\d", line)]
     if len(body) < 2:
@@ -46,8 +45,8 @@ def read_openbci(file: Path, lines: list[str], hints: Hints) -> RawFile:
     marker_at = columns.index("marker channel") if "marker channel" in columns else None
     rows = _rows(file, body, delimiter, n_channels, marker_at)
     counts, data, stamps, labels = rows[:, 0], rows[:, 1:-2].T, rows[:, -2], rows[:, -1]
-    pauses = np.flatnonzero(np.diff(stamps) > _LONGEST_WAIT_S)
-    places = _places(counts, pauses)
+    places, pauses = _places(counts, stamps, sfreq)
+    require_shape(file, n_channels, places[-1])
     data, markers = bridged(data, places, sfreq)
     markers += [Marker(places[i + 1] / sfreq, 0, "boundary") for i in pauses]
     held = np.searchsorted(places, np.arange(data.shape[1]), side="right") - 1
@@ -102,13 +101,30 @@ def _rows(
     return rows[:n_rows]
 
 
-def _places(counts: Array, pauses: Array) -> Array:
-    """Each row's sample, by the counter. A Cyton counts in ones, and with a Daisy in twos."""
-    steps = np.diff(counts) % _COUNTER_PERIOD
+def _places(counts: Array, stamps: Array, sfreq: float) -> tuple[Array, Array]:
+    """Each row's sample, by the counter, and the rows after which the recording was paused.
+
+    A Cyton counts in ones, and with a Daisy in twos.
+    """
+    steps, is_long = np.diff(counts) % _COUNTER_PERIOD, np.diff(stamps) > _LONGEST_WAIT_S
     usual = np.median(steps)
     # A Ganglion's counter has another period, and may repeat.
     if usual not in (1, 2) or np.mean(steps == usual) < 0.8 or counts.max() == 200:
-        return np.arange(len(counts))
-    samples = np.maximum(steps // usual, 1).astype(int)
-    samples[pauses] = 1
-    return np.r_[0, np.cumsum(samples)]
+        return np.arange(len(counts)), np.flatnonzero(is_long)
+    samples, period = np.maximum(steps // usual, 1).astype(int), int(_COUNTER_PERIOD // usual)
+    late, pauses = stamps - np.r_[0, np.cumsum(samples)] / sfreq, []
+    for row in np.flatnonzero((np.diff(late) > 0.5 * period / sfreq) | is_long):
+        # Packets that only came late catch up. After a loss, all later ones stay behind.
+        before, after = late[max(row - period, 0) : row + 1], late[row + 1 : row + 2 * period]
+        unseen = (np.nanmin(after) - np.nanmin(before)) * sfreq / period
+        # The counter hides whole rounds of lost packets. After a pause, it starts again.
+        if is_long[row] and (abs(unseen - round(unseen)) > 0.2 or counts[row + 1] < 2 * usual):
+            samples[row] = 1
+            pauses.append(row)
+        else:
+            samples[row] += period * max(round(unseen), 0)
+        late[row + 1 :] -= max(unseen, 0) * period / sfreq
+    return np.r_[0, np.cumsum(samples)], np.array(pauses, int)
+
+
+OPENBCI = Device("OpenBCI", samples_in, r"^\W*%\s*OpenBCI", read_eeg=_read_eeg)

@@ -1,50 +1,54 @@
 """EEG in a table: a column for each channel, and perhaps a clock and a column of labels."""
 
 import warnings
+from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
-import pandas as pd
 
 from gaitkit._arrays import Array
 from gaitkit._errors import InputError, listing
 from gaitkit.io._channels._electrodes import standard_name
 from gaitkit.io._channels._labels import find_channel, kind_by_name
 from gaitkit.io._channels._units import split_unit, voltage_unit
-from gaitkit.io._formats._timing import (
-    LONGEST_HARMLESS_S,
-    RATE,
-    bridged,
-    require_seconds,
-    sample_step,
-    steady_timing,
-)
+from gaitkit.io._devices import device_of
+from gaitkit.io._formats._row_times import on_one_clock, rate_and_places, without_copies
+from gaitkit.io._formats._timing import RATE, bridged
 from gaitkit.io._hints import Hints
 from gaitkit.io._limits import require_shape
 from gaitkit.io._markers._annotations import LABELS, holds_labels, label_runs, label_text, merged
-from gaitkit.io._raw_file import RawFile, from_numbers
+from gaitkit.io._raw_file import Marker, RawFile, from_numbers
 from gaitkit.io._tables import _clock
-from gaitkit.io._tables._cells import Table, number
-from gaitkit.io._tables._layout import choose_table
-
-_EEG_HZ = (40, 20_000)
-_SLOWEST_HZ, _FASTEST_HZ = 5, 100_000
-_LONGEST_PACKET = 512  # rows
-_GIVE_RATE = "give the rate, as in 'read: {sfreq: 500}' in the manifest"
+from gaitkit.io._tables._cells import Table, number, numbered
+from gaitkit.io._tables._counters import counter_column
+from gaitkit.io._tables._layout import read_pages
+from gaitkit.io._tables._reader import choose_table
 
 
 def has_electrodes(table: Table) -> bool:
     return any(standard_name(split_unit(name)[0]) for name in table.names)
 
 
-def read_columns(file: Path, pages: dict[str, list[str]], hints: Hints) -> RawFile:
-    table = _named(choose_table(file, pages, has_electrodes, hints.sheet), hints)
+def read_columns(file: Path, hints: Hints) -> RawFile:
+    pages = read_pages(file)
+    lines = next(iter(pages.values()), [])
+    if (device := device_of(file, lines)) and device.read_eeg:
+        return device.read_eeg(file, lines, hints)
+    table = _named(_as_hinted(choose_table(file, pages, has_electrodes, hints.sheet), hints), hints)
+    table = table.renamed(
+        numbered({i: n for i, n in enumerate(table.names) if LABELS.fullmatch(n)})
+    )
+    eeg = [i for i, name in enumerate(table.names) if kind_by_name(split_unit(name)[0]) == "eeg"]
+    eeg = eeg or [i for i, name in enumerate(table.names) if name and _is_signal(name)]
+    if eeg := [index for index in eeg if table.has_numbers(index)]:
+        table = on_one_clock(table, eeg[0])
+    table, events = _without_other_rows(table, eeg, hints)
     names, units = zip(*map(split_unit, table.names), strict=True)
     if len(table.lines) < 2:
         raise InputError(f"{file}: it has only one row of samples. Check the export.")
-    table = _without_copies(table)
-    sfreq, places, clock_start = _rate_and_places(table, hints.sfreq)
+    table = without_copies(table)
+    sfreq, places, clock_start = rate_and_places(table, hints.sfreq)
 
     others = [
         i
@@ -52,6 +56,7 @@ def read_columns(file: Path, pages: dict[str, list[str]], hints: Hints) -> RawFi
         if name and not (_clock.is_clock(name) or RATE.fullmatch(name))
     ]
     labels = _label_columns(table, others, hints, sfreq)
+    labels += [i for i in events if i not in labels and not labels]
     others = [i for i in others if i not in labels]
     # A channel that holds words is an error; any other such column is a remark.
     signals = [
@@ -72,7 +77,10 @@ def read_columns(file: Path, pages: dict[str, list[str]], hints: Hints) -> RawFi
     data, markers = bridged(data if arrived.all() else data[:, arrived], places[arrived], sfreq)
 
     held = np.searchsorted(places, np.arange(data.shape[1]), side="right") - 1
-    markers += merged({names[i]: label_runs(_labels(table, i)[held], sfreq) for i in labels})
+    sources = {names[i]: label_runs(_labels(table, i)[held], sfreq) for i in labels}
+    for index in {*labels} & {*events}:
+        sources[names[index]] += _placed(events[index], table, places, sfreq)
+    markers += merged(sources)
     titled = {voltage_unit(w) for w in table.preamble.replace(",", " ").replace(";", " ").split()}
     titled -= {None, "V"}  # a lone V in a title may mean anything
     default = titled.pop() if len(titled) == 1 else None
@@ -86,6 +94,68 @@ def read_columns(file: Path, pages: dict[str, list[str]], hints: Hints) -> RawFi
         clock_start=clock_start,
     )
     return replace(raw_file, is_hinted=True)
+
+
+def _is_signal(name: str) -> bool:
+    return not (_clock.is_clock(name) or RATE.fullmatch(name) or LABELS.fullmatch(name))
+
+
+def _as_hinted(table: Table, hints: Hints) -> Table:
+    """With the names that the file has, if the hints mean those and not a maker's layout's."""
+    if table.written and len(table.written) == table.width:
+        renamed = {*table.written} - {split_unit(name)[0] for name in table.names}
+        with suppress(InputError):
+            if not renamed & {*hints.ch_names, *hints.marker_channel, *hints.ch_types}:
+                _named(table, hints)
+                return table
+        return replace(table, names=[*table.written])
+    return table
+
+
+def _without_other_rows(
+    table: Table, eeg: list[int], hints: Hints
+) -> tuple[Table, dict[int, list[tuple[int, float, str]]]]:
+    """Without the rows of events and of other sensors, which a clock tells from lost samples.
+
+    Also the labels in those rows, by column, each with its line and its clock's reading.
+    """
+    clock = _clock.time_column(table)
+    if not eeg or (clock is None and counter_column(table) is None):
+        return table, {}
+    is_empty = np.isnan(table.column(eeg[0]))
+    if is_empty.any():
+        is_empty = np.all([np.isnan(table.column(index)) for index in eeg], axis=0)
+    if not is_empty.any() or is_empty.all():
+        return table, {}
+    ticks = _clock.ticks_of(table, clock) if clock is not None else np.zeros(len(is_empty))
+    rows = np.arange(len(is_empty))
+    sample_before = np.maximum.accumulate(np.where(is_empty, -1, rows))
+    is_other = is_empty & (np.isnan(ticks) | (clock is not None and is_empty.mean() > 0.3))
+    events = {}
+    for index, name in enumerate(table.names):
+        is_named = LABELS.fullmatch(name) or name in hints.marker_channel
+        if is_named or (name and not _clock.is_clock(name) and not table.has_numbers(index)):
+            labels = np.array([*map(label_text, _labels(table, index))], dtype=object)
+            # A label that only goes on through a lost sample is no event.
+            goes_on = np.where(sample_before < 0, "", labels[sample_before]) == labels
+            is_event = is_empty & ~goes_on & (labels != "") & (labels != "0")
+            events[index] = [(table.lines[r], ticks[r], labels[r]) for r in rows[is_event]]
+            is_other |= is_event
+    return table.take(rows[~is_other]), {index: own for index, own in events.items() if own}
+
+
+def _placed(
+    events: list[tuple[int, float, str]], table: Table, places: Array, sfreq: float
+) -> list[Marker]:
+    """Events at their own times; or, with none, at the sample that follows their row."""
+    lines, ticks, labels = zip(*events, strict=True)
+    at = places[np.searchsorted(table.lines, lines).clip(max=len(places) - 1)]
+    if (clock := _clock.time_column(table)) is not None:
+        own = _clock.ticks_of(table, clock)
+        known = np.isfinite(own)
+        timed = np.interp(ticks, np.maximum.accumulate(own[known]), places[known])
+        at = np.where(np.isfinite(ticks), timed, at)
+    return [Marker(place / sfreq, 0, label) for place, label in zip(at, labels, strict=True)]
 
 
 def _named(table: Table, hints: Hints) -> Table:
@@ -126,6 +196,13 @@ def _label_columns(table: Table, others: list[int], hints: Hints, sfreq: float) 
     others = [i for i in others if not kind_by_name(split_unit(table.names[i])[0])]
     others = [i for i in others if table.names[i] not in hints.ch_types]
     if named := [i for i in others if LABELS.fullmatch(table.names[i])]:
+        words = [i for i in others if i not in named and not table.has_numbers(i)]
+        if unused := [table.names[i] for i in words if len({*table.texts(i)}) > 1]:
+            warnings.warn(
+                f"The markers come from {listing(table.names[i] for i in named)}. To use "
+                f"{listing(unused)}, list the columns in marker_channel, under 'read'.",
+                stacklevel=5,
+            )
         return [
             i for i in named if table.numbers[i] is None or holds_labels(table.column(i), sfreq)
         ]
@@ -147,156 +224,3 @@ def _labels(table: Table, index: int) -> Array:
     cells = table.texts(index)
     same = {cell: label_text(cell) if number(cell) is not None else cell for cell in set(cells)}
     return np.array([same[cell] for cell in cells], dtype=object)
-
-
-def _without_copies(table: Table) -> Table:
-    """Without the rows that were written twice, which would pass for a faster clock."""
-    clock, counter = _clock.time_column(table.names), _clock.counter_column(table.names)
-    if clock is not None:
-        ticks = _clock.ticks_of(table, clock)
-    elif counter is not None:
-        ticks = _clock.counted(table, counter)
-    else:
-        return table
-    n_repeats = (pd.Index(ticks).duplicated() & np.isfinite(ticks)).sum()
-    if not n_repeats:
-        return table
-    columns = [
-        table.texts(i) if table.numbers[i] is None else table.numbers[i]
-        for i, name in enumerate(table.names)
-        if name and not _clock.is_clock(name)
-    ]
-    are_copies = pd.DataFrame(dict(enumerate([ticks, *columns]))).duplicated().to_numpy()
-    are_copies = are_copies & np.isfinite(ticks)
-    # Where a coarse clock repeats itself, rows may be alike by chance.
-    if are_copies.sum() < 0.9 * n_repeats or (~are_copies).sum() < 2:
-        return table
-    _, firsts, which = np.unique(ticks, return_index=True, return_inverse=True)
-    if (np.arange(len(ticks)) - firsts[which])[are_copies].max() > _LONGEST_PACKET:
-        return table  # a second recording, or a stretch of this one pasted in
-    warnings.warn(
-        f"Left out {are_copies.sum()} rows that repeat an earlier one, the first on line "
-        f"{table.lines[int(are_copies.argmax())]}.",
-        stacklevel=5,
-    )
-    kept = np.flatnonzero(~are_copies).tolist()
-    return replace(
-        table,
-        rows=[table.rows[i] for i in kept],
-        lines=[table.lines[i] for i in kept],
-        numbers=[None if column is None else column[kept] for column in table.numbers],
-    )
-
-
-def _rate_and_places(table: Table, given: float | None) -> tuple[float, Array, float]:
-    """The rate, the sample that each row is, and the clock's reading at the first."""
-    titled = _clock.titled_rates(table.preamble, of_eeg=True)
-    columns = (table.numbers[i] for i, name in enumerate(table.names) if RATE.fullmatch(name))
-    rates = {c[0] for c in columns if c is not None and c[0] > 0 and np.nanmax(c) == np.nanmin(c)}
-    rates |= {rate for rate in titled if rate == rate or not rates}
-    is_clear = len(rates) == 1 and _SLOWEST_HZ <= min(rates) <= _FASTEST_HZ
-    stated = given or (min(rates) if is_clear else None)
-    index, rows = _clock.time_column(table.names), np.arange(len(table.lines))
-    stamps = None if index is None else _seconds(table, index, stated)
-    if stamps is None:
-        if not stated:
-            cause = "is unclear from its title or columns" if rates else "is not given"
-            raise InputError(
-                f"{table.file}: the sampling rate {cause}. Add a 'time' column in seconds, "
-                f"or {_GIVE_RATE}."
-            )
-        counter = _clock.counter_column(table.names)
-        counts = rows if counter is None else _clock.counted(table, counter)
-        whole = np.isfinite(counts).all() and np.diff(counts).min() > 0
-        places = counts.astype(int) if whole else rows
-        if np.median(np.diff(places)) > 1:
-            _require_most(table, np.diff(places), stated)
-        return stated, places, 0.0
-
-    sfreq, times, gaps, tick = steady_timing(stamps, stated)
-    if stated and abs(sfreq / stated - 1) > 0.02:
-        raise InputError(
-            f"{table.file}: its clock runs at {sfreq:.5g} Hz, but its rate is given as "
-            f"{stated:g} Hz. Correct one of them."
-        )
-    if tick and not stated and sfreq * tick > 0.9:
-        warnings.warn(
-            f"Its times are taken to be rounded to {tick:.2g} s, which gives {sfreq:.0f} Hz. If it "
-            f"is {1 / tick:.0f} Hz with rows dropped evenly, {_GIVE_RATE}.",
-            stacklevel=5,
-        )
-    steps = np.ones(len(rows) - 1, dtype=int)
-    steps[gaps] = np.round(np.diff(times)[gaps] * sfreq)
-    # A clock that is rounded, or that jitters, leaves the last digits in doubt.
-    span = times[-1] - times[0]
-    if min(abs(n - round(sfreq) * span) for n in (sfreq * span, steps.sum())) < 1 + 2e-3 * sfreq:
-        sfreq = round(sfreq)
-        steps[gaps] = np.round(np.diff(times)[gaps] * sfreq)
-    _require_most(table, steps, sfreq)
-    places = np.r_[0, np.cumsum(steps)]
-    astray = np.abs(times - times[0] - places * span / places[-1])
-    if (most := np.percentile(astray, 90)) > LONGEST_HARMLESS_S:
-        warnings.warn(
-            f"Its clock strays by {most:.2f} s from an even {sfreq:.5g} Hz, so rows may have been "
-            "dropped unseen. Export the time with more digits, or a sample counter in its place.",
-            stacklevel=5,
-        )
-    return stated or sfreq, places, float(stamps[0])
-
-
-def _require_most(table: Table, steps: Array, sfreq: float) -> None:
-    """`steps` are the samples from each row to the next."""
-    n_rows = len(table.lines)
-    if steps.sum() - steps.max() > 2 * n_rows:
-        raise InputError(
-            f"{table.file}: at {sfreq:.5g} Hz, most samples are missing: "
-            f"{1 - n_rows / steps.sum():.0%} of its rows were dropped, too many to interpolate "
-            "EEG. Export it again, or leave this trial out."
-        )
-    if steps.sum() > 2 * n_rows:
-        raise InputError(
-            f"{table.file}, line {table.lines[int(steps.argmax()) + 1]}: the clock jumps by "
-            f"{steps.max() / sfreq:.1f} s, and most samples are missing. Keep one recording to a "
-            "file."
-        )
-
-
-def _seconds(table: Table, index: int, stated: float | None) -> Array | None:
-    """The time column in seconds. None if it only counts the rows."""
-    name, ticks = table.names[index], _clock.ticks_of(table, index)
-    known = np.flatnonzero(np.isfinite(ticks))
-    if len(known) < 2 or ticks[known[-1]] <= ticks[known[0]]:
-        return None
-    step = float(np.ptp(ticks[known]) / np.ptp(known))
-    rows = np.arange(len(ticks))
-    beyond = rows - rows.clip(known[0], known[-1])
-    ticks = np.interp(rows, known, ticks[known]) + beyond * step
-    if np.diff(ticks).min() > 0 and (single := sample_step(ticks)) < step / 1.3:
-        step = single  # many rows were dropped
-    elif np.median(np.diff(ticks)) > step / 2:  # else it is too coarse, or comes in packets
-        step = float(np.median(np.diff(ticks)))
-    scale = _clock.tick_of(table, index)
-    if scale is None:
-        if step == 1 and not (ticks % 1).any() and stated != 1000:
-            return None  # samples, or milliseconds at 1 kHz: only the rate can tell
-        fitting = [s for s in (1, 1e-3, 1e-6, 1e-9) if _EEG_HZ[0] <= 1 / (step * s) <= _EEG_HZ[1]]
-        scale = fitting[0] if fitting else 1.0
-        if stated and 0.9 < 60 * step * stated < 1.1:
-            scale = 60.0
-        elif scale == 1 and not stated:
-            how = "'read: {sfreq: 500}' in the manifest"
-            require_seconds(table.file, name, sample_step(ticks), how)
-        elif not stated:
-            warnings.warn(
-                f"'{name}' names no unit; taken in steps of {scale:g} s, it gives "
-                f"{1 / (step * scale):.0f} Hz.",
-                stacklevel=5,
-            )
-    if not _SLOWEST_HZ <= 1 / (step * scale) <= _EEG_HZ[1]:
-        raise InputError(
-            f"{table.file}: {name} advances by {step * scale:g} s a row, which is no rate for EEG. "
-            "Put its unit in its name, as in time_ms or time_min."
-        )
-    if np.diff(ticks).min() * scale < -0.5:  # less is the jitter of a computer's stamps
-        _clock.rising(table, index, ticks)
-    return ticks * scale

@@ -94,6 +94,21 @@ def sample_step(stamps: Array, nominal: float | None = None) -> float:
     return float(own if ordinary.mean() > 0.9 else steps.mean())
 
 
+def burst_step(stamps: Array) -> float | None:
+    """The step between samples, if they were stamped in bursts, as each packet arrived."""
+    lag = max(1, min(len(stamps) // 4, 1000))
+    step = float(np.median(stamps[lag:] - stamps[:-lag]) / lag)
+    return step if np.mean(np.diff(stamps) < 0.15 * step) > 0.3 else None
+
+
+def evened(stamps: Array) -> Array:
+    """Times that rise evenly from the first stamp, for stamps that repeat or jitter. Gaps stay."""
+    sfreq, times, gaps, _ = steady_timing(stamps)
+    rows = np.arange(len(stamps))
+    knots = np.unique(np.r_[rows[:: max(2, round(_SMOOTHING_S * sfreq))], gaps, gaps + 1, rows[-1]])
+    return np.interp(rows, knots, times[knots]) - times[0] + stamps[0]
+
+
 def _single_step(stamps: Array, nominal: float | None) -> float:
     """The median step; or, where so many are dropped that it spans several, that of one sample."""
     steps = np.diff(stamps)
@@ -115,10 +130,10 @@ def _are_dropped(stamps: Array, step: float, nominal: float | None) -> bool:
         return True
     # Rounding and jitter never take a clock far from a straight line, and losses do.
     lag = min(len(stamps) // 4, 200) + 1
-    return _steady_share(stamps, step, lag, within=2.5) < 0.8
+    return steady_share(stamps, step, lag, within=2.5) < 0.8
 
 
-def _steady_share(stamps: Array, step: float, lag: int, *, within: float) -> float:
+def steady_share(stamps: Array, step: float, lag: int, *, within: float) -> float:
     """The share of stretches of `lag` samples that last the usual time, to so many steps."""
     spans = (stamps[lag:] - stamps[:-lag]) / step
     return float(np.mean(np.abs(spans - np.median(spans)) < within))
@@ -151,7 +166,7 @@ def _is_rounded(stamps: Array, step: float) -> bool:
     n_double = np.count_nonzero((np.diff(stamps) / step).round() == 2)
     if n_double < min(100, max(20, len(stamps) / 10)) or not np.isclose(_TICKS_S, step, 1e-2).any():
         return False
-    return _steady_share(stamps, step, 10 * len(stamps) // int(n_double), within=1.5) > 0.8
+    return steady_share(stamps, step, 10 * len(stamps) // int(n_double), within=1.5) > 0.8
 
 
 def bridged(data: Array, places: Array, sfreq: float) -> tuple[Array, list[Marker]]:

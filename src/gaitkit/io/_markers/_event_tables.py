@@ -11,13 +11,14 @@ from pathlib import Path
 import numpy as np
 
 from gaitkit._errors import InputError, listing, suggest
+from gaitkit.io._devices._c3d import C3D, c3d_markers
 from gaitkit.io._limits import MARKERS, past_limit
 from gaitkit.io._markers._annotations import LABELS, label_text, merged
 from gaitkit.io._markers._event_times import SAMPLES_FROM_1, Timeline, Times, from_first_sample
 from gaitkit.io._raw_file import Marker
 from gaitkit.io._tables._cells import Table
-from gaitkit.io._tables._clock import titled_rates
 from gaitkit.io._tables._layout import read_records
+from gaitkit.io._tables._titles import titled_rates
 
 _BLOCK_BYTES = 1 << 22
 _WITH_A_DIGIT = re.compile(rb"\d[^\r\n]*")
@@ -71,6 +72,8 @@ def require_few_events(files: Sequence[Path]) -> None:
 
 
 def _row_counts(file: Path) -> Iterator[int]:
+    if file.suffix.lower() == C3D.suffix:  # the format holds few
+        return
     if not zipfile.is_zipfile(file):
         with file.open("rb") as stream:
             while block := stream.read(_BLOCK_BYTES) + stream.readline(_BLOCK_BYTES):
@@ -100,6 +103,8 @@ def _shared(lists: list[list[str]]) -> int:
 
 
 def _read(file: Path, column: str | None, timeline: Timeline) -> list[Marker]:
+    if file.suffix.lower() == C3D.suffix:
+        return c3d_markers(file)
     table, sfreq, duration = read_records(file, ONSET), timeline.sfreq, timeline.duration
     folded = [name.casefold() for name in table.names] if table else []
     is_analyzers = folded[:3] == _OF_ANALYZER

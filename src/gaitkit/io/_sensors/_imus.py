@@ -3,66 +3,120 @@
 import os
 import re
 import warnings
-from collections import defaultdict
 from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
 from scipy.spatial.transform import Rotation
 
-from gaitkit._arrays import Array
+from gaitkit._arrays import Array, runs
 from gaitkit._errors import InputError, listing
 from gaitkit.io._hints import Hints
+from gaitkit.io._sensors._imu_columns import (
+    EULER,
+    GYROSCOPE,
+    QUATERNION,
+    ROTATION,
+    columns_of,
+    has_imus,
+)
 from gaitkit.io._sensors._sources import sensor_tables
+from gaitkit.io._sensors._times import Clocks, delays
+from gaitkit.io._sensors._tracks import LONGEST_GAP_S, Track, read_track, require_whole, values_at
 from gaitkit.io._tables._cells import Table
-from gaitkit.io._tables._clock import sample_times, usable_rows
+from gaitkit.io._tables._clock import is_clock
 
 # The Tech MCS of Ortiz et al. (2017): 9 of rotation, 3 each of acceleration, angular velocity
 # and magnetic field, and the temperature.
 _TECH_MCS_VALUES = 19
 _TECH_MCS_SFREQ = 20.0
-
-_BEFORE, _AFTER = r"(?P<before>.*?)(?<![a-z])", r"(?![a-z0-9])(?P<after>.*)"
-_ROTATION = re.compile(
-    _BEFORE + r"(?:r|rot|rotation|mat|dcm)[\W_]*(?P<part>[0-3][\W_]*[0-3]|[0-9])" + _AFTER
-)
-_GYROSCOPE = re.compile(
-    _BEFORE + r"(?:gyr[a-z]*?|ang[a-z]*[\W_]*vel[a-z]*?|g|w)(?P<index>[\W_]*\d*)[\W_]*"
-    r"(?P<part>[xyz])" + _AFTER
-)
-_QUATERNION = re.compile(
-    _BEFORE + r"(?:q|quat[a-z]*?|ori[a-z]*?)(?P<index>)[\W_]*q?(?P<part>[wxyz0-4])" + _AFTER
-)
-_UNIT = re.compile(r"[(\[].*|(?<![a-z])(?:deg|dps|rad|°).*")
+_DEGREES = re.compile("deg|dps|°|º", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
 class Imu:
-    """One unit's samples. It has `rotation`, `gyroscope` or both."""
+    """One unit's samples, as `read_imus` gives them. It has `rotation`, `gyroscope` or both.
+
+    Attributes
+    ----------
+    name : str
+        What its columns' names share, such as `left_foot`; else the file's name.
+    times : array, shape (times,)
+        Seconds on the file's clock; from its first row, if that clock gives dates. They are not
+        evenly spaced if samples were dropped.
+    rotation : array, shape (times, 3, 3), or None
+        Orientation matrices.
+    gyroscope : array, shape (times, 3), or None
+        Angular velocity: in rad/s, or as written if the file names no unit.
+    clock_start : float or None
+        What a clock that gives dates or times of day read at time zero, in seconds. The
+        difference between two files' values says how much later one began.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from gaitkit.motion import angular_speed
+    >>> imu = Imu("foot", np.arange(3) / 100, None, np.tile([3.0, 0.0, 4.0], (3, 1)))
+    >>> angular_speed(imu.times, imu.rotation, imu.gyroscope).speed
+    array([5., 5., 5.])
+    """
 
     name: str
     times: Array
-    """Seconds from the start of the recording; not evenly spaced if samples were dropped."""
     rotation: Array | None
-    """Orientation matrices, shape (times, 3, 3)."""
     gyroscope: Array | None
-    """Angular velocity, shape (times, 3): rad/s, or as written if the table names no unit."""
+    clock_start: float | None = None
 
 
 def read_imus(path: str | os.PathLike[str], *, sfreq: float | None = None) -> list[Imu]:
-    """Read every unit in a table, a BIDS motion file, or the streams or channels of a recording.
+    r"""Read every unit in a table, a device's export, a BIDS motion file or a recording.
 
     Columns are known by their names: `R11` to `R33` for a rotation matrix, or `Gyr_X`,
-    `gyroscope_x` and the like, with the unit's name before or after. A table with no header is
-    read in the paper's layout: 19 values a unit, rotation first, 20 rows a second.
+    `gyroscope_x` and the like, with the unit's name before or after. Quaternions or Euler angles
+    are read if there is neither. A table with no header is read in the layout of Ortiz et al.
+    (2017): 19 values a unit, rotation first, 20 rows a second.
 
     Parameters
     ----------
     path : path
+        A text table, a workbook, a C3D or APDM file, or any file that `read_recording` opens.
     sfreq : float, optional
-        Rows a second. Needed only if there is no time column and no title gives the rate.
+        Rows a second. Needed only if the file has no time column and states no rate.
+
+    Returns
+    -------
+    list of Imu
+        One for each unit, at its own times.
+
+    Raises
+    ------
+    InputError
+        If no unit is found, the rate is missing, or a unit has a gap of over 1 s.
+
+    See Also
+    --------
+    read_sensor : Any other channels.
+    gaitkit.motion.angular_speed : The next step towards starts and stops.
+
+    Examples
+    --------
+    >>> import pathlib, tempfile
+    >>> header = "time,left gyro x (deg/s),left gyro y (deg/s),left gyro z (deg/s)"
+    >>> rows = [f"{n / 100},180,0,{n}" for n in range(50)]
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     file = pathlib.Path(folder, "imu.csv")
+    ...     _ = file.write_text("\n".join([header, *rows]))
+    ...     (imu,) = read_imus(file)
+    >>> imu.name, imu.gyroscope.shape, imu.gyroscope[0].round(2)
+    ('left', (50, 3), array([3.14, 0.  , 0.  ]))
     """
-    return imus_in(Path(path), sfreq, None)
+    file = Path(path)
+    imus = imus_in(file, sfreq, None)
+    late = delays([imu.clock_start for imu in imus], [file.name] * len(imus))
+    return [
+        replace(imu, times=imu.times + s, clock_start=(imu.clock_start or 0) - s) if s else imu
+        for imu, s in zip(imus, late, strict=True)
+    ]
 
 
 def imus_in(file: Path, sfreq: float | None, hints: Hints | None) -> list[Imu]:
@@ -72,65 +126,45 @@ def imus_in(file: Path, sfreq: float | None, hints: Hints | None) -> list[Imu]:
     return [imu for source, table in chosen.items() for imu in _imus(table, source, sfreq)]
 
 
-def has_imus(table: Table) -> bool:
-    words = [_words(name) for name in table.names]
-    needed = {_GYROSCOPE: 1, _ROTATION: 7, _QUATERNION: 4}
-    return any(sum(bool(p.fullmatch(w)) for w in words) >= n for p, n in needed.items())
-
-
-def _words(name: str) -> str:
-    return re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name).casefold()
-
-
 def _imus(table: Table, source: str, sfreq: float | None) -> list[Imu]:
     if table.names:
-        rotations, gyroscopes = _find(table, _ROTATION, 9), _find(table, _GYROSCOPE, 3)
+        rotations, gyroscopes = columns_of(table, ROTATION), columns_of(table, GYROSCOPE)
         if not rotations and not gyroscopes:
-            rotations = _find(table, _QUATERNION, 4)
+            rotations = columns_of(table, QUATERNION) or columns_of(table, EULER)
     else:
         rotations, gyroscopes = _tech_mcs_columns(table), {}
         # An odd column in front of the units' own is their clock.
         table = replace(table, names=["time"] * (table.width % _TECH_MCS_VALUES))
     if not rotations and not gyroscopes:
         raise InputError(
-            f"{table.file}: no gyroscope or rotation columns among {listing(table.names)}. "
-            "Name them Gyr_X, Gyr_Y and Gyr_Z, or R11 to R33."
+            f"{table.file}: no gyroscope or rotation columns among "
+            f"{listing(filter(None, table.names))}. Name them Gyr_X, Gyr_Y and Gyr_Z, "
+            "or R11 to R33."
         )
     is_tech_mcs = table.width // _TECH_MCS_VALUES == len(rotations) > 0
-    times = sample_times(table, sfreq, default_sfreq=_TECH_MCS_SFREQ if is_tech_mcs else None)
-    return [
-        _read_unit(
-            table,
-            "_".join(filter(None, (source, name))),
-            times,
-            rotations.get(name, []),
-            gyroscopes.get(name, []),
-            sfreq,
-        )
-        for name in rotations | gyroscopes
-    ]
-
-
-def _find(table: Table, pattern: re.Pattern[str], size: int) -> dict[str, list[int]]:
-    """Each unit's columns for one quantity, in the order of their parts."""
-    found = defaultdict(list)
-    for index, name in enumerate(table.names):
-        if match := pattern.fullmatch(_words(name)):
-            around = (match["before"], match.groupdict().get("index", ""), match["after"])
-            unit = "_".join(re.findall(r"[^\W_]+", " ".join(_UNIT.sub("", s) for s in around)))
-            found[unit].append((re.sub(r"[\W_]", "", match["part"]), index))
-    for columns in found.values():
-        # A few names such as R1 and R2 may mean anything; part of a gyroscope is a mistake.
-        if (size == 3 or len(columns) > 6) and not len(dict(columns)) == len(columns) == size:
-            raise InputError(
-                f"{table.file}: the columns {listing(table.names[i] for _, i in columns)} should "
-                f"be the {size} parts of one sensor. Add those missing, or name each unit apart."
-            )
-    return {
-        unit: [index for _, index in sorted(columns)]
-        for unit, columns in found.items()
-        if len(columns) == size
+    is_tech_mcs &= all(len(columns) == 9 for columns in rotations.values())
+    clocks = Clocks(table, sfreq, _TECH_MCS_SFREQ if is_tech_mcs else None)
+    # A table that was split by device has the device's name in its columns' already.
+    prefix = "" if all(n.startswith(source) or is_clock(n) for n in table.names if n) else source
+    names = {
+        unit: "_".join(filter(None, (prefix, unit))) or table.file.stem
+        for unit in rotations | gyroscopes
     }
+    turns, rates = (
+        {unit: _track(clocks, columns, names[unit]) for unit, columns in quantity.items()}
+        for quantity in (rotations, gyroscopes)
+    )
+    require_whole(clocks, [*(rates | turns).values()])
+    imus = []
+    for unit, name in names.items():
+        track = turns.get(unit) or rates[unit]
+        _note_stillness(table, track)
+        matrices = _matrices(table, track, rotations[unit]) if unit in turns else None
+        speeds = values_at(track.times, rates[unit]) if unit in rates else None
+        if speeds is not None and _DEGREES.search(table.names[gyroscopes[unit][0]]):
+            speeds = np.radians(speeds)
+        imus.append(Imu(name, track.times, matrices, speeds, clocks.start))
+    return imus
 
 
 def _tech_mcs_columns(table: Table) -> dict[str, list[int]]:
@@ -144,38 +178,51 @@ def _tech_mcs_columns(table: Table) -> dict[str, list[int]]:
     return {f"imu{unit}": list(range(first, first + 9)) for unit, first in enumerate(firsts, 1)}
 
 
-def _read_unit(
-    table: Table,
-    name: str,
-    times: Array,
-    rotation: list[int],
-    gyroscope: list[int],
-    sfreq: float | None,
-) -> Imu:
-    name = name or table.file.stem
-    values = np.column_stack([table.column(index) for index in rotation + gyroscope])
-    kept = usable_rows(table, name, times, values, sfreq)
-    values = values[kept]
-    if not np.ptp(values, axis=0).any():
-        warnings.warn(f"{table.file.name}: {name} never changes; was it on?", stacklevel=3)
+def _track(clocks: Clocks, columns: list[int], name: str) -> Track:
+    """One quantity, at the times of its first part if each part has a clock of its own."""
+    times = [clocks.times_of(index) for index in columns]
+    if all(own is times[0] or np.array_equal(own, times[0], equal_nan=True) for own in times):
+        return read_track(clocks, columns, name)
+    parts = [read_track(clocks, [index], name) for index in columns]
+    require_whole(clocks, parts)
+    return parts[0]._replace(values=np.hstack([values_at(parts[0].times, p) for p in parts]))
 
-    matrices = values[:, :9].reshape(-1, 3, 3) if len(rotation) == 9 else None
-    if len(rotation) == 4:
+
+def _note_stillness(table: Table, track: Track) -> None:
+    """No sensor that is on repeats itself exactly, unless it rounds rest to zero."""
+    is_same = ~np.diff(track.values, axis=0).any(axis=1)
+    if is_same.all():
+        warnings.warn(f"{table.file.name}: {track.name} never changes; was it on?", stacklevel=5)
+        return
+    spans = track.times[runs(is_same)]
+    long = spans[np.diff(spans).ravel() > LONGEST_GAP_S]
+    # If it rounds rest to zero, it does so at the start or the end too.
+    if len(long) and long[0, 0] > track.times[0] + 1 and long[-1, 1] < track.times[-1] - 1:
+        warnings.warn(
+            f"{table.file.name}: {track.name} does not change at all from {long[0, 0]:.2f} to "
+            f"{long[0, 1]:.2f} s. If samples were lost there, a stop and a start there are false.",
+            stacklevel=5,
+        )
+
+
+def _matrices(table: Table, track: Track, columns: list[int]) -> Array:
+    name, _, values, rows, _ = track
+    if len(columns) == 3:
+        in_degrees = _DEGREES.search(table.names[columns[0]]) or np.abs(values).max() > 2 * np.pi
+        return Rotation.from_euler("xyz", values, degrees=bool(in_degrees)).as_matrix()
+    if len(columns) == 4:
         if np.abs(np.linalg.norm(values, axis=1) - 1).max() > 0.1:
             raise InputError(
                 f"{table.file}: the four values of {name} are not a quaternion of length one. "
                 "Check their columns, and leave lost samples empty."
             )
-        matrices = Rotation.from_quat(values, scalar_first=True).as_matrix()
-    elif matrices is not None:
-        error = np.abs(matrices @ matrices.mT - np.eye(3)).max(axis=(1, 2))
-        if error.max() > 0.1:
-            line = np.array(table.lines)[kept][np.argmax(error > 0.1)]
-            raise InputError(
-                f"{table.file}, line {line}: the nine rotation values of {name} are not a rotation "
-                "matrix. Check the order of the columns, and leave lost samples empty."
-            )
-    rates = values[:, -3:] if gyroscope else None
-    if rates is not None and re.search(r"deg|dps|°", table.names[gyroscope[0]].casefold()):
-        rates = np.radians(rates)
-    return Imu(name, times[kept], matrices, rates)
+        return Rotation.from_quat(values, scalar_first=True).as_matrix()
+    matrices = values.reshape(-1, 3, 3)
+    error = np.abs(matrices @ matrices.mT - np.eye(3)).max(axis=(1, 2))
+    if error.max() > 0.1:
+        raise InputError(
+            f"{table.file}, line {table.lines[rows[np.argmax(error > 0.1)]]}: the nine rotation "
+            f"values of {name} are not a rotation matrix. Check the order of the columns, and "
+            "leave lost samples empty."
+        )
+    return matrices

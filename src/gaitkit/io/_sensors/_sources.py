@@ -1,10 +1,14 @@
 """Sensors' samples as tables, whichever kind of file holds them."""
 
+import re
 import warnings
+from collections import defaultdict
 from collections.abc import Callable
+from contextlib import suppress
 from pathlib import Path
 
 import mne
+import numpy as np
 
 from gaitkit._errors import InputError
 from gaitkit.io._channels._labels import NO_UNIT
@@ -14,16 +18,28 @@ from gaitkit.io._formats._xdf import XDF_SUFFIXES, xdf_tables
 from gaitkit.io._hints import Hints
 from gaitkit.io._markers._annotations import markers_of
 from gaitkit.io._recording import is_readable, read_signals, suffix_of
-from gaitkit.io._tables._cells import Table, table_of_numbers
-from gaitkit.io._tables._clock import LONGEST_GAP_S
-from gaitkit.io._tables._layout import TABLE_SUFFIXES, read_table
+from gaitkit.io._sensors._times import Clocks
+from gaitkit.io._sensors._tracks import LONGEST_GAP_S
+from gaitkit.io._tables._cells import Table, number, numbered, table_of_numbers
+from gaitkit.io._tables._clock import is_clock
+from gaitkit.io._tables._layout import TABLE_SUFFIXES, read_pages
+from gaitkit.io._tables._reader import choose_table, read_table
 from gaitkit.io._tables._workbook import WORKBOOK_SUFFIXES
+
+_AXIS = re.compile(r"(?<![a-z])[wxyz](?![a-z])", re.IGNORECASE)
+_DEVICE = re.compile(
+    r"(?:device|sensor|imu|node|unit)(?:[\W_]*(?:name|id|type|number|no|address))?|foot|side|mac",
+    re.IGNORECASE,
+)
+_MAY_BE_A_SIGNAL = re.compile("sensor|foot", re.IGNORECASE)
+_MOST_DEVICES = 32
+_ROWS_FOR_A_START = 500
 
 
 def sensor_tables(
     file: Path, hints: Hints | None, fits: Callable[[Table], bool]
 ) -> dict[str, Table]:
-    """Each stream of an XDF file by name; else one table, which of several sheets `fits`.
+    """Each stream or device by name; else one table, which of several sheets `fits`.
 
     `hints` are the EEG's, if it is in this file too.
     """
@@ -33,7 +49,57 @@ def sensor_tables(
         raw = sensor_recording(file, hints)
         return {"": table_of_numbers(file, ["time (s)", *raw.ch_names], [raw.times, *raw[:][0]])}
     table = read_table(file, fits)
-    return {"": _bids.with_motion_sidecars(table) if _bids.datatype(file) == "motion" else table}
+    if _bids.datatype(file) == "motion":
+        table = _without_missing(_bids.with_motion_sidecars(table))
+    signals = {i: name for i, name in enumerate(table.names) if not is_clock(name)}
+    return _by_device(table.renamed(new) if (new := numbered(signals)) else table)
+
+
+def _without_missing(table: Table) -> Table:
+    """With NaN for the number that a BIDS sidecar declares as `MissingValues`."""
+    missing = number(str(_bids.description(table.file).get("MissingValues")))
+    if missing is None or np.isnan(missing):
+        return table
+    quantities = defaultdict(list)
+    for index, name in enumerate(table.names):
+        if table.has_numbers(index) and not (missing == 0 and is_clock(name)):
+            # One axis may truly read zero. All the axes of a sensor do not.
+            quantities[index if missing else _AXIS.sub("", name)].append(index)
+    columns = {}
+    for own in quantities.values():
+        values = np.array([table.column(index) for index in own])
+        values[:, (values == missing).all(axis=0)] = np.nan
+        columns |= dict(zip(own, values, strict=True))
+    return table.with_columns(columns)
+
+
+def _by_device(table: Table) -> dict[str, Table]:
+    """A table for each device, if a column says which of several wrote each row."""
+    for index, name in enumerate(table.names):
+        if _DEVICE.fullmatch(name) and table.rows:
+            devices, which, counts = np.unique(
+                table.texts(index), return_inverse=True, return_counts=True
+            )
+            is_named = table.numbers[index] is None or not _MAY_BE_A_SIGNAL.fullmatch(name)
+            if is_named and 1 < len(devices) <= _MOST_DEVICES and counts.min() >= 10:
+                parts = {str(d): np.flatnonzero(which == n) for n, d in enumerate(devices) if d}
+                return {d: _of_device(table.take(rows), index, d) for d, rows in parts.items()}
+    return {"": table}
+
+
+def _of_device(table: Table, index: int, device: str) -> Table:
+    named = {i: f"{device} {n}" for i, n in enumerate(table.names) if n and not is_clock(n)}
+    return table.renamed(named | {index: ""})
+
+
+def table_start(file: Path) -> float | None:
+    """What the clock of a text table reads at its first row, if it gives dates."""
+    if suffix_of(file) not in TABLE_SUFFIXES or suffix_of(file) in WORKBOOK_SUFFIXES:
+        return None
+    with suppress(InputError), warnings.catch_warnings(action="ignore"):  # reading it gives them
+        head = {name: lines[:_ROWS_FOR_A_START] for name, lines in read_pages(file).items()}
+        return Clocks(choose_table(file, head, bool), None).start
+    return None
 
 
 def is_recording(file: Path, hints: Hints | None) -> bool:

@@ -4,8 +4,9 @@ import csv
 import io
 import re
 import warnings
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 import numpy as np
@@ -35,10 +36,48 @@ class Table:
     """The line of the file on which each row stands."""
     numbers: Sequence[Array | None]
     """Each column, if it is plainly all numbers."""
+    rates: Mapping[int, float] = field(default_factory=dict)
+    """The columns that have a rate of their own, in hertz."""
+    sfreq: float | None = None
+    """Rows a second, if the maker's layout gives them. A title's rate is then not looked for."""
+    holds: str | None = None
+    """What the maker's device records: "eeg", "motion", "insole" or "emg"."""
+    written: Sequence[str] = ()
+    """The names in the file, if a maker's layout has given the columns others."""
+    parsed_clocks: dict[int, Array] = field(default_factory=dict, init=False, repr=False)
+    """Dates are slow to parse, so each clock is parsed once."""
 
     @property
     def width(self) -> int:
         return len(self.numbers)
+
+    def take(self, rows: Array) -> "Table":
+        """Only the rows with these indices."""
+        kept = rows.tolist()
+        part = replace(
+            self,
+            rows=[self.rows[i] for i in kept] if self.rows else [],
+            lines=[self.lines[i] for i in kept],
+            numbers=[None if column is None else column[rows] for column in self.numbers],
+        )
+        part.parsed_clocks.update({i: ticks[rows] for i, ticks in self.parsed_clocks.items()})
+        return part
+
+    def renamed(self, names: Mapping[int, str]) -> "Table":
+        """With other names for some columns. A column whose name is empty is not read."""
+        old = self.names or [""] * self.width
+        new = [names.get(index, name) for index, name in enumerate(old)]
+        table = replace(self, names=new, written=self.written or self.names)
+        table.parsed_clocks.update(self.parsed_clocks)
+        return table
+
+    def with_columns(self, columns: Mapping[int, Array]) -> "Table":
+        """With other numbers in some columns."""
+        table = replace(self, numbers=[columns.get(i, old) for i, old in enumerate(self.numbers)])
+        table.parsed_clocks.update(
+            item for item in self.parsed_clocks.items() if item[0] not in columns
+        )
+        return table
 
     def cell(self, row: int, index: int) -> str:
         if not self.rows:
@@ -116,6 +155,7 @@ def table_of_text(
             decimal="," if has_only_commas else ".",
             quoting=csv.QUOTE_NONE,
             skip_blank_lines=False,
+            skipinitialspace=True,
         )
     numbers = [c.to_numpy(float) if c.dtype.kind in "fiu" else None for _, c in frame.items()]
     return Table(file, preamble, names, rows, lines, numbers)
@@ -124,6 +164,31 @@ def table_of_text(
 def table_of_numbers(file: Path, names: list[str], columns: Sequence[Array]) -> Table:
     numbers = [np.asarray(column, float) for column in columns]
     return Table(file, "", names, [], range(1, len(numbers[0]) + 1), numbers)
+
+
+def numbered(names: Mapping[int, str]) -> dict[int, str]:
+    """New names for those that repeat: `Force (N)` becomes `Force #1 (N)` and `Force #2 (N)`."""
+    totals, seen, new = Counter(names.values()), Counter[str](), {}
+    for index, name in names.items():
+        if name and totals[name] > 1:
+            seen[name] += 1
+            bare = without_unit(name)
+            new[index] = f"{bare} #{seen[name]}{name[len(bare) :]}"
+    return new
+
+
+def without_unit(name: str) -> str:
+    """`EMG 1 (mV)` and `EMG 1[mV]` as `EMG 1`."""
+    return re.sub(r"(?<=\S)\s*[(\[][^()\[\]]*[)\]]:?$", "", name)
+
+
+def filled_width(cells: Sequence[str]) -> int:
+    """The number of cells, not counting empty ones at the end."""
+    return next((i for i in range(len(cells), 0, -1) if cells[i - 1]), 0)
+
+
+def is_comment(cells: list[str]) -> bool:
+    return cells[0].startswith(("#", "//")) and cells[0].lower() not in MISSING
 
 
 def split_cells(line: str, delimiter: str) -> list[str]:
@@ -135,6 +200,11 @@ def split_cells(line: str, delimiter: str) -> list[str]:
         except csv.Error:
             cells = [line]
     return [cell.strip() for cell in cells]
+
+
+def cells_of(line: str) -> list[str]:
+    """One line by itself, such as a maker's fact, with whichever delimiter it has."""
+    return split_cells(line, next((mark for mark in "\t;|" if mark in line), ","))
 
 
 def number(cell: str) -> float | None:

@@ -3,13 +3,16 @@
 import datetime
 import warnings
 import zipfile
+from itertools import islice
 from pathlib import Path
 
 from gaitkit._errors import InputError
 from gaitkit.io._limits import TEXT_BYTES, require_at_most
+from gaitkit.io._tables._width import require_few_names
 from gaitkit.io._text import require_file
 
 WORKBOOK_SUFFIXES = (".xlsx", ".xlsm")
+_ROWS_TO_COUNT = 20
 
 
 def read_sheets(file: Path) -> dict[str, list[str]]:
@@ -25,7 +28,9 @@ def read_sheets(file: Path) -> dict[str, list[str]]:
             sheets = {}
             for sheet in book.worksheets:
                 sheet.reset_dimensions()  # some programs state them wrongly
-                sheets[sheet.title] = ["\t".join(map(_text, row)) for row in sheet.values]
+                rows = ("\t".join(map(_text, row)) for row in sheet.values)
+                require_few_names(file, head := list(islice(rows, _ROWS_TO_COUNT)))
+                sheets[sheet.title] = [*head, *rows]
     except InputError:
         raise
     except Exception as error:  # a damaged archive fails in many ways

@@ -1,20 +1,27 @@
 """From sensors' files to starts and stops: the one path for a manifest and the command line."""
 
+import warnings
 from collections.abc import Sequence
-from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
+
+import numpy as np
 
 from gaitkit import motion
 from gaitkit._arrays import Array
 from gaitkit._errors import InputError, error_context, listing, suggest
 from gaitkit.io._formats._bids import began_after
 from gaitkit.io._hints import Hints
-from gaitkit.io._sensors._imus import imus_in
-from gaitkit.io._sensors._signals import only_sensor, sensors_in
+from gaitkit.io._sensors import _channel_choice
+from gaitkit.io._sensors._imus import Imu, imus_in
+from gaitkit.io._sensors._signals import Sensor, only_sensor, sensors_in
+from gaitkit.io._sensors._sources import table_start
+from gaitkit.io._sensors._times import delays
 from gaitkit.motion import Activity, Walks
+from gaitkit.motion._stepping import is_stepping
 
-INSOLE_WORDS = "insole|pressure|fsr|heel|force"
+INSOLE_WORDS = _channel_choice.INSOLE_WORDS
+_SAME_CLOCK_S = 600  # starts farther apart than this are of other clocks, or other time zones
 
 
 class EegClock(NamedTuple):
@@ -29,10 +36,32 @@ def _hints(file: Path, beside: EegClock | None) -> Hints | None:
     return beside.hints if beside and file == beside.eeg else None
 
 
-def _on_clock(times: Array, file: Path, beside: EegClock | None) -> Array:
+def _on_one_clock(
+    found: Sequence[tuple[Path, Imu | Sensor]], beside: EegClock | None
+) -> list[Array]:
+    """Each one's times, on the EEG's clock if there is one. Dates keep their distances."""
+    starts, names = [each.clock_start for _, each in found], [file.name for file, _ in found]
+    dated = [start for start in starts if start is not None]
+    eeg = table_start(beside.eeg) if dated and beside and beside.offset_s is None else None
+    if beside and eeg is not None and abs(dated[0] - eeg) < _SAME_CLOCK_S:
+        late = [0.0 if start is None else start - eeg for start in starts]
+        warnings.warn(
+            f"By their dates, {names[starts.index(dated[0])]} begins {dated[0] - eeg:.2f} s after "
+            f"{beside.eeg.name}. If their clocks differ, give the sensor's offset in the manifest.",
+            stacklevel=3,
+        )
+    else:
+        late = delays(starts, names)
+    return [
+        each.times + delay + _offset(file, beside)
+        for (file, each), delay in zip(found, late, strict=True)
+    ]
+
+
+def _offset(file: Path, beside: EegClock | None) -> float:
     if beside is None:
-        return times
-    return times + (began_after(file, beside.eeg) if beside.offset_s is None else beside.offset_s)
+        return 0.0
+    return began_after(file, beside.eeg) if beside.offset_s is None else beside.offset_s
 
 
 def walks_from_imus(
@@ -42,21 +71,19 @@ def walks_from_imus(
     beside: EegClock | None = None,
 ) -> tuple[Activity, Walks]:
     """`names` picks the units that have one of them in their own."""
-    imus = [
-        replace(imu, times=_on_clock(imu.times, file, beside))
-        for file in files
-        for imu in imus_in(file, sfreq, _hints(file, beside))
-    ]
+    found = [(file, imu) for file in files for imu in imus_in(file, sfreq, _hints(file, beside))]
+    imus = [*zip((imu for _, imu in found), _on_one_clock(found, beside), strict=True)]
     with error_context(listing(files)):
         chosen = [] if names else imus
         for name in names:
-            named = [imu for imu in imus if name.casefold() in imu.name.casefold()]
+            named = [(imu, t) for imu, t in imus if name.casefold() in imu.name.casefold()]
             if not named:
                 raise InputError(
-                    f"no unit is named '{name}'. {suggest(name, (i.name for i in imus))}"
+                    f"no unit is named '{name}'. {suggest(name, (i.name for i, _ in imus))}"
                 )
             chosen += named
-        return _walks([motion.angular_speed(i.times, i.rotation, i.gyroscope) for i in chosen])
+        activity = _combined([motion.angular_speed(t, i.rotation, i.gyroscope) for i, t in chosen])
+        return activity, motion.detect_walks(activity)
 
 
 def walks_from_insoles(
@@ -65,12 +92,21 @@ def walks_from_insoles(
     names: Sequence[str] = (),
     beside: EegClock | None = None,
 ) -> tuple[Activity, Walks]:
-    changes = []
-    for file in files:
-        for each in sensors_in(file, names, sfreq, _hints(file, beside), INSOLE_WORDS):
-            changes.append(motion.pressure_change(_on_clock(each.times, file, beside), each.values))
+    found = [
+        (file, sensor)
+        for file in files
+        for sensor in sensors_in(file, names, sfreq, _hints(file, beside), "insole")
+    ]
+    loads = [*zip(_on_one_clock(found, beside), (each.values for _, each in found), strict=True)]
     with error_context(listing(files)):
-        return _walks(changes)
+        activity = _combined([motion.pressure_change(*each) for each in loads])
+        try:
+            return activity, motion.detect_walks(activity)
+        except InputError:
+            if not all(is_stepping(*each) for each in loads):
+                raise
+    note = "The person walks through the whole recording, so that walk has no start or stop."
+    return activity, Walks(np.empty(0), np.empty(0), 0.0, (note,))
 
 
 def walks_from_emg(
@@ -81,26 +117,36 @@ def walks_from_emg(
 ) -> tuple[Activity, Walks]:
     if len(files) > 1:
         raise InputError(f"{listing(files)}: EMG events come from one muscle. Give one file.")
-    sensor = only_sensor(
-        files[0], sensors_in(files[0], names, sfreq, _hints(files[0], beside), "emg")
-    )
-    rows = [i for i, name in enumerate(sensor.names) if "emg" in name.casefold()]
-    with error_context(files[0]):
-        if len(sensor.names) > 1 and (names or len(rows) != 1):
+    (file,) = files
+    sensor = only_sensor(file, sensors_in(file, names, sfreq, _hints(file, beside), "emg"))
+    with error_context(file):
+        rows = [*range(len(sensor.names))] if names else _likely_muscles(sensor)
+        if len(rows) > 1:
             raise InputError(
-                f"which of {listing(sensor.names)} is the EMG? Name one: --channel, or "
-                "emg_channel in a manifest."
+                f"which of {listing(sensor.names[row] for row in rows)} is the EMG? Name one: "
+                "--channel, or emg_channel in a manifest."
             )
-        times = _on_clock(sensor.times, files[0], beside)
-        envelope = motion.emg_envelope(times, sensor.values[rows[0] if rows else 0])
+        if len(sensor.names) > 1:
+            message = f"{file.name}: the EMG is taken from {sensor.names[rows[0]]}."
+            warnings.warn(message, stacklevel=2)
+        (times,) = _on_one_clock([(file, sensor)], beside)
+        envelope = motion.emg_envelope(times, sensor.values[rows[0]])
         return envelope, motion.detect_contractions(envelope)
+
+
+def _likely_muscles(sensor: Sensor) -> list[int]:
+    """The channels that are not flat; of those, the tibialis, if any is named so."""
+    rows = np.flatnonzero(np.ptp(sensor.values, axis=1)).tolist() or [0]
+    return [row for row in rows if _channel_choice.TIBIALIS.search(sensor.names[row])] or rows
 
 
 DETECTORS = {"imu": walks_from_imus, "insole": walks_from_insoles, "emg": walks_from_emg}
 
 
-def _walks(sensors: list[Activity]) -> tuple[Activity, Walks]:
+def _combined(sensors: list[Activity]) -> Activity:
     if max(each.times[0] for each in sensors) > min(each.times[-1] for each in sensors):
-        raise InputError("these do not overlap in time. Give the sensors of one trial.")
-    activity = motion.combine(sensors)
-    return activity, motion.detect_walks(activity)
+        raise InputError(
+            "these do not overlap in time. Give the sensors of one trial. If their clocks were "
+            "set differently, make each file's times count from the same moment."
+        )
+    return motion.combine(sensors)

@@ -1,0 +1,70 @@
+"""Which columns of a table are a gyroscope's or an orientation's, and of which unit."""
+
+import re
+from collections import defaultdict
+
+from gaitkit._errors import InputError, listing
+from gaitkit.io._tables._cells import Table
+
+_BEFORE, _AFTER = r"(?P<before>.*?)(?<![a-z])", r"(?![a-z0-9])(?P<after>.*)"
+ROTATION = re.compile(
+    _BEFORE + r"(?:r|rot|rotation|mat|dcm)[\W_]*(?P<part>[0-3][\W_]*[0-3]|[0-9])" + _AFTER
+)
+GYROSCOPE = re.compile(
+    _BEFORE + r"(?:gyr[a-z]*?|ang[a-z]*[\W_]*vel[a-z]*?|g|w)(?P<index>[\W_]*\d*)[\W_]*"
+    r"(?P<part>[xyz])" + _AFTER
+)
+QUATERNION = re.compile(
+    _BEFORE + r"(?:q|quat[a-z]*?|ori[a-z]*?)(?P<index>)[\W_]*q?(?P<part>[wxyz0-4])" + _AFTER
+)
+EULER = re.compile(_BEFORE + r"euler[\W_]*(?P<part>[xyz])" + _AFTER)
+_UNIT = re.compile(r"[(\[].*|(?<![a-z])(?:deg|dps|rad|°).*")
+_TURNING_UNIT = re.compile(r"(?:deg\w*|rad\w*|°|º) ?/ ?s(?:ec)?(?![a-z]|\W?[2²]|/s)|dps")
+_AXIS = re.compile(
+    r"(?:(?<![a-z])(?:angular|as|rotation rate|rate|omega)[\W_]*)?(?<![a-z])([xyz])(?![a-z])"
+    r"(?:-axis)?"
+)
+_ANGLES = {"roll": "euler x", "pitch": "euler y", "yaw": "euler z"}
+_SIZES = {ROTATION: 9, GYROSCOPE: 3, QUATERNION: 4, EULER: 3}
+
+
+def has_imus(table: Table) -> bool:
+    words = [_words(name, table) for name in table.names]
+    needed = {GYROSCOPE: 1, ROTATION: 7, QUATERNION: 4, EULER: 3}
+    return any(sum(bool(p.fullmatch(w)) for w in words) >= n for p, n in needed.items())
+
+
+def _words(name: str, table: Table) -> str:
+    """In lower case, with makers' other ways of naming an axis brought to one."""
+    words = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name).casefold()
+    words = re.sub(
+        r"(?<![a-z])([xyz])[\W_]*(gyro(?:scope)?)(?![a-z]|[\W_]*[xyz]\b)", r"\2 \1", words
+    )
+    is_bare = re.fullmatch(r"[xyz](?:-axis)?", words) and "gyr" in table.file.stem.casefold()
+    if (is_bare or _TURNING_UNIT.search(words)) and not GYROSCOPE.fullmatch(words):
+        words = _AXIS.sub(r" gyro \1", words, count=1)
+    return re.sub(r"(?<![a-z])(?:roll|pitch|yaw)(?![a-z])", lambda m: _ANGLES[m[0]], words)
+
+
+def columns_of(table: Table, pattern: re.Pattern[str]) -> dict[str, list[int]]:
+    """Each unit's columns for one quantity, in the order of their parts."""
+    found, size = defaultdict(list), _SIZES[pattern]
+    for index, name in enumerate(table.names):
+        if match := pattern.fullmatch(_words(name, table)):
+            around = (match["before"], match.groupdict().get("index", ""), match["after"])
+            unit = "_".join(re.findall(r"[^\W_]+", " ".join(_UNIT.sub("", s) for s in around)))
+            found[unit].append((re.sub(r"[\W_]", "", match["part"]), index))
+    for columns in found.values():
+        # A few names such as R1 and R2 may mean anything; part of a gyroscope is a mistake.
+        if (pattern is GYROSCOPE or len(columns) > 6) and not len(dict(columns)) == len(
+            columns
+        ) == size:
+            raise InputError(
+                f"{table.file}: the columns {listing(table.names[i] for _, i in columns)} should "
+                f"be the {size} parts of one sensor. Add those missing, or name each unit apart."
+            )
+    return {
+        unit: [index for _, index in sorted(columns)]
+        for unit, columns in found.items()
+        if len(columns) == size and any(table.has_numbers(index) for _, index in columns)
+    }
