@@ -5,6 +5,7 @@ from pathlib import Path
 
 import numpy as np
 
+from gaitkit._arrays import Array
 from gaitkit.io._devices._device import Device
 from gaitkit.io._tables._cells import Table
 from gaitkit.io._tables._clock import own_clocks
@@ -13,7 +14,8 @@ from gaitkit.io._tables._layout import samples_in
 
 def _read(file: Path, lines: list[str]) -> Table:
     table = samples_in(file, lines)
-    clocks, columns = own_clocks(table), {}
+    clocks = own_clocks(table)
+    columns: dict[int, Array] = {}
     forces = [index for index, name in enumerate(table.names) if name.endswith("Force[N]")]
     for clock in {clocks.get(index) for index in forces}:  # each insole has its own
         own = [index for index in forces if clocks.get(index) == clock]

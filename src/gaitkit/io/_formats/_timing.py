@@ -62,6 +62,7 @@ def steady_timing(stamps: Array, nominal: float | None = None) -> Timing:
     steps, count = np.diff(stamps), np.arange(len(stamps))
     step, tick = _single_step(stamps, nominal), None
     is_even = step > 0 and steps.min() > 0.45 * step
+    is_even = is_even and (abs((nominal or 0) * step - 1) < 0.1 or not burst_step(stamps))
     if is_even and abs((nominal or 0) * step - 1) > 1e-3 and _is_rounded(stamps, step):
         times, gaps, tick = stamps, np.flatnonzero(steps > 2.5 * step), float(step)
     elif is_even and (np.mean(steps > 1.6 * step) < 0.1 or _are_whole(steps / step)):
@@ -98,7 +99,14 @@ def burst_step(stamps: Array) -> float | None:
     """The step between samples, if they were stamped in bursts, as each packet arrived."""
     lag = max(1, min(len(stamps) // 4, 1000))
     step = float(np.median(stamps[lag:] - stamps[:-lag]) / lag)
-    return step if np.mean(np.diff(stamps) < 0.15 * step) > 0.3 else None
+    steps = np.diff(stamps)
+    is_short = steps < 0.15 * step
+    if not 0.3 < is_short.mean() < 1:
+        return None
+    # Stretches of a recording between long pauses look alike, but are evenly stamped inside.
+    inside = steps[is_short]
+    are_stretches = inside.min() > 0.45 * np.median(inside) > 0 and is_short.mean() > 0.98
+    return None if are_stretches else step
 
 
 def evened(stamps: Array) -> Array:

@@ -190,7 +190,7 @@ def _track(clocks: Clocks, columns: list[int], name: str) -> Track:
 
 def _note_stillness(table: Table, track: Track) -> None:
     """No sensor that is on repeats itself exactly, unless it rounds rest to zero."""
-    is_same = ~np.diff(track.values, axis=0).any(axis=1)
+    is_same = np.abs(np.diff(track.values, axis=0)).max(axis=1) == 0
     if is_same.all():
         warnings.warn(f"{table.file.name}: {track.name} never changes; was it on?", stacklevel=5)
         return

@@ -130,7 +130,7 @@ def sensors_in(
 
     tables = sensor_tables(file, hints, fits)
     if len(tables) == 1:
-        return _from_table(*tables.values(), channels, sfreq, kind)
+        return _from_table(next(iter(tables.values())), channels, sfreq, kind)
     fitting = {name: table for name, table in tables.items() if fits(table)}
     said = {name: " ".join([name, t.preamble, *t.names]) for name, t in fitting.items()}
     like = re.compile(WORDS.get(kind, ""), re.IGNORECASE)

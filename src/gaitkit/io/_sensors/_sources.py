@@ -10,6 +10,7 @@ from pathlib import Path
 import mne
 import numpy as np
 
+from gaitkit._arrays import Array
 from gaitkit._errors import InputError
 from gaitkit.io._channels._labels import NO_UNIT
 from gaitkit.io._formats import _bids
@@ -65,7 +66,7 @@ def _without_missing(table: Table) -> Table:
         if table.has_numbers(index) and not (missing == 0 and is_clock(name)):
             # One axis may truly read zero. All the axes of a sensor do not.
             quantities[index if missing else _AXIS.sub("", name)].append(index)
-    columns = {}
+    columns: dict[int, Array] = {}
     for own in quantities.values():
         values = np.array([table.column(index) for index in own])
         values[:, (values == missing).all(axis=0)] = np.nan

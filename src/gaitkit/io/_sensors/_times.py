@@ -41,7 +41,7 @@ class Clocks:
         self._rate = sfreq or (stated if is_plausible else None if self._titled else default_sfreq)
         self._own, self._main = _clock.own_clocks(table), _clock.time_column(table)
         self._times: dict[int | None, Array] = {}
-        used = {*self._own.values()} or {self._main}
+        used: set[int | None] = {*self._own.values()} or {self._main}
         firsts = [self._first_reading(index) for index in used if index is not None]
         self.start = min((first for first in firsts if abs(first) > _clock.DAY_S), default=None)
         """What the clock read at the first row, if it gives dates. Times then count from there."""

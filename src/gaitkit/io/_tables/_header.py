@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from gaitkit.io._channels._units import voltage_unit
 from gaitkit.io._tables._cells import MISSING, filled_width, number
-from gaitkit.io._tables._clock import is_clock, is_moment
+from gaitkit.io._tables._clock import is_clock, is_counter, is_moment, is_plain_time
 
 _UNIT = re.compile(
     r"[(\[]?(?:[mµμun]?(?:s|secs?|V|T)|seconds|min|h|k?(?:N|Pa|g)|G|Hz|%|a\.?u\.?|dps|°C|N\.?mm?"
@@ -121,15 +121,21 @@ def _row_of_names(rows: list[list[str]], width: int, longest: int) -> int | None
     named = [i for i in wide if not _describes_columns(rows[i], rows[i - 1] if i else [])]
     if not named:
         return wide[0] if wide else None
-    block, most = [named.pop()], longest
-    most = max(most, len(rows[block[0]]))
+    block = [named.pop()]
+    most = max(longest, len(rows[block[0]]))
     while named and named[-1] == block[-1] - 1:
         cells = rows[named[-1]]
         is_fact = cells[0].endswith(":") or any(is_value(c) and not c.isdigit() for c in cells)
         if filled_width(cells) > most or is_fact:
             break
         block.append(named.pop())
-    return max(block, key=lambda i: (sum(map(bool, rows[i])) > 0.6 * width, len(set(rows[i])), i))
+
+    def fitness(row: int) -> tuple[bool, bool, int, int]:
+        cells = rows[row]
+        has_clock = any(is_plain_time(cell) or is_counter(cell) for cell in cells)
+        return sum(map(bool, cells)) > 0.6 * width, has_clock, len(set(cells)), row
+
+    return max(block, key=fitness)
 
 
 def _describes_columns(cells: list[str], above: list[str]) -> bool:
@@ -173,14 +179,12 @@ def _with_row_below(names: list[str], cells: list[str]) -> list[str]:
 
 def _with_groups(names: list[str], above: list[list[str]]) -> list[str]:
     """Put a sensor's name, from a row above, before each name that says too little alone."""
-    # A group's name may stand only above its first column.
-    groups = [
-        [*accumulate([*cells, *[""] * len(names)][: len(names)], lambda last, cell: cell or last)]
-        for cells in above
-    ]
+    groups = [_carried_on(cells, len(names)) for cells in above]
     for cells, group in zip(above[-1:], groups[-1:], strict=True):
         if not cells[0] and not _are_quantities(cells):
-            short = [bool(re.fullmatch(r"(?:\d+|[xyzXYZ])(?: \(.*\))?", name)) for name in names]
+            short = [
+                bool(re.fullmatch(r"(?:\d+|[xyzXYZ])(?: \(.*\))?|\[.*\]", name)) for name in names
+            ]
             names = _prefixed(names, group, short)
     while groups:
         counts = Counter(names)
@@ -190,6 +194,12 @@ def _with_groups(names: list[str], above: list[list[str]]) -> list[str]:
             break
         names = best
     return names
+
+
+def _carried_on(cells: list[str], width: int) -> list[str]:
+    """A group's name may stand only above its first column."""
+    padded = (cells + [""] * width)[:width]
+    return list(accumulate(padded, lambda last, cell: cell or last))
 
 
 def _prefixed(names: list[str], group: list[str], chosen: list[bool]) -> list[str]:

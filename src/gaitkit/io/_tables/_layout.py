@@ -66,13 +66,13 @@ def samples_in(file: Path, lines: list[str]) -> Table:
         require_at_most(file, len(channels) - MOST_OTHER_COLUMNS, CHANNELS, "channels")
         return samples_in(file, ["\t".join(row) for row in zip_longest(*channels, fillvalue="")])
     filled = [(n, cells) for n, line in head if any(cells := split_cells(line, delimiter))]
-    cells = [cells for _, cells in filled]
-    names, rates, top, first = find_header(cells, fewest)
-    width = filled_width(names) or max(map(filled_width, cells[first:]))
+    split = [cells for _, cells in filled]
+    names, rates, top, first = find_header(split, fewest)
+    width = filled_width(names) or max(map(filled_width, split[first:]))
     if width > CHANNELS + MOST_OTHER_COLUMNS + sum(map(is_clock, names)):
         require_at_most(file, width, CHANNELS, "columns")
     preamble = "\n".join(lines[n - 1] for n, _ in filled[:top])
-    rows, numbers = split_rows(lines, filled[first][0], delimiter, cells[top:first])
+    rows, numbers = split_rows(lines, filled[first][0], delimiter, split[top:first])
     rows, numbers, names = squared(file, rows, numbers, names[:width], width, delimiter)
     table = table_of_text(file, preamble, names, rows, numbers, len(names) or width)
     return replace(table, rates=rates)
