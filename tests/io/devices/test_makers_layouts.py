@@ -38,7 +38,7 @@ def save(tmp_path):
 
 
 GYROSCOPES = {
-    "ActiGraph": "------------ Data File Created By ActiGraph Link IMU ActiLife v6.13.3 date format "
+    "ActiGraph": "------ Data File Created By ActiGraph Link IMU ActiLife v6.13.3 date format "
     "M/d/yyyy at 100 Hz  Filter Normal -----------\nSerial Number: TAS1\nStart Time 10:00:00\n"
     "--------------\nTimestamp,Temperature,Gyroscope X,Gyroscope Y,Gyroscope Z\n"
     + rows(dated("%m/%d/%Y %H:%M:%S.%f"), 30.5, *XYZ),
@@ -49,8 +49,8 @@ GYROSCOPES = {
     + "\n"
     + rows(T, X, T, Y, T, Z),
     "gaitmap": "sensor,foot,foot,foot\naxis,gyr_x,gyr_y,gyr_z\n" + rows(T, *XYZ),
-    "mbientlab": "epoch (ms),time (01:00),elapsed (s),x-axis (deg/s),y-axis (deg/s),z-axis (deg/s)\n"
-    + rows(UNIX_MS, dated("%Y-%m-%dT%H.%M.%S.%f"), T, *XYZ),
+    "mbientlab": "epoch (ms),time (01:00),elapsed (s),x-axis (deg/s),"
+    "y-axis (deg/s),z-axis (deg/s)\n" + rows(UNIX_MS, dated("%Y-%m-%dT%H.%M.%S.%f"), T, *XYZ),
     "Moticon": "# Size: 7\n# time\tleft angular X[dps]\tleft angular Y[dps]\tleft angular Z[dps]\t"
     "left steps[]\n" + rows(T, *XYZ, "", sep="\t"),
     "Movella DOT": "sep=,\nDeviceTag:,1\nSyncStatus:,Un-synced\nOutputRate:,100Hz\n\n"

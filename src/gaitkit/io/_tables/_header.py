@@ -2,10 +2,10 @@
 
 import re
 from collections import Counter
-from itertools import accumulate
 from statistics import median_low
 from typing import NamedTuple
 
+from gaitkit.io._channels._electrodes import standard_name
 from gaitkit.io._channels._units import voltage_unit
 from gaitkit.io._tables._cells import MISSING, filled_width, number
 from gaitkit.io._tables._clock import is_clock, is_counter, is_moment, is_plain_time
@@ -165,12 +165,13 @@ def _with_row_below(names: list[str], cells: list[str]) -> list[str]:
         # pandas puts the name of its index on a row of its own. Anything else is a remark.
         return [cells[0], *names[1:]] if is_clock(cells[0]) and len(cells) > 1 else names
     counts, joined = Counter(names), []
+    are_units = any(map(_is_unit, cells)) or any(map(standard_name, names))
     for name, cell in zip(names, cells + [""] * len(names), strict=False):
         if _is_blank(cell) or cell == "no_units":
             joined.append(name)
         elif not name:
             joined.append("" if _is_unit(cell) and not is_clock(cell) else cell)
-        elif cell.endswith((")", "]")) or (counts[name] > 1 and not _is_unit(cell)):
+        elif cell.endswith((")", "]")) or not (_is_unit(cell) or (are_units and counts[name] == 1)):
             joined.append(f"{name} {cell}")
         else:
             joined.append(f"{name} ({cell})")
@@ -198,8 +199,10 @@ def _with_groups(names: list[str], above: list[list[str]]) -> list[str]:
 
 def _carried_on(cells: list[str], width: int) -> list[str]:
     """A group's name may stand only above its first column."""
-    padded = (cells + [""] * width)[:width]
-    return list(accumulate(padded, lambda last, cell: cell or last))
+    group = (cells + [""] * width)[:width]
+    for index in range(1, width):
+        group[index] = group[index] or group[index - 1]
+    return group
 
 
 def _prefixed(names: list[str], group: list[str], chosen: list[bool]) -> list[str]:
