@@ -9,6 +9,7 @@ from pathlib import Path
 
 from gaitkit._errors import InputError
 
+DISTRIBUTION = "gaitkit-eeg"
 PACKAGE = Path(__file__).parent
 # A wheel carries the book, the notebooks and their manifest; a checkout has them at its root.
 SOURCES = PACKAGE / "_sources" if (PACKAGE / "_sources").is_dir() else PACKAGE.parents[1]

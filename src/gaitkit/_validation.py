@@ -1,7 +1,7 @@
 """A strict pydantic base, and its errors put into plain words."""
 
 from collections.abc import Callable, Mapping
-from typing import Annotated, Any, Self, TypeVar, get_args
+from typing import Annotated, Any, TypeVar, get_args
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationError
 
@@ -18,12 +18,6 @@ class Strict(BaseModel):
     model_config = ConfigDict(
         frozen=True, extra="forbid", allow_inf_nan=False, use_attribute_docstrings=True
     )
-
-    def _changed(self, changes: Mapping[str, Any]) -> Self:
-        """Validated anew, which pydantic's own copy is not."""
-        return validate(
-            type(self), self.model_dump() | dict(changes), lambda _: type(self).__name__
-        )
 
 
 Model = TypeVar("Model", bound=Strict)

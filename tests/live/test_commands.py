@@ -15,7 +15,7 @@ from gaitkit.live._commands import _announce
 
 
 def as_printed(decisions):
-    return json.loads(json.dumps([d._record() | {"time_s": round(d.time_s, 6)} for d in decisions]))
+    return json.loads(json.dumps([d.record() | {"time_s": round(d.time_s, 6)} for d in decisions]))
 
 
 def test_train_then_replay_prints_the_decisions(toys, people, saved, gaitkit, tmp_path):

@@ -23,7 +23,7 @@ def begin(saved, people, study):
 
 
 def exactly(decisions):
-    return [(d._record(), np.array(getattr(d, "reading", None) or ()).tobytes()) for d in decisions]
+    return [(d.record(), np.array(getattr(d, "reading", None) or ()).tobytes()) for d in decisions]
 
 
 def commands(decisions):

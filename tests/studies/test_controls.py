@@ -12,9 +12,9 @@ from sklearn.preprocessing import FunctionTransformer
 from gaitkit import InputError, live
 from gaitkit.io import microvolts
 from gaitkit.io._datasets import SOURCES
-from gaitkit.studies import attention, imagery, open_cohort, premovement, transitions
-from gaitkit.studies._controls._table import by_cell
+from gaitkit.studies import attention, get_method, imagery, open_cohort, premovement, transitions
 from gaitkit.studies._controls._verdict import against_chance
+from gaitkit.studies._core._controls import by_cell
 from gaitkit.studies._core._real_controls import STORED, real_controls
 from gaitkit.studies._core._results import read_table
 from gaitkit.studies.premovement._decoding import Task
@@ -146,7 +146,7 @@ def test_riemann_sees_nothing_after_a_windows_end(load):
             lambda x: x * (1 + muscle * (raws[1].annotations.onset[-1] <= TIMES))
         )
         subject = load(raws, UNCLEANED | {"methods": "riemann"}, study="premovement")
-        return Task("causal", "riemann", (-1, 0), "start").features(subject)[1]
+        return Task("causal", get_method("riemann"), (-1, 0), "start").features(subject)[1].values
 
     np.testing.assert_array_equal(last_features(0), last_features(9))
 

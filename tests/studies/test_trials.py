@@ -6,6 +6,7 @@ import pytest
 
 from gaitkit import InputError
 from gaitkit.studies import open_cohort, premovement, transitions
+from gaitkit.studies._core._fingerprint import fingerprint
 
 QUICK = {"methods": "fft", "scenarios": "offline"}
 
@@ -121,7 +122,7 @@ def test_a_sensors_clock_is_offset_and_cut_with_the_recording(cohort, long, tmp_
 def test_the_hashes_cover_marker_files(cohort, tmp_path):
     (tmp_path / "cues.csv").write_text("onset,type\n8,go\n")
     opened = cohort({"marker_files": "cues.csv"}, {"eeg": "gone.fif", "bad": True})
-    assert list(opened._description("a")["sha256"]) == ["0-0_raw.fif", "cues.csv"]
+    assert list(fingerprint(opened.source("a"))["sha256"]) == ["0-0_raw.fif", "cues.csv"]
 
 
 @pytest.mark.parametrize(

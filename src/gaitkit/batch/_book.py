@@ -18,9 +18,10 @@ from gaitkit.batch._notebooks import Job, execute_all, parameter_names, usable_c
 from gaitkit.batch._reference import API_PAGES, write_reference
 from gaitkit.batch._render import BOOK, read_page, render, write_page
 from gaitkit.io import read_manifest
+from gaitkit.io._manifest._resolved import Dataset, resolve
 from gaitkit.io._manifest._schema import Manifest
-from gaitkit.studies._core._cohort import BOOK_MANIFEST, Cohort, cohort_from
-from gaitkit.studies._core._registry import study_named
+from gaitkit.studies._core._cohort import BOOK_MANIFEST, AnyCohort, cohort_of, study_of
+from gaitkit.studies._core._registry import get_study
 from gaitkit.studies._core._results import RESULTS_NAME, write_provenance, write_table
 
 _MARK = ".gaitkit-book"
@@ -35,12 +36,18 @@ def build_book(manifest: Path | None, out: Path) -> Path:
     if not (out / _MARK).exists() and (out / "index.html").exists():
         raise InputError(f"{out}: it holds an index.html that is not the book's. Choose another.")
 
-    with Meter() as meter, tempfile.TemporaryDirectory() as scratch:
-        chosen: dict[str, tuple[Manifest, str]] = {}
-        for described in manifests:
-            for name, entry in described.datasets.items():
+    # The book's own manifest has a dataset for each study that has chapters.
+    studies = [entry.study for entry in manifests[-1].datasets.values()]
+    chosen: dict[str, tuple[Manifest, str]] = {}
+    for described in manifests:
+        for name, entry in described.datasets.items():
+            if entry.study in studies:
                 chosen.setdefault(entry.study, (described, name))
-        opening = [(described.path, name) for described, name in chosen.values()]
+            else:
+                study_of(resolve(described, name))  # a mistyped name must not pass in silence
+
+    with Meter() as meter, tempfile.TemporaryDirectory() as scratch:
+        opening = [(resolve(described, name),) for described, name in chosen.values()]
         cohorts = _in_parallel(_with_every_scenario, opening, meter("Cohorts"))
         make_folder(out)
         _score_once(cohorts, Path(scratch), meter)
@@ -52,11 +59,11 @@ def build_book(manifest: Path | None, out: Path) -> Path:
             }
             for study, (described, name) in chosen.items()
         }
-        given |= dict.fromkeys(("start", "trust"), given["transitions"])  # parts with no cohort
         source = Path(scratch) / "book"
         shutil.copytree(BOOK, source, ignore=shutil.ignore_patterns("_build", ".*"))
         write_reference(source / "_generated")
-        jobs = {name: _job(name, source, given[name.split("/")[0]]) for name in _chapters()}
+        first = given[studies[0]]  # for the parts that belong to no study
+        jobs = {n: _job(n, source, given.get(n.split("/")[0], first)) for n in _chapters()}
         for name, failure in execute_all(jobs, min(usable_cores(), 4), meter("Chapters")):
             if failure:
                 raise BuildError(f"The chapter {name} failed: {failure}")
@@ -81,15 +88,14 @@ def _in_parallel(
     return done
 
 
-def _with_every_scenario(path: Path, name: str) -> Cohort:
+def _with_every_scenario(dataset: Dataset) -> AnyCohort:
     """The book has a chapter on each scenario, whichever the manifest asks for."""
-    manifest = read_manifest(path)
-    own = cohort_from(manifest, name, {})  # the manifest's own mistakes come first
+    own = cohort_of(dataset, {})  # the manifest's own mistakes come first
     with error_context("The book shows every scenario"):
-        return cohort_from(manifest, name, type(own.settings)().model_dump(include={"scenarios"}))
+        return cohort_of(dataset, type(own.settings)().model_dump(include={"scenarios"}))
 
 
-def _score_once(cohorts: list[Cohort], scratch: Path, meter: Meter) -> None:
+def _score_once(cohorts: list[AnyCohort], scratch: Path, meter: Meter) -> None:
     """Several chapters show a cohort's results, so lay them out as a run would."""
     work = [
         (cohort, subject, scratch / cohort.study / str(number))
@@ -106,8 +112,8 @@ def _score_once(cohorts: list[Cohort], scratch: Path, meter: Meter) -> None:
         write_table(pd.concat(islice(tables, len(listed))), scratch / cohort.study / RESULTS_NAME)
 
 
-def _score(cohort: Cohort, subject: str, folder: Path) -> pd.DataFrame:
-    evaluation = study_named(cohort.study).evaluate(cohort.load(subject))
+def _score(cohort: AnyCohort, subject: str, folder: Path) -> pd.DataFrame:
+    evaluation = get_study(cohort.study).evaluate(cohort.load(subject))
     evaluation.save(folder)
     return evaluation.results
 

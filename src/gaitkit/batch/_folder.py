@@ -17,7 +17,9 @@ import locket
 from gaitkit._console import tell
 from gaitkit._errors import InputError, listing
 from gaitkit._files import NO_ROOM, NOTEBOOKS, code_digest, make_folder, unchanged
-from gaitkit.studies import Cohort
+from gaitkit.studies._core._cohort import AnyCohort
+from gaitkit.studies._core._fingerprint import fingerprint
+from gaitkit.studies._core._grid import Grid, grid_points
 from gaitkit.studies._core._results import (
     RESULTS_NAME,
     TRIALS_NAME,
@@ -60,7 +62,7 @@ _PACKAGES = (
 class SubjectRun:
     """One subject of one dataset, in a run: its report or, with a `grid`, its sweep."""
 
-    cohort: Cohort
+    cohort: AnyCohort
     id: str
     out: Path
     parameters: dict[str, Any]
@@ -88,7 +90,7 @@ class SubjectRun:
     def record(self) -> dict[str, Any]:
         """Everything that its results depend on."""
         swept = {"sweep": list(map(list, self.grid.items()))} if self.grid else {}
-        return self.cohort._description(self.id) | swept | software()
+        return record_of(self.cohort, self.id, self.grid) | swept
 
     def has_record(self, record: dict[str, Any]) -> bool:
         try:
@@ -103,6 +105,11 @@ class SubjectRun:
         return (
             bool(files) and self.has_record(earlier) and unchanged(self.folder, files) == [*files]
         )
+
+
+def record_of(cohort: AnyCohort, subject: str, grid: Grid) -> dict[str, Any]:
+    points = grid_points(cohort.settings, grid, lambda key: "Sweep") if grid else []
+    return fingerprint(cohort.source(subject), points) | software()
 
 
 def safe_name(*texts: str) -> str:

@@ -26,6 +26,8 @@ Key = TypeVar("Key")
 Result = TypeVar("Result")
 _DIED = "its Python process died, perhaps for want of memory."
 _BLAS = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS")
+# Nobody sees these kernels' progress bars, and the command has already told of broken plug-ins.
+_UNWATCHED = {"TQDM_DISABLE": "1", "PYTHONWARNINGS": "ignore:The plug-in"}
 
 
 @dataclass(frozen=True)
@@ -146,7 +148,7 @@ def _own_kernel(sockets: Path, threads: int | None, kernels: list[Any]) -> type[
     spec = KernelSpec(
         # -P: a folder in the working directory must not shadow a package.
         argv=[sys.executable, "-P", "-m", "ipykernel_launcher", "-f", "{connection_file}", *quiet],
-        env=_thread_limits(threads) if threads else {},
+        env=_UNWATCHED | (_thread_limits(threads) if threads else {}),
         language="python",
     )
 

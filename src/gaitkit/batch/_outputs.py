@@ -24,7 +24,7 @@ from gaitkit._files import (
 )
 from gaitkit.batch._folder import FILES, PRIVATE, SubjectRun, software
 from gaitkit.batch._report import SWEEP_PLOT, write_report
-from gaitkit.studies._controls._table import CONTROLS_NAME
+from gaitkit.studies._core._controls import CONTROLS_NAME
 from gaitkit.studies._core._results import (
     PROVENANCE_NAME,
     RESULTS_NAME,

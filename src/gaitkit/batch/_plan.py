@@ -6,12 +6,14 @@ from typing import Any
 
 from pydantic import BaseModel, ValidationError
 
-from gaitkit._errors import InputError, error_context, suggest
+from gaitkit._errors import InputError, suggest
+from gaitkit._progress import Progress
 from gaitkit.batch._folder import SubjectRun
+from gaitkit.io._manifest._resolved import resolve
 from gaitkit.io._manifest._schema import Manifest
-from gaitkit.studies._core._cohort import Progress, cohort_from, datasets_of
+from gaitkit.studies._core._cohort import cohort_of, datasets_of, study_of
 from gaitkit.studies._core._grid import Grid, grid_points
-from gaitkit.studies._core._registry import study_named
+from gaitkit.studies._core._registry import settings_model
 
 
 def plan(
@@ -23,20 +25,18 @@ def plan(
     progress: Progress,
 ) -> list[SubjectRun]:
     """Every subject's report, and then every subject's sweep."""
-    models = {}
-    for name in datasets_of(manifest, study):
-        with error_context(manifest.place(name, "study")):
-            models[name] = study_named(manifest.datasets[name].study).settings
+    datasets = {name: resolve(manifest, name) for name in datasets_of(manifest, study)}
+    models = {name: settings_model(study_of(dataset)) for name, dataset in datasets.items()}
     settings = _share_out(overrides, models, lambda value: [value])
     swept = _share_out(sweeps, models, lambda values: values)
     members = []
-    for name in models:
-        cohort = cohort_from(manifest, name, settings[name], progress)
-        listed = manifest.datasets[name].sweep
+    for name, dataset in datasets.items():
+        cohort = cohort_of(dataset, settings[name], progress)
+        listed = dataset.entry.sweep
         grid = {key: listed[key] for key in listed if key not in settings[name]} | swept[name]
 
         def place(key: str, name: str = name) -> str:
-            return "Sweep" if key in swept[name] else manifest.place(name, "sweep", key)
+            return "Sweep" if key in swept[name] else str(datasets[name].place / "sweep" / key)
 
         grid_points(cohort.settings, grid, place)
         path = str(manifest.path.resolve())

@@ -14,7 +14,7 @@ from pydantic import BaseModel
 from gaitkit._files import PACKAGE, make_folder, write_text
 from gaitkit.io._hints import Hints
 from gaitkit.io._manifest._schema import DatasetEntry, Recipe, SubjectEntry, TrialEntry
-from gaitkit.studies._core._registry import STUDIES, study_named
+from gaitkit.studies._core._registry import STUDIES
 
 API_PAGES = "gaitkit.batch._api"  # a Sphinx extension
 
@@ -27,7 +27,7 @@ def write_reference(folder: Path) -> None:
         "hints": Hints,
         "recipe": Recipe,
     }
-    models |= {f"{name}_settings": study_named(name).settings for name in STUDIES}
+    models |= {f"{name}_settings": study.settings for name, study in STUDIES.usable().items()}
     make_folder(folder)
     for name, model in models.items():
         write_text(folder / f"{name}.md", settings_table(model))

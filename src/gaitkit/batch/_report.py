@@ -9,11 +9,13 @@ import yaml
 from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook, new_output
 
 from gaitkit._errors import BuildError
-from gaitkit._files import NOTEBOOKS, make_folder, move_files
+from gaitkit._files import make_folder, move_files
 from gaitkit.batch._folder import SubjectRun, safe_name
 from gaitkit.batch._notebooks import Job, execute_all
 from gaitkit.batch._render import markdown_heading, markdown_text, read_page, render, write_page
-from gaitkit.studies import Cohort
+from gaitkit.studies import get_study
+from gaitkit.studies._core._cohort import AnyCohort
+from gaitkit.studies._core._study import report_notebook
 
 SWEEP_PLOT = "sweep.png"
 
@@ -52,7 +54,7 @@ def write_report(
 def _execute_cohort(member: SubjectRun, stage: Path) -> Any:
     name, out = f"cohorts/{safe_name(member.cohort.name)}.ipynb", member.out
     make_folder((stage / name).parent)
-    source = NOTEBOOKS / member.cohort.study / "cohort_report.ipynb"
+    source = report_notebook(get_study(member.cohort.study), "cohort")
     job = Job(source, stage / name, member.parameters | {"results": str(out.resolve())})
     # In a thread, where the notebook client leaves Ctrl-C to us.
     for _, failure in execute_all({name: job}, 1, lambda done, total: None):
@@ -93,7 +95,7 @@ def _introduction(failures: dict[SubjectRun, str]) -> str:
     return "\n".join(lines)
 
 
-def _heading(cohort: Cohort, members: list[SubjectRun]) -> str:
+def _heading(cohort: AnyCohort, members: list[SubjectRun]) -> str:
     links = ", ".join(f"[{markdown_text(member.id)}]({member.page}.ipynb)" for member in members)
     return (
         f"## {markdown_heading(cohort.name)}\n\n"

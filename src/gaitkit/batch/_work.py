@@ -19,10 +19,11 @@ from gaitkit._files import (
     remove_unchanged,
     unchanged,
 )
-from gaitkit.batch._folder import FILES, NOTEBOOK_NAME, SubjectRun, software
+from gaitkit.batch._folder import FILES, NOTEBOOK_NAME, SubjectRun, record_of, software
 from gaitkit.batch._notebooks import Job, cause_of, execute
-from gaitkit.studies import open_cohort
+from gaitkit.studies import get_study, open_cohort
 from gaitkit.studies._core._results import PROVENANCE_NAME, read_provenance, write_provenance
+from gaitkit.studies._core._study import report_notebook
 from gaitkit.studies._core._sweep import POINT_PREFIX
 
 _FAILED_NAME = "failed.ipynb"
@@ -31,7 +32,8 @@ _FAILED_NAME = "failed.ipynb"
 class Task(NamedTuple):
     """Plain values, so that it can be sent to another machine."""
 
-    notebook: str
+    notebook: str | None
+    """Under the notebooks' folder. By default the study's report, wherever the worker has it."""
     parameters: dict[str, Any]
     record: dict[str, Any]
     workplace: Path
@@ -44,7 +46,7 @@ class Outcome(NamedTuple):
 
 
 def task_for(member: SubjectRun, workplace: Path) -> Task:
-    notebook = f"{member.cohort.study}/subject_report.ipynb"
+    notebook = None
     parameters, reusable = member.parameters | {"subject": member.id}, []
     if member.grid:
         notebook, parameters = "batch/sweep.ipynb", parameters | {"grid": member.grid}
@@ -70,11 +72,18 @@ def perform(task: Task, threads: int) -> Outcome:
         for file in task.reusable:
             copyfile(file, stage / file.name)
         parameters: dict[str, Any] = task.parameters | {"out": str(stage)}
-        job = Job(NOTEBOOKS / task.notebook, stage / NOTEBOOK_NAME, parameters)
+        report = report_notebook(get_study(task.record["study"]), "subject")
+        job = Job(NOTEBOOKS / (task.notebook or report), stage / NOTEBOOK_NAME, parameters)
         if failure := execute(job, threads, wanted=stage.is_dir):
             return Outcome(failure, stage)
         cohort = open_cohort(parameters["manifest"], parameters["dataset"], parameters["settings"])
-        if _differences(cohort._description(parameters["subject"]) | software(), task.record):
+        now = record_of(cohort, parameters["subject"], parameters.get("grid", {}))
+        if now["plugins"] != task.record["plugins"]:
+            raise InputError(
+                "a plug-in is not the one that the run began with. Give every worker the same "
+                "version, and leave it alone during a run."
+            )
+        if _differences(now, task.record):
             raise InputError("its files, its settings or gaitkit changed meanwhile. Run it again.")
         write_provenance(stage, task.record | {FILES: digests_under(stage)})
     except Exception as error:  # whatever it is, the other subjects go on

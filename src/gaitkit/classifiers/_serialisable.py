@@ -130,7 +130,7 @@ class PlainRiemann(Strict):
         linear = Linear(weights=last.coef_, intercept=last.intercept_)
         return cls(kind="riemann", reference=last.reference_, classifier=linear)
 
-    def check(self, n_bands: int, n_channels: int, n_bins: int) -> None:
+    def require_shapes(self, n_bands: int, n_channels: int, n_bins: int) -> None:
         require_shape("reference", self.reference, n_bands, n_channels, n_channels)
         symmetric = np.allclose(self.reference, self.reference.swapaxes(1, 2))
         if not symmetric or np.linalg.eigvalsh(self.reference).min() <= 0:

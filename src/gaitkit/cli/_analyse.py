@@ -77,7 +77,7 @@ def _book(
 def _simulate(
     study: Annotated[
         str,
-        Option(help="transitions, premovement, imagery or attention."),
+        Option(help="transitions, premovement, imagery, attention or a plug-in's."),
     ],
     out: Annotated[Path, Option(metavar="DIR", help="A new or empty folder.")],
     subjects: Annotated[int | None, Option(help="How many people. By default, by --size.")] = None,
@@ -88,11 +88,12 @@ def _simulate(
 ) -> None:
     """Write a simulated cohort's recordings, its truth and its manifest."""
     from gaitkit._console import Meter
-    from gaitkit.studies._core._registry import study_named
+    from gaitkit.studies import get_study
+    from gaitkit.studies._core._study import simulator_of
 
     recipe = {"subjects": subjects, "effect": effect, "artifacts": artifacts, "seed": seed}
     with Meter() as meter:
-        written = study_named(study).simulate(
+        written = simulator_of(get_study(study))(
             out, progress=meter("Simulating"), size=size, **recipe
         )
     print(written)

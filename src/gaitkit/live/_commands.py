@@ -13,10 +13,11 @@ from gaitkit import live
 from gaitkit._console import Meter, tell
 from gaitkit._errors import InputError, listing, suggest
 from gaitkit.io import read_manifest
-from gaitkit.live._decoders import LIVE_STUDIES, Decision, Decoder
+from gaitkit.io._manifest._resolved import resolve
+from gaitkit.live._decoders import Decision, Decoder, live_studies
 from gaitkit.live._format import require_free
 from gaitkit.live._lsl import Markers
-from gaitkit.studies._core._cohort import cohort_from, datasets_of
+from gaitkit.studies._core._cohort import cohort_of, datasets_of
 
 _LISTENER_S = 10
 _NOTICE = "gaitkit is a research tool, not a medical device."
@@ -34,24 +35,18 @@ def train(
     all_trials: bool,
 ) -> None:
     require_free(out)
-    described = read_manifest(manifest)
-    names = [
-        n for n in datasets_of(described, study) if described.datasets[n].study in LIVE_STUDIES
-    ]
+    described, studies = read_manifest(manifest), live_studies()
+    names = [n for n in datasets_of(described, study) if described.datasets[n].study in studies]
     if not names:
-        raise InputError(f"{manifest}: only these studies can run live: {listing(LIVE_STUDIES)}.")
+        raise InputError(f"{manifest}: only these studies can run live: {listing(studies)}.")
     name = _one(dataset, names, "dataset", manifest)
     with Meter() as meter:
-        cohort = cohort_from(described, name, overrides, meter)
+        cohort = cohort_of(resolve(described, name), overrides, meter)
     person = cohort.load(_one(subject, list(cohort.groups), "subject", manifest))
     for note in person.notes:
         tell(f"Note: {note}")
     decoder = live.train(person, method, all_trials=all_trials)
     live.save_decoder(decoder, out)
-    if cohort.study == "transitions" and "stop" not in person.events:
-        tell(
-            "Note: there are no stop events, so a walk will end when the start model falls silent."
-        )
     tell(f"{_described(decoder)} It learnt from {listing(decoder.trained_on['files'])}.")
     print(out)
 
@@ -68,7 +63,7 @@ def _one(chosen: str | None, choices: list[str], what: str, manifest: Path) -> s
 def _described(decoder: Decoder[Any]) -> str:
     origin = decoder.trained_on
     return (
-        f"The {decoder._snapshot().method} decoder of {origin['subject']} ({origin['kind']}) takes "
+        f"The {decoder.snapshot().method} decoder of {origin['subject']} ({origin['kind']}) takes "
         f"{len(decoder.channels)} channels at {decoder.sfreq:g} Hz."
     )
 
@@ -115,7 +110,7 @@ def _announce(decisions: Iterable[Decision], decoder: Decoder[Any], outlet: Mark
     def say(decision: Decision) -> None:
         if outlet:
             outlet.send(decision)
-        print(json.dumps(decision._record() | {"time_s": round(decision.time_s, 6)}), flush=True)
+        print(json.dumps(decision.record() | {"time_s": round(decision.time_s, 6)}), flush=True)
 
     ended = may_be_walking = False
     try:
@@ -127,5 +122,5 @@ def _announce(decisions: Iterable[Decision], decoder: Decoder[Any], outlet: Mark
             ended, may_be_walking = decision.status == "ended", walking
     finally:
         if not ended:
-            ending = decoder.interrupt(status="ended")
+            ending: Any = decoder.interrupt(status="ended")
             say(ending._replace(command="stand") if may_be_walking else ending)

@@ -1,58 +1,62 @@
 """The studies that can run live, and training a subject's decoder."""
 
-from collections.abc import Callable, Sequence
-from typing import Any, NamedTuple
+from collections.abc import Sequence
+from typing import Any, Protocol
 
 from gaitkit._errors import InputError, listing
-from gaitkit._validation import Strict
 from gaitkit.io import standard_name
 from gaitkit.preprocessing._stream import RATE_TOLERANCE, StreamDecoder
-from gaitkit.studies import attention, transitions
-from gaitkit.studies.attention import _decoder, _protocol
-from gaitkit.studies.transitions import _online
+from gaitkit.studies import BaseSubject, LiveDecoding
+from gaitkit.studies._core._registry import STUDIES
 
 Decoder = StreamDecoder
-Decision = _decoder.Decision | _online.Decision
 
 
-class LiveStudy(NamedTuple):
-    subject: type
-    model: type[Strict]
-    decoder: Callable[[Any], Decoder[Any]]
-    train: Callable[[Any, str, bool], tuple[Any, Sequence[Any]]]
-    method: str
-    """The one that its paper favours."""
+class Decision(Protocol):
+    """What every study's decisions have."""
+
+    @property
+    def time_s(self) -> float: ...
+    @property
+    def status(self) -> str: ...
+    def record(self) -> dict[str, Any]: ...
+    def marker(self) -> str | None: ...
 
 
-LIVE_STUDIES = {
-    "transitions": LiveStudy(
-        transitions.Subject, _online.Model, _online.Decoder, _online.train, "stockwell"
-    ),
-    "attention": LiveStudy(
-        attention.Subject, _decoder.Model, _decoder.Decoder, _protocol.train, "standardised"
-    ),
-}
+def live_studies() -> dict[str, LiveDecoding[Any]]:
+    return {name: study.live for name, study in STUDIES.usable().items() if study.live}
 
 
-def train(subject: Any, method: str | None = None, *, all_trials: bool = False) -> Decoder[Any]:
+def train(
+    subject: BaseSubject, method: str | None = None, *, all_trials: bool = False
+) -> Decoder[Decision]:
     """A decoder for one person.
 
     Parameters
     ----------
-    subject : Subject
-        Of `transitions` or `attention`, from `Cohort.load`.
+    subject : BaseSubject
+        From `Cohort.load`, of a study that can run live: `transitions` or `attention`.
     method : str, optional
         By default `stockwell` or `standardised`; or, if the settings leave that out, their first.
     all_trials : bool
         Learn from every trial. By default, only from those that train the evaluation's model,
         so that its scores are this decoder's.
+
+    Returns
+    -------
+    Decoder
+
+    Examples
+    --------
+    >>> from gaitkit import live
+    >>> from gaitkit.studies import open_cohort
+    >>> decoder = live.train(open_cohort(study="transitions").load("H1"), "fft")
+    >>> decoder.sfreq, decoder.trained_on["subject"]
+    (500.0, 'H1')
     """
-    study = next((s for s in LIVE_STUDIES.values() if isinstance(subject, s.subject)), None)
-    if study is None:
-        raise InputError(f"Only these studies can run live: {listing(LIVE_STUDIES)}.")
-    if method is None:
-        methods = subject.settings.methods
-        method = study.method if study.method in methods else methods[0]
+    studies = live_studies()
+    if (study := studies.get(getattr(subject, "study", ""))) is None:
+        raise InputError(f"Only these studies can run live: {listing(studies)}.")
     model, trials = study.train(subject, method, all_trials)
     decoder = study.decoder(model)
     decoder.trained_on = {

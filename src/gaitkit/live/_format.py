@@ -12,7 +12,7 @@ from gaitkit._errors import InputError, error_context, listing
 from gaitkit._files import make_folder, write_text
 from gaitkit._validation import Strict
 from gaitkit.io._text import read_text, require_file
-from gaitkit.live._decoders import LIVE_STUDIES, Decoder
+from gaitkit.live._decoders import Decoder, live_studies
 
 FORMAT_NAME, FORMAT_VERSION = "gaitkit decoder", 1
 _LARGEST_BYTES = 200_000_000
@@ -37,13 +37,13 @@ class _Content(Strict):
 
 def save_decoder(decoder: Decoder[Any], path: str | os.PathLike[str]) -> None:
     """Write a decoder as it now stands. Only an earlier decoder is ever overwritten."""
-    file, model = Path(path), decoder._snapshot()
+    file, model = Path(path), decoder.snapshot()
     require_free(file)
     content = {
         "format": FORMAT_NAME,
         "format_version": FORMAT_VERSION,
         "gaitkit": __version__,
-        "study": next(name for name, s in LIVE_STUDIES.items() if isinstance(model, s.model)),
+        "study": next(name for name, s in live_studies().items() if isinstance(model, s.model)),
         "trained_on": decoder.trained_on,
         "model": model.model_dump(mode="json"),
     }
@@ -76,14 +76,15 @@ def load_decoder(path: str | os.PathLike[str]) -> Decoder[Any]:
             f"{file}: a decoder of format {parsed.get('format_version')!r:.20}, and this gaitkit "
             f"knows format {FORMAT_VERSION}. Upgrade gaitkit, or train again."
         )
+    studies = live_studies()
     try:
         content = _Content.model_validate(parsed)
-        if content.study not in LIVE_STUDIES:
+        if content.study not in studies:
             raise InputError(
                 f"{file}: a decoder for '{content.study}', and this gaitkit runs only "
-                f"{listing(LIVE_STUDIES)} live. Upgrade gaitkit."
+                f"{listing(studies)} live. Upgrade gaitkit, or install that study's package."
             )
-        study = LIVE_STUDIES[content.study]
+        study = studies[content.study]
         model = study.model.model_validate(content.model)
     except ValidationError as error:
         first = error.errors()[0]

@@ -144,7 +144,7 @@ class Markers:
         if decision.status != self._status:
             self._status = decision.status
             self._outlet.push_sample([f"status/{decision.status}"])
-        if marker := decision._marker():
+        if marker := decision.marker():
             self._outlet.push_sample([marker])
 
     def close(self) -> None:

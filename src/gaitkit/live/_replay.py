@@ -49,7 +49,7 @@ def replay(
     def decisions() -> Iterator[Decision]:
         decoder.restart()
         signal, began = microvolts(raw, names), time.monotonic()
-        for decision in decoder._feed(pieces(signal, raw.info["sfreq"], bad_spans(raw), chunk)):
+        for decision in decoder.feed(pieces(signal, raw.info["sfreq"], bad_spans(raw), chunk)):
             if realtime:
                 time.sleep(max(began + decision.time_s - time.monotonic(), 0))
             yield decision

@@ -8,7 +8,7 @@ from gaitkit.plots._controls import (
     verdict,
     warnings_table,
 )
-from gaitkit.plots._tables import results_table, say, table
+from gaitkit.plots._tables import results_table, say, show_text, table
 from gaitkit.plots._transforms import five_transforms
 
 __all__ = [
@@ -20,6 +20,7 @@ __all__ = [
     "premovement",
     "results_table",
     "say",
+    "show_text",
     "table",
     "tradeoff",
     "transitions",

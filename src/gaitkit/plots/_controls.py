@@ -11,18 +11,20 @@ from gaitkit.plots._style import (
     BLUE,
     GREY,
     INK,
-    METHOD_COLOURS,
     ORANGE,
     PINK,
     legend_below,
+    method_colour,
     name_of,
     new_figure,
     plain,
+    score_of,
 )
-from gaitkit.plots._tables import Html, number, say, table
-from gaitkit.studies import Controls
-from gaitkit.studies._controls._table import EVERY, by_cell
+from gaitkit.plots._tables import Html, number, show_text, table
+from gaitkit.studies import Analysis, Controls
 from gaitkit.studies._controls._verdict import scores_of
+from gaitkit.studies._core._controls import EVERY, by_cell
+from gaitkit.studies._loading._subject import SubjectT
 
 _HEADINGS = {
     "score": "Score",
@@ -44,7 +46,7 @@ _MARKS = {
 _WARNINGS = {"chance": "At chance", "artifact": "Artefact", "drift": "Drift"}
 
 
-def verdict(controls: Controls) -> Html:
+def verdict(controls: Controls | Analysis[SubjectT]) -> Html:
     """What the controls say in plain words, with the warnings first and in bold."""
     findings = sorted(controls.verdict, key=lambda finding: finding.warning is None)
     items = (f"<strong>{escape(t)}</strong>" if warns else escape(t) for t, warns in findings)
@@ -54,9 +56,12 @@ def verdict(controls: Controls) -> Html:
 def controls_table(rows: pd.DataFrame, caption: str, kind: str) -> Html:
     """One subject's rows of `controls.csv`, with a column for each control."""
     wide = by_cell(_one_subject(rows)).set_index(["scenario", "event", "method"])
-    digits = 0 if rows.study.iloc[0] == "imagery" else 2
+    digits = score_of(rows).digits
+    if wide.empty:
+        return show_text("No control gave a number.")
     cells = pd.DataFrame(index=wide.index)
-    for key, heading in _HEADINGS.items():
+    further = {key: key for key in wide if key not in ("low", "high", *_HEADINGS)}
+    for key, heading in (_HEADINGS | further).items():
         if key == "interval" and "low" in wide:
             both = zip(wide.low, wide.high, strict=True)
             cells[heading] = [
@@ -81,10 +86,15 @@ def warnings_table(rows: pd.DataFrame, kind: str) -> Html:
     """Which of a cohort's subjects the controls warn of, from the rows of `controls.csv`."""
     flags = rows[(rows.method == EVERY) & rows.metric.str.startswith("warns_of_")]
     if flags.empty:
-        return say("No controls were run, so nothing here says whether a score is suspect.")
+        return show_text("No controls were run, so nothing here says whether a score is suspect.")
     wide = flags.pivot_table("value", "subject", "metric", sort=False)
     shown = {name: wide[f"warns_of_{key}"] for key, name in _WARNINGS.items()}
     cells = pd.DataFrame(shown).map(lambda warns: "warning" if warns else "")
+    failed = rows[rows.metric == "failed_controls"].set_index("subject").value
+    if len(failed):
+        cells["Controls that failed"] = [
+            f"{failed[s]:g}" if s in failed else "" for s in cells.index
+        ]
     return table(cells, "What the controls warn of; a subject's report says why", kind)
 
 
@@ -93,6 +103,8 @@ def controls_chart(rows: pd.DataFrame, title: str, kind: str) -> Figure:
     wide = scores_of(by_cell(_one_subject(rows))).reset_index(drop=True)
     figure, axes = new_figure(title, kind, 1.7 + 0.28 * len(wide))
     ax, places = axes[0, 0], np.arange(len(wide))
+    if wide.empty:  # every control failed, as the verdict says
+        return figure
     if "low" in wide:
         ax.hlines(places, wide.low, wide.high, color=INK, lw=1)
     ax.scatter(wide.score, places, 36, INK, label="score, 95% interval", zorder=3)
@@ -100,15 +112,14 @@ def controls_chart(rows: pd.DataFrame, title: str, kind: str) -> Figure:
         if key in wide:
             size = 160 if marker == "|" else 28
             ax.scatter(wide[key], places, size, colour, marker=marker, label=label, zorder=2)
-    wide["method"] = wide.method.str.replace("hjorth[", "Hjorth[")  # else only its window shows
     varying = [key for key in ("scenario", "event") if wide[key].nunique() > 1] + ["method"]
     ax.set_yticks(places, [plain(", ".join(map(name_of, row))) for row in wide[varying].to_numpy()])
     ax.set_ylim(len(wide) - 0.5, -0.5)
-    if rows.study.iloc[0] == "imagery":
-        ax.axvline(0, color=GREY, lw=0.8)
-        ax.set_xlabel("ΔP (%)")
+    if (score := score_of(rows)).is_rate:
+        ax.set_xlim(0, 1.02)
     else:
-        ax.set(xlim=(0, 1.02), xlabel="Balanced accuracy")
+        ax.axvline(0, color=GREY, lw=0.8)
+    ax.set_xlabel(plain(score.label))
     legend_below(figure, ax)
     return figure
 
@@ -123,7 +134,7 @@ def tradeoff(controls: Controls, kind: str) -> Figure:
         "A quicker rule fires more often", kind, 5.2, 2, len(events), sharex="col", sharey="row"
     )
     for (method, event), own in rules.groupby(["method", "event"], sort=False):
-        style = {"color": METHOD_COLOURS.get(method, INK), "label": plain(name_of(method))}
+        style = {"color": method_colour(method), "label": plain(name_of(method))}
         upper, lower = axes[:, events.index(event)]
         upper.plot(own.fp_per_min, own.latency_s, "o-", ms=3, **style)
         lower.plot(own.fp_per_min, 100 * own.tpr, "o-", ms=3, **style)

@@ -6,6 +6,7 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
+import pandas as pd
 from matplotlib import colormaps
 from matplotlib.axes import Axes
 from matplotlib.colors import to_hex
@@ -13,22 +14,22 @@ from matplotlib.figure import Figure
 
 from gaitkit._arrays import Array
 from gaitkit._errors import InputError, suggest
+from gaitkit.studies import Score
+from gaitkit.studies._core._registry import METHODS, STUDIES
 
 KINDS = ("published", "simulated", "measured")
 
 # The Okabe-Ito palette, which stays distinct under colour blindness.
 BLUE, ORANGE, GREEN, RED = "#0072B2", "#E69F00", "#009E73", "#D55E00"
 SKY, PINK, GREY, INK = "#56B4E9", "#CC79A7", "#8A8A8A", "#222222"
-METHOD_COLOURS = {"fft": BLUE, "hht": ORANGE, "stockwell": GREEN, "riemann": RED}
 LEVEL_COLOURS = {"low": SKY, "medium": ORANGE, "high": PINK}
 IDLE, ACTIVE = SKY, PINK
 ENERGY_MAP = "viridis"
 ENERGY_RANGE_DB = 30
+# A method with the window that it was scored in, as in `riemann[-1,0]`.
+WINDOWED = re.compile(r"(?!filter\[)(.+)\[(.+),(\S+)\]")
 
 _NAMES = {
-    "fft": "FFT",
-    "hht": "Hilbert-Huang",
-    "stockwell": "Stockwell",
     "pseudo_online": "pseudo-online",
     "car": "common average",
     "laplacian": "Laplacian",
@@ -50,15 +51,31 @@ _NAMES = {
 
 def name_of(key: str) -> str:
     """What a reader calls a method, scenario or metric."""
-    if str(key).startswith("hjorth["):
-        return f"{key.removeprefix('hjorth').replace(',', ', ')} s"
-    if window := re.fullmatch(r"(?!filter)(.+)\[(.+),(\S+)\]", str(key)):
-        return f"{window[1]} [{window[2]}, {window[3]}] s"
+    if window := WINDOWED.fullmatch(str(key)):
+        return f"{name_of(window[1])} [{window[2]}, {window[3]}] s"
     if re.fullmatch(r"imf\d+", str(key)):
         return key.upper()
     if band := re.fullmatch(r"filter\[([\d.]+),([\d.]+)\]", str(key)):
         return f"{band[1]} to {band[2]} Hz"
-    return _NAMES.get(key, key)
+    method = METHODS.usable().get(key)
+    return (method and method.label) or _NAMES.get(key, key)
+
+
+def method_colour(name: str) -> str:
+    """Its own if it has one. The others take the palette's spare colours, in turn."""
+    methods = METHODS.usable()
+    if name in methods and (own := methods[name].colour):
+        return own
+    others = [
+        key for key, method in methods.items() if METHODS.is_plugin(key) and not method.colour
+    ]
+    return (SKY, PINK, GREY)[others.index(name) % 3] if name in others else INK
+
+
+def score_of(rows: pd.DataFrame) -> Score:
+    """The main score of these results' study, which may not be installed any more."""
+    study = STUDIES.usable().get(rows.study.iloc[0])
+    return study.score if study else Score()
 
 
 def mode_colour(index: int, n_modes: int) -> str:

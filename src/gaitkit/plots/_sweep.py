@@ -9,18 +9,13 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from gaitkit._errors import InputError
 from gaitkit.plots import _style
-from gaitkit.plots._style import METHOD_COLOURS, labelled, name_of, new_figure, plain
+from gaitkit.plots._style import labelled, method_colour, name_of, new_figure, plain, score_of
 from gaitkit.studies._core._results import RESULT_KEYS
 
 CAUTION = "The best of these is not a test score: confirm it on recordings that were not swept."
-_HEADLINES = {
-    "transitions": "metric == 'balanced_accuracy'",
-    "premovement": "metric == 'balanced_accuracy'",
-    "imagery": "metric == 'delta_p_pct' and event == 'imagery'",
-    "attention": "metric == 'success_rate'",
-}
-_OTHER_COLOURS = (_style.SKY, _style.PINK, _style.INK, _style.GREY, *METHOD_COLOURS.values())
+_OTHER_COLOURS = (_style.SKY, _style.PINK, _style.INK, _style.GREY, _style.BLUE, _style.ORANGE)
 _MARKERS = "osD^vP*"
 _TALLEST_INCHES = 40
 
@@ -45,7 +40,10 @@ def sweep_chart(table: pd.DataFrame, kinds: Mapping[str, str]) -> Figure:
     methods = dict.fromkeys(method for rows in shown.values() for method in rows.method)
     colours = cycle(_OTHER_COLOURS)
     looks = {
-        method: {"color": METHOD_COLOURS.get(method) or next(colours), "marker": marker}
+        method: {
+            "color": own if (own := method_colour(method)) != _style.INK else next(colours),
+            "marker": marker,
+        }
         for method, marker in zip(methods, cycle(_MARKERS))
     }
     for (name, rows), panels in zip(shown.items(), axes, strict=True):
@@ -64,10 +62,16 @@ def sweep_chart(table: pd.DataFrame, kinds: Mapping[str, str]) -> Figure:
 
 def _headline(rows: pd.DataFrame) -> pd.DataFrame:
     """One dataset's main metric, averaged over each subject's events and sessions."""
-    rows = rows.query(_HEADLINES[rows.study.iloc[0]])
+    score = score_of(rows)
+    rows = rows[
+        (rows.metric == score.metric)
+        & (rows.event == (rows.event if score.event is None else score.event))
+    ]
+    if rows.empty:
+        raise InputError(f"The results have no '{score.metric}'. Correct the study's Score.")
     swept = rows.drop(columns=[*RESULT_KEYS, "value"]).dropna(axis=1)
     labels = ["\n".join(fill(f"{k}={v}", 40) for k, v in r.items()) for _, r in swept.iterrows()]
-    keys = ["point", "scenario", "method", "metric", "subject"]
+    keys = ["point", "scenario", "method", "study", "subject"]
     return rows.assign(point=labels).groupby(keys, sort=False).value.mean().reset_index()
 
 
@@ -83,6 +87,4 @@ def _draw(ax: Axes, rows: pd.DataFrame, points: list[str], looks: dict[str, dict
     for line in range(0, len(points), 2):
         ax.axhspan(line - 0.5, line + 0.5, color=_style.GREY, alpha=0.1, lw=0)
     ax.set_yticks(range(len(points)), map(plain, points), fontsize=8)
-    metric = rows.metric.iloc[0]
-    label = "Power change in imagery (%)" if metric == "delta_p_pct" else name_of(metric)
-    ax.set(ylim=(len(points) - 0.5, -0.5), xlabel=label)
+    ax.set(ylim=(len(points) - 0.5, -0.5), xlabel=plain(score_of(rows).label))

@@ -6,7 +6,7 @@ from typing import Any
 
 import pandas as pd
 
-from gaitkit.plots._style import labelled, name_of
+from gaitkit.plots._style import WINDOWED, labelled, name_of
 
 _PERCENT: tuple[str, ...] = ("tpr", "precision", "accuracy", "sensitivity", "specificity")
 _PERCENT += ("success_rate", "rejected_data", "held_epochs")
@@ -40,9 +40,12 @@ class Html:
         return f'<div class="gaitkit tex2jax_ignore mathjax_ignore">{self.html}</div>'
 
 
-def say(*sentences: str) -> Html:
+def show_text(*sentences: str) -> Html:
     """A paragraph for each, so that prose can quote what the code has just computed."""
     return Html("".join(f"<p>{escape(sentence)}</p>" for sentence in sentences))
+
+
+say = show_text  # its earlier name
 
 
 def table(frame: pd.DataFrame, caption: str, kind: str | None = None) -> Html:
@@ -75,7 +78,7 @@ def results_table(results: pd.DataFrame, caption: str, kind: str) -> Html:
 
 
 def _window_name(key: Any) -> Any:
-    return name_of(key) if str(key).startswith(("hjorth[", "riemann[")) else key
+    return name_of(key) if WINDOWED.fullmatch(str(key)) else key
 
 
 def _heading(metric: str) -> str:

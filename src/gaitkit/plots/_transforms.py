@@ -10,10 +10,12 @@ from gaitkit import transforms
 from gaitkit._arrays import Array, as_signal
 from gaitkit._errors import InputError
 from gaitkit.plots._style import (
+    BLUE,
     ENERGY_MAP,
     ENERGY_RANGE_DB,
+    GREEN,
     INK,
-    METHOD_COLOURS,
+    ORANGE,
     PINK,
     SKY,
     decibels,
@@ -22,7 +24,7 @@ from gaitkit.plots._style import (
     new_figure,
 )
 
-COLOURS = METHOD_COLOURS | {"wavelet": PINK, "Burg": SKY}
+COLOURS = {"fft": BLUE, "hht": ORANGE, "stockwell": GREEN, "wavelet": PINK, "Burg": SKY}
 _BAND_HZ = (4.0, 50.0)
 
 

@@ -13,11 +13,10 @@ from gaitkit.project._describe import printable
 from gaitkit.project._guess import Guess, sensors_of
 from gaitkit.project._inventory import Recording
 from gaitkit.project._subjects_by_name import Place
-from gaitkit.studies._core._registry import STUDIES
+from gaitkit.studies._core._registry import STUDIES, get_study
+from gaitkit.studies._core._study import AnyStudy, requirements_of
 
 _MOST_PARTS = 5
-_FEWEST_TRIALS = 2
-_SENSORS = {"transitions": ("motion",), "premovement": ("insole", "emg")}
 
 
 @dataclass
@@ -27,23 +26,23 @@ class Draft:
     guess: Guess
     subjects: dict[str, list[tuple[Recording, Place]]] = field(default_factory=dict)
 
+    @property
+    def study(self) -> AnyStudy:
+        return get_study(self.guess.study)
+
     def fault(self, recording: Recording) -> str | None:
         """Why a recording is no use to the study that was guessed."""
-        events, study = self.guess.events, self.guess.study
+        events, study = self.guess.events, self.study
         if recording.fault:
             return recording.fault
         if not events:
-            has_sensors = sensors_of(recording) & set(_SENSORS.get(study, ()))
+            has_sensors = sensors_of(recording) & set(study.sensors)
             return None if has_sensors else "it has neither a marker named above nor a sensor."
         lacking = [e for e, names in events.items() if not set(names) & set(recording.markers)]
-        needed = {"imagery": ["rest", "imagery"], "attention": []}.get(
-            study, self.guess.settings.get("event_types", events)
-        )
-        if (
-            missed := lacking
-            if len(lacking) == len(events)
-            else [e for e in lacking if e in needed]
-        ):
+        needed = requirements_of(
+            study, study.settings.model_construct(**self.guess.settings)
+        ).events
+        if missed := [e for e in lacking if e in needed or len(lacking) == len(events)]:
             return f"it has no marker for {' or '.join(missed)}."
         return None
 
@@ -55,7 +54,7 @@ class Draft:
     def lines(self) -> list[str]:
         guess = self.guess
         lines = [f"  {scalar(self.name)}:"]
-        others = listing(study for study in STUDIES if study != guess.study)
+        others = listing(study for study in STUDIES.usable() if study != guess.study)
         lines += [f"    study: {guess.study}  # or {others}"]
         lines += ["    kind: simulated"] if (self.folder / "truth.json").is_file() else []
         lines += comment(guess.remark, 4)
@@ -90,7 +89,7 @@ class Draft:
                 if recording.fault or self.usable:
                     lines += comment(f"CHOOSE: {fault}", 10)
                 entry |= {"bad": True} if set_aside else {}
-            elif self.guess.study == "transitions" and n_sound < _FEWEST_TRIALS:
+            elif n_sound < self.study.drafting.fewest_trials:
                 entry["split_into"] = self._n_parts(recording)
                 remarks["split_into"] = "a model is tested on trials that it did not learn from"
             for number, (key, value) in enumerate(entry.items()):
@@ -100,7 +99,7 @@ class Draft:
 
     def _companions(self, recording: Recording) -> dict[str, Any]:
         entry: dict[str, Any] = {}
-        sensors = () if self.guess.events else _SENSORS.get(self.guess.study, ())
+        sensors = () if self.guess.events else self.study.sensors
         for key in ("marker_files", *sensors):
             files = recording.companions.get(key, [])
             if not files and key in recording.inside:

@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -11,47 +11,10 @@ import numpy as np
 from gaitkit._errors import listing
 from gaitkit.io import electrode_positions
 from gaitkit.project._inventory import Recording
-from gaitkit.studies._core._registry import study_named
+from gaitkit.studies._core._registry import STUDIES, get_study
 
-_MOVE = r"(?:walk(?:ing)?|gait|move(?:ment)?|step|emg)"
-# Each event's likely markers, in lower case and without punctuation. The likeliest come first.
-_NAMES = {
-    "imagery": {
-        "rest": ["rest|relax(?:ed)?", "402"],
-        "imagery": ["(?:motor)?imag(?:ery|ine|ination)|mi", "404"],
-        "count": ["(?:reverse)?count(?:ing)?|subtract(?:ion)?", "406"],
-        "move": ["move"],
-        "walk": ["walk"],
-    },
-    "attention": {level: [f"{level}(?:attention)?"] for level in ("low", "medium", "high")},
-    "transitions": {
-        "start": [
-            f"{_MOVE}(?:start|onset|initiation)s?|(?:start|begin){_MOVE}",
-            "initiation(?:left|right)|(?:rexcommand)?x8",
-            "starts?|go|onsets?|initiation",
-            f"{_MOVE}",
-        ],
-        "stop": [
-            f"{_MOVE}(?:stop|offset|end|termination)s?|(?:stop|end){_MOVE}",
-            "standingstill|(?:rexcommand)?x5",
-            "stops?|halt|offsets?|termination",
-            "stand(?:ing)?",
-        ],
-    },
-}
 _SHORTEST_CYCLE_S = 3.0
 _N_ELECTRODES = 9
-_AFTER_CUE = {"active_s": [0, 4], "gap_s": 0}
-# Tried in turn, if the paper's windows do not fit between the events.
-OTHER_WINDOWS: dict[str, list[dict[str, Any]]] = {
-    "transitions": [
-        {"event_types": ["start"]},
-        _AFTER_CUE,
-        {"active_s": [-1, 1.5], "gap_s": 0, "idle_s": 2.5},
-        {"active_s": [0, 2], "gap_s": 0, "idle_s": 2, "consecutive": 4},
-    ],
-    "premovement": [{"event_types": ["start"]}, {"folds": 5}, {"windows_s": [[-1, 0]], "folds": 5}],
-}
 
 
 @dataclass
@@ -88,34 +51,34 @@ def guess(recordings: Sequence[Recording]) -> Guess:
 
 
 def _events(recordings: Sequence[Recording], counts: Counter[str]) -> Guess:
-    named = {study: _named(events, counts) for study, events in _NAMES.items()}
-    by_name = "Guessed from the markers' names."
-    if {"rest", "imagery"} <= set(named["imagery"]):
-        return Guess("imagery", named["imagery"], by_name)
-    if len(named["attention"]) > 1:
-        return Guess("attention", named["attention"], by_name)
-
     sensors = Counter(sensor for each in recordings for sensor in sensors_of(each))
     common = {sensor for sensor, count in sensors.items() if count > len(recordings) / 2}
-    study = "premovement" if common and "motion" not in common else "transitions"
-    events = named["transitions"]
+    studies = STUDIES.usable()
+    named = {name: _named(study.drafting.markers, counts) for name, study in studies.items()}
+    name = max(studies, key=lambda name: studies[name].drafting.suits(set(named[name]), common))
+    study, events, by_name = studies[name], named[name], "Guessed from the markers' names."
+    if events and not study.sensors:
+        return Guess(name, events, by_name)
     # A lone "start" in each file may only be that of the recording; then sensors know better.
-    n_starts = sum(counts[name] for name in events.get("start", ()))
-    if n_starts and (n_starts > len(recordings) or not common):
-        return Guess(study, events, by_name)
+    n_first = sum(counts[marker] for event in study.events[:1] for marker in events.get(event, ()))
+    if n_first and (n_first > len(recordings) or not common):
+        return Guess(name, events, by_name)
     if common:
-        return Guess(study, {}, "The sensors' files give the events, unless you name markers here.")
-    if set(counts) == {"T0", "T1", "T2"}:
-        found = Guess(study, {"start": ["T2"]}, "CHOOSE: in BCI2000's tasks, T2 may mean feet.")
-        found.set("These markers are cues, which the movement follows.", **_AFTER_CUE)
-        return found
-    if cyclic := _cyclic(recordings):
-        return Guess(study, cyclic, "CHOOSE: a guess, from the markers' order alone.")
+        return Guess(name, {}, "The sensors' files give the events, unless you name markers here.")
+    if {"start", "stop"} <= set(study.events):
+        if set(counts) == {"T0", "T1", "T2"}:
+            found = Guess(name, {"start": ["T2"]}, "CHOOSE: in BCI2000's tasks, T2 may mean feet.")
+            found.set(
+                "These markers are cues, which the movement follows.", **study.drafting.after_cue
+            )
+            return found
+        if cyclic := _cyclic(recordings):
+            return Guess(name, cyclic, "CHOOSE: a guess, from the markers' order alone.")
     remark = "CHOOSE: no events were found. Name markers here, or give each trial a sensor's file."
-    return Guess(study, {}, remark)
+    return Guess(name, {}, remark)
 
 
-def _named(events: dict[str, list[str]], counts: Counter[str]) -> dict[str, list[str]]:
+def _named(events: Mapping[str, Sequence[str]], counts: Counter[str]) -> dict[str, list[str]]:
     def plain(name: str) -> list[str]:
         return [re.sub(r"[\W_]", "", part).casefold() for part in (name, name.rpartition(":")[2])]
 
@@ -156,13 +119,13 @@ def _cyclic(recordings: Sequence[Recording]) -> dict[str, list[str]]:
 
 def _adapt(found: Guess, recordings: Sequence[Recording]) -> None:
     """Set what the recordings cannot meet of the paper's settings."""
-    defaults = study_named(found.study).settings().model_dump()
+    defaults = get_study(found.study).settings().model_dump()
     dead = {
         n for each in recordings if each.quality for n in each.quality.flat + each.quality.broken
     }
     caps = [set(each.electrodes) - dead for each in recordings]
     shared = [name for name in recordings[0].electrodes if all(name in cap for cap in caps)]
-    wanted = defaults["electrodes"] or ()
+    wanted = defaults.get("electrodes") or ()
     if shared and not set(wanted) <= set(shared):
         apart = np.linalg.norm(electrode_positions(shared) - electrode_positions(["Cz"]), axis=1)
         nearest = [shared[i] for i in sorted(np.argsort(apart, kind="stable")[:_N_ELECTRODES])]
@@ -179,5 +142,5 @@ def _adapt(found: Guess, recordings: Sequence[Recording]) -> None:
         found.set(f"The recordings hold nothing above {nyquist:g} Hz.", bands_hz=within)
     peaks = Counter(each.quality.mains_hz for each in recordings if each.quality)
     mains = next((hertz for hertz, _ in peaks.most_common() if hertz), None)
-    if mains and mains != defaults["notch_hz"]:
+    if mains and mains != defaults.get("notch_hz", mains):
         found.set("The mains, as seen in the recordings.", notch_hz=mains)

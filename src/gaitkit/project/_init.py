@@ -10,17 +10,19 @@ from pathlib import Path
 
 from gaitkit._console import Meter, tell
 from gaitkit._errors import InputError, counted, listing
-from gaitkit._files import MANIFEST_NAME, NOTEBOOKS, make_folder
+from gaitkit._files import MANIFEST_NAME, make_folder
 from gaitkit.io import read_manifest
+from gaitkit.io._manifest._resolved import resolve
 from gaitkit.io._manifest._schema import manifest_of
 from gaitkit.io._manifest._yaml import parse_yaml
 from gaitkit.io._recording import RECORDING_SUFFIXES
 from gaitkit.project._describe import printable, quoted
 from gaitkit.project._draft import Draft, comment, disabled
-from gaitkit.project._guess import OTHER_WINDOWS, guess
+from gaitkit.project._guess import guess
 from gaitkit.project._inventory import Recording, candidates, in_order, look_at, role_of
 from gaitkit.project._subjects_by_name import owner, places
-from gaitkit.studies._core._cohort import cohort_from
+from gaitkit.studies._core._cohort import cohort_of
+from gaitkit.studies._core._registry import STUDIES, warn_of_plugins
 
 _HEAD = (
     "# Drafted by `gaitkit init` from the files' names and contents. Read it through: are the",
@@ -53,6 +55,7 @@ def init(folder: Path, notebooks: bool | None, ask: Callable[[], bool]) -> None:
 
 
 def _draft(folder: Path, manifest: Path) -> None:
+    warn_of_plugins()
     recordings, unused = _gather(folder)
     if not recordings:
         raise InputError(
@@ -143,13 +146,13 @@ def _with_room(draft: Draft, manifest: Path) -> Draft:
     """With other windows, if the first subject loads with those and not with the paper's."""
     if not draft.usable:
         return draft
-    for changes in [{}, *OTHER_WINDOWS.get(draft.guess.study, [])]:
+    for changes in [{}, *draft.study.drafting.fallbacks]:
         tried = deepcopy(draft)
         tried.guess.set("With the paper's value, too few events can be used.", **changes)
         document = parse_yaml("\n".join([*_HEAD, *tried.lines()]), str(manifest))
         try:
             with warnings.catch_warnings(action="ignore"):
-                cohort_from(manifest_of(manifest, document), draft.name, {}).load()
+                cohort_of(resolve(manifest_of(manifest, document), draft.name), {}).load()
         except InputError as error:
             if "too few events" in str(error):
                 continue
@@ -175,15 +178,19 @@ def _write_new(file: Path, text: str) -> None:
 def _copy_notebooks(manifest: Path) -> None:
     """Each study's, set to the manifest. One that is there already is the user's, and stays."""
     target = manifest.parent / "notebooks"
-    studies = dict.fromkeys(entry.study for entry in read_manifest(manifest).datasets.values())
-    sources = [file for file in sorted(NOTEBOOKS.glob("*/*.ipynb")) if file.parent.name in studies]
-    new = [file for file in sources if not (target / file.relative_to(NOTEBOOKS)).exists()]
-    for source in new:
+    used = {entry.study for entry in read_manifest(manifest).datasets.values()}
+    sources = {
+        target / name / file.name: file
+        for name, study in STUDIES.usable().items()
+        if name in used and study.notebooks
+        for file in sorted(Path(study.notebooks).glob("*.ipynb"))
+    }
+    new = {copy: file for copy, file in sources.items() if not copy.exists()}
+    for copy, source in new.items():
         notebook = json.loads(source.read_text(encoding="utf-8"))
         for cell in notebook["cells"]:
             if "parameters" in cell["metadata"].get("tags", ()):
                 cell["source"] = _set_manifest(cell["source"], manifest)
-        copy = target / source.relative_to(NOTEBOOKS)
         make_folder(copy.parent)
         _write_new(copy, json.dumps(notebook, indent=1, ensure_ascii=False) + "\n")
     kept = f", and left the {len(sources) - len(new)} that were there" * (len(new) < len(sources))

@@ -1,19 +1,46 @@
-"""The papers' analyses: settings and steps that end in tidy tables."""
+"""Cohorts and their analysis, and the contracts by which studies and methods are added."""
 
-from gaitkit.studies._controls._table import Controls, read_controls
+from gaitkit.studies._core._analysis import Analysis, analyse_subject, evaluate_cohort
 from gaitkit.studies._core._cohort import Cohort, open_cohort
-from gaitkit.studies._core._cohort_tables import evaluate_cohort
+from gaitkit.studies._core._controls import Controls, ControlsBuilder, Finding, read_controls
+from gaitkit.studies._core._method import Method, MethodContext, SavedClassifier, Signal
 from gaitkit.studies._core._parameters import check_parameters
 from gaitkit.studies._core._real_controls import real_controls
+from gaitkit.studies._core._registry import get_method, get_study
 from gaitkit.studies._core._results import Evaluation, read_results
+from gaitkit.studies._core._study import Drafting, LiveDecoding, Requirements, Score, Study
 from gaitkit.studies._core._sweep import sweep
+from gaitkit.studies._loading._opened import Recording
+from gaitkit.studies._loading._source import SubjectSource
+from gaitkit.studies._loading._subject import BaseSubject, BaseTrial
+from gaitkit.studies._settings import BaseSettings
 
 __all__ = [
+    "Analysis",
+    "BaseSettings",
+    "BaseSubject",
+    "BaseTrial",
     "Cohort",
     "Controls",
+    "ControlsBuilder",
+    "Drafting",
     "Evaluation",
+    "Finding",
+    "LiveDecoding",
+    "Method",
+    "MethodContext",
+    "Recording",
+    "Requirements",
+    "SavedClassifier",
+    "Score",
+    "Signal",
+    "Study",
+    "SubjectSource",
+    "analyse_subject",
     "check_parameters",
     "evaluate_cohort",
+    "get_method",
+    "get_study",
     "open_cohort",
     "read_controls",
     "read_results",

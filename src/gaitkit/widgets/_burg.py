@@ -55,7 +55,7 @@ def burg_explorer(subject: Subject) -> Explorer:
         middles.append(list(own)[len(own) // 2])
     rows = {name: row for row, name in enumerate(subject.electrodes)}
     shown = "Cz" if "Cz" in rows else subject.electrodes[0]
-    default = settings._order_at(sfreq)
+    default = settings.order_at(sfreq)
     orders = {str(n): n for n in sorted({*_ORDERS, default}) if n <= settings.epoch_s * sfreq / 2}
     controls = {
         "begin": Control("Epoch from", begins, middles[0], [*middles[:3], list(begins)[-1]], True),

@@ -56,7 +56,7 @@ def whole_trial_explorer(subject: Subject, electrode: str | None) -> Explorer:
         piece = trial.signal[row, taken][: method.most_samples]
         # Mirrored out to one length, every piece finds the modes of its noise already made.
         spare = method.most_samples - len(piece) if method.ensemble == "ceemdan" else 0
-        found = changed._decompose(np.pad(piece, (0, spare), "reflect")).imfs
+        found = changed.decompose(np.pad(piece, (0, spare), "reflect")).imfs
         imfs[:, taken][:, : len(piece)] = found[:, : len(piece)]
         return imfs[imfs.any(axis=-1)]
 

@@ -7,11 +7,11 @@ from scipy.signal import welch
 
 from gaitkit._arrays import Array
 from gaitkit.io._channels._electrodes import electrode_row
-from gaitkit.plots._style import ACTIVE, BLUE, GREEN, GREY, IDLE, decibels, labelled, name_of
+from gaitkit.plots._style import ACTIVE, BLUE, GREEN, GREY, IDLE, decibels, labelled
 from gaitkit.plots.premovement._cleaning import SHOWN_S, Stages, row_spacing
 from gaitkit.plots.premovement._features import IDLE_NAMES, PARAMETER_LABELS
 from gaitkit.studies.premovement import Subject
-from gaitkit.studies.premovement._settings import Window, method_name
+from gaitkit.studies.premovement._settings import Window
 from gaitkit.studies.premovement._windows import band_signals, make_features
 from gaitkit.widgets._explorer import Control, Explorer
 from gaitkit.widgets._scene import Line, Panel, Range, Scene
@@ -99,7 +99,7 @@ def hjorth_explorer(subject: Subject, electrode: str | None = None) -> Explorer:
     numbers = points.groupby("event").cumcount() + 1
     events = {f"{kind} {numbers[i]}": i for i, kind in points.event.items()}
     rows = {name: row for row, name in enumerate(names)}
-    windows = {name_of(method_name(window)): window for window in settings.windows_s}
+    windows = {f"[{window[0]:zg}, {window[1]:zg}] s": window for window in settings.windows_s}
     controls = {
         "event": Control("Event", events, next(iter(events)), list(events)[:6]),
         "row": Control("Electrode", rows, names[electrode_row(names, electrode)], names[:3]),

@@ -51,8 +51,8 @@ def transform_explorer() -> Explorer:
         plane = planes[method] if method in planes else spectra[method][:, None].repeat(400, axis=1)
         image = Image(plane.reshape(len(freqs), 100, -1).max(axis=-1), levels, "dB")
         picture = Panel(time, band, "Time (s)", "Frequency (Hz)", 190, image=image)
-        lines = [Line(spectra["fft"], band, GREY, "FFT")] * (method != "fft")
-        lines.append(Line(spectra[method], band, COLOURS[method], name_of(method)))
+        colours = {"fft": GREY} | {method: COLOURS[method]}
+        lines = [Line(spectra[key], band, colour, name_of(key)) for key, colour in colours.items()]
         spectrum = Panel(band, (levels[0], 2), "Frequency (Hz)", "dB below peak", 110, lines)
         timeless = "" if method in planes else f" {name_of(method)} cannot say when."
         return Scene(f"The signal holds {_TRUTHS[name]}.{timeless}", [trace, picture, spectrum])

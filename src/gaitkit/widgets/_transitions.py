@@ -6,13 +6,14 @@ from typing import Any
 import numpy as np
 
 from gaitkit import transforms
+from gaitkit.features import FFTFeatures
 from gaitkit.features._bands import in_band
 from gaitkit.plots._style import (
     ENERGY_RANGE_DB,
     GREY,
-    METHOD_COLOURS,
     decibels,
     labelled,
+    method_colour,
     name_of,
 )
 from gaitkit.plots.transitions._epoch import mode_names
@@ -156,16 +157,17 @@ def _spectrum(
     extractor = make_features(method, excerpt.sfreq, settings)
     shown = _shown_band(settings, excerpt.sfreq)
     values, freqs = extractor.spectrum(excerpt.epoch, *shown)
-    x, levels, unit = (freqs[0], freqs[-1]), decibels(values), "µV²" if method == "fft" else "µV² s"
+    takes_peaks = not isinstance(extractor, FFTFeatures)
+    x, levels, unit = (freqs[0], freqs[-1]), decibels(values), "µV² s" if takes_peaks else "µV²"
     lines, top = [], levels.max()
     if with_idle:
         usual = decibels(extractor.spectrum(excerpt.idle_epochs, *shown).values.mean(axis=0))
         lines, top = [Line(usual, x, GREY, "mean of the idle window")], usual.max()
     y = (top - ENERGY_RANGE_DB, max(top + 6, levels.max() + 4))
-    lines.append(Line(levels.clip(y[0]), x, METHOD_COLOURS[method], "this epoch"))
+    lines.append(Line(levels.clip(y[0]), x, method_colour(method), "this epoch"))
 
     features, dots = extractor.features_of(values, freqs), []
-    if method != "fft":
+    if takes_peaks:
         for band in settings.bands_hz:
             inside = in_band(freqs, *band)
             peak = levels[inside].argmax()

@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from gaitkit.plots._tables import Html, folded, say, table
+from gaitkit.plots._tables import Html, folded, show_text, table
 from gaitkit.studies.attention import Summary
 from gaitkit.studies.attention._summary import DAY
 
@@ -15,7 +15,7 @@ def success_tables(summary: Summary, kind: str) -> Html:
     people = _in_percent(summary.by_subject, ["success_rate", "sd", "chance_low", "chance_high"])
     lost = (100 * summary.rejected.dropna(axis=1, how="all")).rename(columns=_HEADINGS)
     caption = "Success rate with the frozen model (%)"
-    details = table(people, f"{caption}, by subject", kind) + say(*summary.notes)
+    details = table(people, f"{caption}, by subject", kind) + show_text(*summary.notes)
     details += table(lost, "Rejected data on the first day (%)", kind)
     if _one_subject(people):
         return details
@@ -36,7 +36,7 @@ def standardisation_table(results: pd.DataFrame, kind: str) -> Html:
     rows = results[(results.scenario == "online") & (results.metric == "success_rate")]
     wide = 100 * rows.pivot_table("value", DAY, "method", sort=False)
     if wide.shape[1] < 2:
-        return say("To see what the standardisation adds, run both methods.")
+        return show_text("To see what the standardisation adds, run both methods.")
     wide["it adds"] = wide.standardised - wide.unstandardised
     means = _with_days(wide.groupby(DAY[:2], sort=False).mean())
     caption = "Success rate with and without the standardisation (%)"

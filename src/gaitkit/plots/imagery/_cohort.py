@@ -14,8 +14,8 @@ def change_boxes(summary: Summary, kind: str, electrode: str | None = None) -> F
 
     More than six subjects are pooled.
     """
-    rows = summary._trials[summary._trials.method.str.startswith("imf")]
-    name = summary._electrode(electrode)
+    rows = summary.power_by_trial[summary.power_by_trial.method.str.startswith("imf")]
+    name = summary.electrode(electrode)
     subjects = list(rows.groupby("subject", sort=False))
     if len(subjects) > _MOST_ROWS:
         subjects = [("Everyone", rows)]
@@ -54,12 +54,12 @@ def modes_and_bands(summary: Summary, kind: str) -> Figure:
 
 def peak_times(summary: Summary, kind: str) -> Figure:
     """Every trial's and electrode's peak time, against where peaks would fall by chance."""
-    found = summary._select(summary.peak_metric, "imagery")
+    found = summary.rows(summary.peak_metric, "imagery")
     methods = list(found.method.unique())
     # A chance time is the middle of its window: from the cue, that is half the window's length.
     keys = ["subject", "trial"]
     middles, halves = (
-        summary._select(metric, "chance").groupby(keys).value.first()
+        summary.rows(metric, "chance").groupby(keys).value.first()
         for metric in (summary.peak_metric, "peak_after_cue_s")
     )
     half = halves[middles.index].to_numpy()

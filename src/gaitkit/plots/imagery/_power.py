@@ -23,7 +23,7 @@ def intention(subject: Subject) -> Figure:
     )
     window = trial.samples(block.intention)
     times = trial.times[window] - block.cue
-    for method, colour in zip(subject.settings._intention_methods, (ORANGE, BLUE), strict=True):
+    for method, colour in zip(subject.settings.intention_methods, (ORANGE, BLUE), strict=True):
         powers = instantaneous_power(trial, method)[:, window]
         for ax, power in zip(axes.flat, powers, strict=False):
             ax.plot(times, power, color=colour, lw=0.9, label=name_of(method))

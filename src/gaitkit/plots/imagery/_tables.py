@@ -4,7 +4,7 @@ import pandas as pd
 
 from gaitkit.evaluation._permutation import LEVEL
 from gaitkit.plots._style import name_of
-from gaitkit.plots._tables import Html, folded, number, say, table
+from gaitkit.plots._tables import Html, folded, number, show_text, table
 from gaitkit.studies.imagery import Summary
 
 _CONTRASTS = {
@@ -22,8 +22,8 @@ def power_tables(summary: Summary, kind: str, electrode: str | None = None) -> H
         "ΔP (%), mean ± SD over the electrodes, as in the paper's Table 3",
         kind,
     )
-    if not summary._trials.empty:
-        name = summary._electrode(electrode)
+    if not summary.power_by_trial.empty:
+        name = summary.electrode(electrode)
         caption = f"ΔP (%) at {name}, mean ± SD over the trials, as in the paper's Table 2"
         one = _by_subject(_with_sd(summary.at(electrode), 1))
         pieces += table(one[one.index.str.startswith("IMF")], caption, kind)
@@ -76,7 +76,7 @@ def statistics_tables(summary: Summary, kind: str) -> Html:
         else "Shapiro-Wilk needs three trials."
     )
     return (
-        say(*summary.notes, verdict)
+        show_text(*summary.notes, verdict)
         + folded("Every normality test", shown(normality, "Shapiro-Wilk of ΔP"))
         + shown(summary.between_subjects, "Kruskal-Wallis of ΔP between subjects")
         + shown(summary.pairs, "Mann-Whitney of ΔP between pairs of subjects")
@@ -94,7 +94,7 @@ def _between_electrodes(tests: pd.DataFrame, kind: str) -> Html:
     )
     named = tests.rename(index=name_of, level="method")
     every = table(named, "Kruskal-Wallis of ΔP between electrodes", kind)
-    return say(count) + folded("Every test between electrodes", every)
+    return show_text(count) + folded("Every test between electrodes", every)
 
 
 def _by_subject(cells: pd.Series) -> pd.DataFrame:

@@ -5,7 +5,7 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from gaitkit.plots._style import BLUE, GREEN, GREY, INK, ORANGE, legend_below, name_of, new_figure
-from gaitkit.plots._tables import Html, folded, mean_and_sd, say, table
+from gaitkit.plots._tables import Html, folded, mean_and_sd, show_text, table
 from gaitkit.plots.premovement._features import IDLE_NAMES
 from gaitkit.studies._core._results import one_scenario
 from gaitkit.studies.premovement import Summary
@@ -39,7 +39,7 @@ def scores(results: pd.DataFrame, scenario: str, kind: str) -> Figure:
         ax.set_title(f"{IDLE_NAMES[event]} against {event}", loc="left", fontsize=10)
         ax.set(ylim=(min(40, ax.get_ylim()[0]), 102), xlim=(-0.5, len(methods) - 0.5))
         ax.set_ylabel("Score (%)")
-    ax.set_xticks(places, [name_of(method) for method in methods])
+    ax.set_xticks(places, [name_of(method).replace(" [", "\n[") for method in methods])
     ax.set_xlabel("Window")
     legend_below(figure, axes[0, 0])
     return figure
@@ -54,7 +54,7 @@ def cohort_tables(summary: Summary, kind: str) -> Html:
         pieces += table(mean_and_sd(own), f"{scenario}, {title}: mean ± SD over subjects", kind)
         counts = own.xs("n", axis=1, level=1)
         for (method, metric), n in counts.stack()[counts.stack() < counts.max(axis=None)].items():
-            pieces += say(f"The {metric} at {name_of(method)} is of only {n:.0f} subjects.")
+            pieces += show_text(f"The {metric} at {name_of(method)} is of only {n:.0f} subjects.")
     groups = pd.concat({"accuracy": summary.by_group}, axis=1)
     percent = summary.by_subject.drop("fp_per_min", level="metric", errors="ignore") * 100
     details = table(mean_and_sd(groups), f"{scenario} accuracy by group, from 0 to 1", kind)
@@ -66,6 +66,8 @@ def tests_table(summary: Summary, kind: str) -> Html:
     """Table 7: each window that goes past the event against each that does not."""
     scenario = name_of(summary.scenario)
     if summary.tests.empty:
-        return say(f"No {scenario} t-tests: they need two subjects, and both kinds of window.")
+        return show_text(
+            f"No {scenario} t-tests: they need two subjects, and both kinds of window."
+        )
     caption = f"Is the first window's {scenario} accuracy higher than the second's?"
     return table(summary.tests.rename(index=name_of), caption, kind)

@@ -7,7 +7,7 @@ from matplotlib.figure import Figure
 
 from gaitkit.plots._cap import cap_figure
 from gaitkit.plots._style import ACTIVE, GREY, IDLE, INK, RED, legend_below, mark_events, new_figure
-from gaitkit.plots._tables import Html, say, table
+from gaitkit.plots._tables import Html, show_text, table
 from gaitkit.studies._loading._recordings import good_electrodes
 from gaitkit.studies.premovement import Subject
 
@@ -28,7 +28,7 @@ def agreement_table(subject: Subject) -> Html:
     """How many of the events both sensors saw, and how much earlier or later the EMG did."""
     pairs = pd.concat(trial.agreement(subject.settings.emg_tolerance_s) for trial in subject.trials)
     if pairs.empty:
-        return say("These events come from one source, so nothing checks them.")
+        return show_text("These events come from one source, so nothing checks them.")
     lags = (pairs.emg_s - pairs.insole_s).groupby(pairs.event.to_numpy())
     found = lags.agg(events="size", confirmed="count", median="median", earliest="min")
     found = found.rename(columns={"median": "median lag", "earliest": "earliest lag"})

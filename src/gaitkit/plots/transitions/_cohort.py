@@ -8,9 +8,9 @@ from gaitkit.plots._style import (
     BLUE,
     GREY,
     INK,
-    METHOD_COLOURS,
     RED,
     legend_below,
+    method_colour,
     name_of,
     new_figure,
     plain,
@@ -32,7 +32,7 @@ def scores(results: pd.DataFrame, scenario: str, kind: str, metric: str = "wd") 
     shifts = dict(zip(subjects, np.linspace(-0.2, 0.2, len(subjects) + 2)[1:], strict=False))
     places, colours = (
         np.arange(len(methods)),
-        [METHOD_COLOURS.get(method, INK) for method in methods],
+        [method_colour(method) for method in methods],
     )
     markers = {group: _GROUP_MARKERS[i % len(_GROUP_MARKERS)] for i, group in enumerate(groups)}
     for event, ax in zip(events, axes.flat, strict=True):

@@ -11,10 +11,10 @@ from gaitkit.plots._style import (
     GREY,
     IDLE,
     INK,
-    METHOD_COLOURS,
     RED,
     decibels,
     legend_below,
+    method_colour,
     name_of,
     new_figure,
 )
@@ -107,7 +107,7 @@ def decisions(subject: Subject, evaluation: Evaluation, scenario: str) -> Figure
         for (method, _, active), own in by_window:
             ends, labels = own.begin_s.to_numpy() + settings.epoch_s, own.label.to_numpy()
             y, (marker, colour, _) = methods.index(method), marks[active]
-            ax.vlines(ends[labels], y - 0.1, y + 0.3, color=METHOD_COLOURS[method], lw=0.9)
+            ax.vlines(ends[labels], y - 0.1, y + 0.3, color=method_colour(method), lw=0.9)
             fired = ends[detections(labels, scenario, settings)]
             ax.plot(fired, np.full(len(fired), y - 0.3), marker, color=colour, ms=6)
         ax.set_yticks(range(len(methods)), [name_of(method) for method in methods])

@@ -12,10 +12,10 @@ from gaitkit.plots._style import (
     ENERGY_RANGE_DB,
     GREY,
     INK,
-    METHOD_COLOURS,
     RED,
     decibels,
     legend_below,
+    method_colour,
     name_of,
     new_figure,
     stack,
@@ -34,7 +34,7 @@ def band_powers(epoch: Epoch, spectrum: transforms.Spectrum, bands: Bands) -> Fi
     bottom.bar(freqs, values, 0.8 * step, color=GREY)
     for low, high in bands:
         inside = in_band(freqs, low, high)
-        bottom.bar(freqs[inside], values[inside], 0.8 * step, color=METHOD_COLOURS["fft"])
+        bottom.bar(freqs[inside], values[inside], 0.8 * step, color=method_colour("fft"))
         for edge in (low, high):
             bottom.axvline(edge - step / 2, color=GREY, lw=0.8, ls=":")
         total, above = f"{values[inside].sum():.2g} µV²", bottom.get_xaxis_transform()
@@ -61,7 +61,7 @@ def time_frequency(epoch: Epoch, energy: transforms.Spectrum, bands: Bands, meth
     figure.colorbar(image, ax=plane, label="Energy (dB µV²)")
 
     marginal = energy.values.sum(axis=-1) / epoch.sfreq
-    side.plot(marginal, freqs, color=METHOD_COLOURS[method], label="marginal spectrum")
+    side.plot(marginal, freqs, color=method_colour(method), label="marginal spectrum")
     for low, high in bands:
         inside = in_band(freqs, low, high)
         peak = np.flatnonzero(inside)[marginal[inside].argmax()]

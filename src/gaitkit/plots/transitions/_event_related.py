@@ -11,9 +11,9 @@ from gaitkit.plots._style import (
     ACTIVE,
     IDLE,
     INK,
-    METHOD_COLOURS,
     decibels,
     legend_below,
+    method_colour,
     name_of,
     new_figure,
 )
@@ -45,7 +45,7 @@ def feature_course(subject: Subject, method: str, electrode: str | None = None) 
             ax.axvspan(*idle, color=IDLE, alpha=0.2, lw=0, label="idle")
             ax.axvspan(*active, color=ACTIVE, alpha=0.2, lw=0, label="active")
             ax.axhline(0, color=INK, lw=0.5)
-            colour = METHOD_COLOURS[method]
+            colour = method_colour(method)
             ax.plot(middles, median[:, i], color=colour, label="median")
             spread = (middles, low[:, i], high[:, i])
             ax.fill_between(*spread, color=colour, alpha=0.3, lw=0, label="middle half of events")

@@ -3,7 +3,7 @@
 import pandas as pd
 
 from gaitkit.plots._style import name_of
-from gaitkit.plots._tables import Html, by_metric, folded, mean_and_sd, say, table
+from gaitkit.plots._tables import Html, by_metric, folded, mean_and_sd, show_text, table
 from gaitkit.studies.transitions import Summary
 
 
@@ -18,7 +18,7 @@ def cohort_tables(summary: Summary, kind: str) -> Html:
     pieces += table(mean_and_sd(summary.by_group), f"{scenario} WD by group: mean ± SD", kind)
     return (
         pieces
-        + say(*(note for note in summary.notes if note.startswith("Outliers")))
+        + show_text(*(note for note in summary.notes if note.startswith("Outliers")))
         + folded("Each subject's indices", each)
     )
 
@@ -35,7 +35,7 @@ def statistics_tables(summary: Summary, kind: str, *, event_within: bool = False
         if anova.equals(summary.anova):
             return pieces  # with one kind of event, or too few subjects, there is no second model
     else:
-        pieces = say(*(f"{scenario.capitalize()}. {note}" for note in summary.notes))
+        pieces = show_text(*(f"{scenario.capitalize()}. {note}" for note in summary.notes))
         anova, pairs, model = summary.anova, summary.pairs, "between"
         if len(summary.normality):
             tests = summary.normality.rename(index=name_of)

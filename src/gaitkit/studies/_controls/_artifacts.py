@@ -16,7 +16,8 @@ from gaitkit.evaluation._permutation import LEVEL
 from gaitkit.io import electrode_positions, microvolts
 from gaitkit.io._channels._faults import flat_channels
 from gaitkit.motion import Activity
-from gaitkit.studies._loading._recordings import Recorded, bad_spans, shared_cap
+from gaitkit.studies._loading._recordings import bad_spans, shared_cap
+from gaitkit.studies._loading._subject import BaseTrial
 
 MUSCLE, MOTION = "muscle", "motion"
 WITNESSES = (MUSCLE, MOTION)
@@ -36,9 +37,9 @@ class Contrast(NamedTuple):
     active: Span
 
 
-def peripheral_electrodes(trials: Sequence[Recorded], excluded: Sequence[str] = ()) -> list[str]:
+def peripheral_electrodes(trials: Sequence[BaseTrial], excluded: Sequence[str] = ()) -> list[str]:
     """Up to twelve live electrodes, the farthest from Cz; none if under three are that far."""
-    names = [name for name in shared_cap(trials) if name not in excluded]
+    names = [name for name in shared_cap(t.raw for t in trials) if name not in excluded]
     for trial in trials:
         names = _live(trial, names) if names else names
     if not names:
@@ -50,7 +51,7 @@ def peripheral_electrodes(trials: Sequence[Recorded], excluded: Sequence[str] = 
     return outer if len(outer) >= 3 else []
 
 
-def _live(trial: Recorded, names: list[str]) -> list[str]:
+def _live(trial: BaseTrial, names: list[str]) -> list[str]:
     """The study has checked only the electrodes that it analyses."""
     signal = microvolts(trial.raw, names)
     padding = runs((signal[:, 1:] == signal[:, :-1]).all(axis=0)) / trial.sfreq
@@ -67,7 +68,7 @@ class ArtifactControls:
 
     def __init__(
         self,
-        trials: Sequence[Recorded],
+        trials: Sequence[BaseTrial],
         outer: Sequence[str],
         analysed: Sequence[str],
         activities: Sequence[Activity | None] = (),
@@ -81,18 +82,18 @@ class ArtifactControls:
         if len(moving) == len(trials):
             self._traces[MOTION] = moving
 
-    def hear(self, contrasts: Sequence[Contrast]) -> Iterator[tuple[str, dict[str, float]]]:
+    def score(self, contrasts: Sequence[Contrast]) -> Iterator[tuple[str, dict[str, float]]]:
         """Each one's name, with its `score` and `p`."""
         return ((name, witness(traces, contrasts)) for name, traces in self._traces.items())
 
 
-def muscle_band(trials: Sequence[Recorded]) -> tuple[float, float]:
+def muscle_band(trials: Sequence[BaseTrial]) -> tuple[float, float]:
     """Above either mains, where the rate allows; else just below them."""
     top = min(95.0, np.floor(0.47 * min(trial.sfreq for trial in trials)))
     return (65.0, top) if top >= 75 else (min(35.0, 0.7 * top), min(top, 47.0))
 
 
-def muscle_trace(trial: Recorded, electrodes: Sequence[str], band: tuple[float, float]) -> Array:
+def muscle_trace(trial: BaseTrial, electrodes: Sequence[str], band: tuple[float, float]) -> Array:
     """The electrodes' mean log power in the band, causally, in each tenth of a second."""
     signal = np.nan_to_num(microvolts(trial.raw, electrodes))
     sections = butter(4, band, "bandpass", fs=trial.sfreq, output="sos")
@@ -102,7 +103,7 @@ def muscle_trace(trial: Recorded, electrodes: Sequence[str], band: tuple[float, 
     return _floored_log(np.add.reduceat(power, edges[:-1], axis=1) / np.diff(edges)).mean(axis=0)
 
 
-def motion_trace(trial: Recorded, activity: Activity) -> Array:
+def motion_trace(trial: BaseTrial, activity: Activity) -> Array:
     """A sensor's log activity on the same grid."""
     middles = (np.arange(int(trial.duration * _RATE_HZ)) + 0.5) / _RATE_HZ
     return _floored_log(np.interp(middles, *activity))

@@ -1,4 +1,4 @@
-"""From the controls' numbers to what a reader may conclude. `wide` is `Ledger.wide`."""
+"""From the controls' numbers to what a reader may conclude. `wide` is `ControlsBuilder.wide`."""
 
 from collections.abc import Sequence
 
@@ -8,7 +8,7 @@ from scipy import stats
 from gaitkit._errors import listing
 from gaitkit.evaluation._permutation import LEVEL
 from gaitkit.studies._controls._artifacts import MOTION, MUSCLE, WITNESSES, ArtifactControls
-from gaitkit.studies._controls._table import Finding
+from gaitkit.studies._core._controls import Finding
 
 # The periphery "does as well" if it has this share of the score's lead over chance.
 _AS_WELL = 0.8
@@ -31,7 +31,8 @@ def beyond_luck(p: pd.Series) -> bool:
 
 
 def against_chance(wide: pd.DataFrame, permuted: str) -> Finding:
-    p = scores_of(wide).p
+    if "p" not in wide or (p := scores_of(wide).p.dropna()).empty:
+        return Finding("Warning: no score could be tested against chance.", "chance")
     n_above = int((p <= LEVEL).sum())
     if not n_above:
         return Finding(f"Warning: no score is beyond what {permuted} give.", "chance")
@@ -41,7 +42,9 @@ def against_chance(wide: pd.DataFrame, permuted: str) -> Finding:
     return Finding(f"Warning: perhaps luck. Scores {count} So few could all be chance.", "chance")
 
 
-def muscle(wide: pd.DataFrame, witnesses: ArtifactControls) -> Finding:
+def muscle(wide: pd.DataFrame, witnesses: ArtifactControls | None) -> Finding | None:
+    if witnesses is None:
+        return None
     rows, band = wide[wide.method == MUSCLE], witnesses.band
     what = f"power from {band[0]:g} to {band[1]:g} Hz at {witnesses.where}"
     # Each kind of event and window is another chance of a false warning.
@@ -59,9 +62,11 @@ def muscle(wide: pd.DataFrame, witnesses: ArtifactControls) -> Finding:
     )
 
 
-def periphery(wide: pd.DataFrame, electrodes: Sequence[str]) -> Finding:
-    if "peripheral" not in wide:
+def periphery(wide: pd.DataFrame, electrodes: Sequence[str]) -> Finding | None:
+    if not electrodes:
         return Finding("The cap has too few peripheral electrodes for a score from them alone.")
+    if "peripheral" not in wide or "chance" not in wide:  # that failure has its own finding
+        return None
     rows = scores_of(wide).dropna(subset="peripheral")
     said = (
         f"{listing(electrodes)} alone score {rows.peripheral.mean():.2f} on average, "

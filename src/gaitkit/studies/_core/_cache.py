@@ -1,9 +1,10 @@
-"""Features that are computed once for all the points of a sweep."""
+"""Work that is done once for all the points of one subject's sweep."""
 
 import hashlib
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
+from typing import Any
 
 import numpy as np
 
@@ -11,15 +12,23 @@ from gaitkit._arrays import Array
 
 _MOST_BYTES = 300_000_000
 _kept: ContextVar[dict[str, Array] | None] = ContextVar("kept", default=None)
+_of_subject: ContextVar[dict[Any, Any] | None] = ContextVar("of_subject", default=None)
 
 
 @contextmanager
-def reusing_features() -> Iterator[None]:
-    token = _kept.set({})
+def sharing_work() -> Iterator[None]:
+    tokens = _kept.set({}), _of_subject.set({})
     try:
         yield
     finally:
-        _kept.reset(token)
+        _kept.reset(tokens[0])
+        _of_subject.reset(tokens[1])
+
+
+def subject_cache() -> dict[Any, Any]:
+    """For a loaded subject to keep things in, each under all that it depends on."""
+    shared = _of_subject.get()
+    return {} if shared is None else shared
 
 
 def reused(compute: Callable[[], Array], *causes: object) -> Array:

@@ -1,68 +1,185 @@
-"""A manifest's dataset, with its settings resolved and its files in place."""
+"""A dataset with its study and settings resolved, from a manifest or from memory."""
 
 import os
-from collections.abc import Callable, Mapping
-from dataclasses import dataclass
-from pathlib import PurePath
-from typing import Any
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from typing import Any, Generic, Literal, cast
 
 import pandas as pd
 
 from gaitkit._errors import InputError, error_context, listing, suggest
-from gaitkit._files import MANIFEST_NAME, SOURCES, file_digest
+from gaitkit._files import MANIFEST_NAME, SOURCES
+from gaitkit._progress import Progress, notebook_progress, tracked
 from gaitkit._validation import Location, validate
-from gaitkit.io._manifest._schema import DatasetEntry, Manifest, TrialEntry, read_manifest
-from gaitkit.io._recording import recording_files
+from gaitkit.io._manifest._resolved import Dataset, resolve
+from gaitkit.io._manifest._schema import Manifest, read_manifest
 from gaitkit.studies._core._grid import grid_points
-from gaitkit.studies._core._registry import Study, study_named
+from gaitkit.studies._core._in_memory import Raws, dataset_in_memory
+from gaitkit.studies._core._registry import get_study, settings_model, warn_of_plugins
+from gaitkit.studies._core._results import Evaluation
 from gaitkit.studies._core._simulated import simulated_manifest
+from gaitkit.studies._core._study import AnyStudy, load_subject
+from gaitkit.studies._loading._source import SubjectSource
+from gaitkit.studies._loading._subject import BaseSubject, SubjectT
+from gaitkit.studies._settings import BaseSettings, SettingsT
 
 BOOK_MANIFEST = SOURCES / MANIFEST_NAME
-# Given a label, the function that long work calls with how much is done, and of how much.
-Progress = Callable[[str], Callable[[int, int], None]]
-
-
-def silent(label: str) -> Callable[[int, int], None]:
-    return lambda done, total: None
 
 
 @dataclass(frozen=True)
-class Cohort:
-    """One dataset of a manifest. No recording has been opened yet."""
+class Cohort(Generic[SettingsT, SubjectT]):
+    """The subjects of one dataset, and how to analyse them. No recording has been opened yet.
+
+    Get one from `open_cohort` or `Cohort.from_raws`.
+
+    Parameters
+    ----------
+    name : str
+        The dataset's name.
+    study : str
+        The study's name.
+    kind : str
+        Either "measured" or "simulated".
+    settings : BaseSettings
+        The study's `Settings`.
+
+    Examples
+    --------
+    >>> from gaitkit.studies import open_cohort
+    >>> cohort = open_cohort(study="transitions")
+    >>> cohort.kind, cohort.settings.epoch_s
+    ('simulated', 1.0)
+    """
 
     name: str
     study: str
     kind: str
-    """Either "measured" or "simulated"."""
-    settings: Any
-    """The study's `Settings`."""
-    _entry: DatasetEntry
-    _manifest: Manifest
+    settings: SettingsT
+    _dataset: Dataset = field(repr=False, compare=False)
+
+    @classmethod
+    def from_raws(
+        cls,
+        raws: Raws,
+        study: str,
+        events: Mapping[str, str | int | Sequence[str | int]] | None = None,
+        settings: Mapping[str, object] | None = None,
+        *,
+        groups: Mapping[str, str] | None = None,
+        name: str = "recordings",
+        kind: Literal["measured", "simulated"] = "measured",
+    ) -> "Cohort[BaseSettings, BaseSubject]":
+        """A cohort of recordings that are in memory. It gives the same numbers as their files.
+
+        Each `Raw` is copied, so yours is never changed. Its `bads` are left out, and so are the
+        spans whose annotations begin with "bad".
+
+        Parameters
+        ----------
+        raws : mapping of str to Raw or list of Raw
+            Each subject's id and trials, in volts, in the order in which they were recorded. In
+            place of a `Raw`, a trial may have the keys of a manifest's trial, as in
+            `{"eeg": raw, "session": "2", "split_into": 4}`.
+        study : str
+            The study's name.
+        events : mapping, optional
+            The annotation or annotations of each event, as in `{"start": "T2"}`.
+        settings : mapping, optional
+            The study's settings, where they differ from the defaults.
+        groups : mapping of str to str, optional
+            Each subject's group. By default it is "all".
+        name : str
+            The `dataset` in the results.
+        kind : {"measured", "simulated"}
+            The label on every table and figure.
+
+        Returns
+        -------
+        Cohort
+
+        Examples
+        --------
+        >>> import mne, numpy as np
+        >>> from gaitkit.studies import Cohort
+        >>> noise = 1e-5 * np.random.default_rng(0).normal(size=(3, 12000))
+        >>> info = mne.create_info(["C3", "Cz", "C4"], 200, "eeg")
+        >>> raw = mne.io.RawArray(noise, info, verbose=False)
+        >>> raw = raw.set_annotations(mne.Annotations([20, 40], 0, ["relax", "imagine"]))
+        >>> events = {"rest": "relax", "imagery": "imagine"}
+        >>> cohort = Cohort.from_raws({"S1": [raw]}, "imagery", events, {"electrodes": "Cz"})
+        >>> cohort.load("S1").trials[0].onsets["imagery"]
+        array([40.])
+        """
+        _require_pairs(settings)
+        if not isinstance(events, Mapping | None):
+            raise InputError(f"events cannot be {events!r}. Give pairs, as in {{'start': 'T2'}}.")
+        markers = {
+            event: [str(each) for each in (own if isinstance(own, list | tuple) else [own])]
+            for event, own in (events or {}).items()
+        }
+        described = {"study": study, "kind": kind, "events": markers}
+        return cohort_of(dataset_in_memory(name, raws, groups or {}, described), settings or {})
 
     @property
     def groups(self) -> dict[str, str]:
         """Each subject's id, in the manifest's order, with its group."""
-        return {subject: entry.group for subject, entry in self._entry.subjects.items()}
+        return {subject: files.entry.group for subject, files in self._dataset.subjects.items()}
 
-    def load(self, subject: str | int | None = None) -> Any:
-        """Read and check a subject's recordings (by default the first's): the study's `Subject`."""
-        return study_named(self.study).load_subject(self, self._resolve(subject))
+    def source(self, subject: str | int | None = None) -> SubjectSource[SettingsT]:
+        """A subject's recordings, not yet opened.
+
+        Parameters
+        ----------
+        subject : str or int, optional
+            Its id. By default, the first subject.
+        """
+        dataset, id_ = self._dataset, self._resolve(subject)
+        files = dataset.subjects[id_]
+        who = (id_, files.entry.group, self.name, self.kind, self.study, self.settings)
+        events_place = dataset.place / "events"
+        return SubjectSource(*who, dataset.entry.events, (*dataset.subjects,), files, events_place)
+
+    def load(self, subject: str | int | None = None) -> SubjectT:
+        """Read and check a subject's recordings.
+
+        Parameters
+        ----------
+        subject : str or int, optional
+            Its id. By default, the first subject.
+
+        Returns
+        -------
+        BaseSubject
+            The study's `Subject`.
+
+        Examples
+        --------
+        >>> from gaitkit.studies import open_cohort
+        >>> open_cohort(study="transitions").load("H1").events
+        ['start', 'stop']
+        """
+        loaded = load_subject(get_study(self.study), self.source(subject))
+        named = loaded if loaded.study == self.study else replace(loaded, study=self.study)
+        return cast(SubjectT, named)
 
     def evaluate(
         self, progress: Callable[[int, int], None] = lambda done, total: None
     ) -> pd.DataFrame:
-        """The rows of `results.csv` for every subject, computed here and now."""
-        tables = []
-        for subject in self.groups:
-            tables.append(study_named(self.study).evaluate(self.load(subject)).results)
-            progress(len(tables), len(self.groups))
+        """The rows of `results.csv` for every subject, computed here and now.
+
+        Parameters
+        ----------
+        progress : callable, optional
+            Called after each subject, with how many are done and how many there are.
+        """
+        tables = [evaluation.results for _, evaluation in evaluations(self, progress)]
         return pd.concat(tables, ignore_index=True)
 
     def _resolve(self, subject: str | int | None) -> str:
-        ids = list(self.groups)
+        ids = self._dataset.subjects
         if subject is None:
-            return ids[0]
-        matches = [i for i in ids if _may_mean(subject, i)]
+            return next(iter(ids))
+        matches = [subject] if subject in ids else [i for i in ids if _may_mean(subject, i)]
         if len(matches) > 1:
             raise InputError(
                 f"The number {subject} could mean any of the subjects {listing(matches)}. "
@@ -70,41 +187,23 @@ class Cohort:
             )
         if not matches:
             raise InputError(
-                f"{self._manifest.path}: '{self.name}' has no subject '{subject}'. "
+                f"{self._dataset.origin}: '{self.name}' has no subject '{subject}'. "
                 + suggest(subject, ids)
             )
-        return matches[0]
+        return str(matches[0])
 
-    def _named(self, trial: TrialEntry) -> list[str]:
-        """A trial's files. Where markers give the events, a sensor's need not exist."""
-        exists = [name for name in trial.sensor_files if self._manifest.file(name).is_file()]
-        sensors = exists if self._entry.events else trial.sensor_files
-        return [trial.eeg, *trial.marker_files, *sensors]
 
-    def _description(self, subject: str) -> dict[str, Any]:
-        """Everything but the code that a subject's results depend on."""
-        entry, markers = self._entry.subjects[subject], self._entry.events
-        digests = {}
-        for name in dict.fromkeys(n for t in entry.trials if not t.bad for n in self._named(t)):
-            named = self._manifest.file(name)
-            for file in recording_files(named):
-                beside = os.path.relpath(os.path.realpath(file.parent), named.parent.resolve())
-                key = PurePath(os.path.normpath(PurePath(name).parent / beside / file.name))
-                digests[key.as_posix()] = file_digest(file)
-        return {
-            "dataset": self.name,
-            "study": self.study,
-            "kind": self.kind,
-            "subject": subject,
-            **entry.model_dump(mode="json"),
-            "hints": [
-                self._entry.hints(subject, trial).model_dump(mode="json", exclude_defaults=True)
-                for trial in entry.trials
-            ],
-            "events": {event: list(names) for event, names in markers.items()},
-            "settings": self.settings.model_dump(mode="json"),
-            "sha256": digests,
-        }
+AnyCohort = Cohort[Any, Any]
+
+
+def evaluations(
+    cohort: AnyCohort, progress: Callable[[int, int], None] = lambda done, total: None
+) -> Iterator[tuple[str, Evaluation]]:
+    """Each subject's in turn, so that only one's recordings are in memory."""
+    study, subjects = get_study(cohort.study), cohort.groups
+    for done, subject in enumerate(tracked(subjects, "Subjects"), 1):
+        yield subject, study.evaluate(cohort.load(subject))
+        progress(done, len(subjects))
 
 
 def _may_mean(given: object, subject_id: str) -> bool:
@@ -120,10 +219,10 @@ def _may_mean(given: object, subject_id: str) -> bool:
 def open_cohort(
     manifest: str | os.PathLike[str] | None = None,
     dataset: str | None = None,
-    settings: Mapping[str, Any] | None = None,
+    settings: Mapping[str, object] | None = None,
     *,
     study: str | None = None,
-) -> Cohort:
+) -> Cohort[BaseSettings, BaseSubject]:
     """Open one dataset of a manifest.
 
     Parameters
@@ -135,63 +234,86 @@ def open_cohort(
     settings : mapping, optional
         These override the manifest's, which override the paper's.
     study : str, optional
-        Consider only this study's datasets.
+        Consider only this study's datasets. An editor then knows the study's own types.
+
+    Returns
+    -------
+    Cohort
+
+    Examples
+    --------
+    >>> from gaitkit.studies import open_cohort
+    >>> open_cohort(settings={"methods": "fft"}, study="transitions").settings.methods
+    ('fft',)
     """
-    if not isinstance(settings, Mapping | None):
-        raise InputError(
-            f"settings cannot be {settings!r}. Give pairs, as in {{'epoch_s': 0.5}}; to papermill, "
-            "as in -y 'settings: {epoch_s: 0.5}'."
-        )
+    _require_pairs(settings)
     described = read_manifest(BOOK_MANIFEST if manifest is None else manifest)
     names = datasets_of(described, study)
     name = names[0] if dataset is None else str(dataset)
     if name not in names:
         raise InputError(f"{described.path}: no dataset '{name}' to open. {suggest(name, names)}")
-    return cohort_from(described, name, settings or {})
+    return cohort_of(resolve(described, name), settings or {})
+
+
+def _require_pairs(settings: object) -> None:
+    if not isinstance(settings, Mapping | None):
+        raise InputError(
+            f"settings cannot be {settings!r}. Give pairs, as in {{'epoch_s': 0.5}}; to papermill, "
+            "as in -y 'settings: {epoch_s: 0.5}'."
+        )
 
 
 def datasets_of(manifest: Manifest, study: str | None) -> list[str]:
     """The names of one study's datasets, or of all."""
     if study is not None:
-        study_named(study)
+        get_study(study)
     names = [name for name, entry in manifest.datasets.items() if study in (None, entry.study)]
     if not names:
         raise InputError(f"{manifest.path}: no dataset has 'study: {study}'. Add one.")
     return names
 
 
-def require_event(manifest: Manifest, name: str, event: str, study: Study) -> None:
+def study_of(dataset: Dataset) -> AnyStudy:
+    with error_context(dataset.place / "study"):
+        return get_study(dataset.entry.study)
+
+
+def require_event(dataset: Dataset, event: str, study: AnyStudy) -> None:
     if event not in study.events:
+        example = next(iter(study.events), "event")
         raise InputError(
-            f"{manifest.place(name, 'events', event)}: '{event}' is not an event of this "
+            f"{dataset.place / 'events' / event}: '{event}' is not an event of this "
             f"study. Write our event first and your marker second, as in "
-            f"{{{study.events[0]}: T2}}. {suggest(event, study.events)}"
+            f"{{{example}: T2}}. {suggest(event, study.events)}"
         )
 
 
-def cohort_from(
-    manifest: Manifest, name: str, overrides: Mapping[str, Any], progress: Progress = silent
-) -> Cohort:
-    entry = manifest.datasets[name]
-    with error_context(manifest.place(name, "study")):
-        study = study_named(entry.study)
+def settings_place(dataset: Dataset, location: Location) -> str:
+    return str(replace(dataset.place, location=(*dataset.place.location, "settings", *location)))
+
+
+def cohort_of(
+    dataset: Dataset, overrides: Mapping[str, Any], progress: Progress = notebook_progress
+) -> AnyCohort:
+    warn_of_plugins()
+    entry, study = dataset.entry, study_of(dataset)
     for event in entry.events:
-        require_event(manifest, name, event, study)
+        require_event(dataset, event, study)
 
     def place(location: Location) -> str:
-        if location[0] in overrides if location else overrides:
-            return "Settings"
-        return manifest.place(name, "settings", *location)
+        is_overridden = location[0] in overrides if location else overrides
+        return "Settings" if is_overridden else settings_place(dataset, location)
 
-    chosen = entry.settings | dict(overrides)
-    settings = validate(study.settings, chosen, place)  # an error should not wait for a simulation
+    model, chosen = settings_model(study), entry.settings | dict(overrides)
+    settings = validate(model, chosen, place)  # an error should not wait for a simulation
     if not overrides:  # with them, it is another sweep, which whoever runs it checks
-        grid_points(settings, entry.sweep, lambda key: manifest.place(name, "sweep", key))
+        grid_points(settings, entry.sweep, lambda key: str(dataset.place / "sweep" / key))
     if entry.simulate is None:
-        return Cohort(name, entry.study, entry.kind, settings, entry, manifest)
+        return Cohort(dataset.name, entry.study, entry.kind, settings, dataset)
 
     files = read_manifest(simulated_manifest(study, entry.simulate, progress("Simulating")))
-    (simulated,) = files.datasets.values()
-    settings = validate(study.settings, simulated.settings | chosen, place)
-    entry = simulated.model_copy(update={"events": entry.events or simulated.events})
-    return Cohort(name, entry.study, entry.kind, settings, entry, files)
+    simulated = resolve(files, next(iter(files.datasets)))
+    settings = validate(model, simulated.entry.settings | chosen, place)
+    events = {"events": entry.events or simulated.entry.events}
+    simulated = replace(simulated, entry=simulated.entry.model_copy(update=events))
+    return Cohort(dataset.name, entry.study, entry.kind, settings, simulated)

@@ -9,7 +9,7 @@ from typing import Any
 from gaitkit._errors import InputError
 from gaitkit._validation import Location, Strict, validate
 
-Grid = Mapping[str, Sequence[Any]]
+Grid = Mapping[str, Sequence[object]]
 _MOST_POINTS = 1000
 _NO_SCORE = ("controls", "permutations", "drop_outliers")
 

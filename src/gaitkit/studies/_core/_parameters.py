@@ -11,6 +11,12 @@ def check_parameters() -> None:
     """Refuse a parameter from papermill that the notebook does not have.
 
     Call it in the cell after the parameters. Without papermill it does nothing.
+
+    Examples
+    --------
+    >>> from gaitkit.studies import check_parameters
+    >>> check_parameters() is None
+    True
     """
     from IPython import get_ipython
 

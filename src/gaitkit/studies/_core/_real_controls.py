@@ -1,7 +1,6 @@
 """Every method with its controls on public recordings: computed, or else as stored."""
 
 import os
-from importlib import import_module
 from pathlib import Path
 from typing import Any
 
@@ -9,6 +8,7 @@ import pandas as pd
 
 from gaitkit._files import MANIFEST_NAME
 from gaitkit.io import read_manifest
+from gaitkit.studies._core._analysis import analyse_subject
 from gaitkit.studies._core._cohort import open_cohort
 from gaitkit.studies._core._results import read_table
 
@@ -28,6 +28,23 @@ def real_controls(fetched: str | os.PathLike[str]) -> tuple[pd.DataFrame, list[s
 
     A data set that `gaitkit fetch` has put in a folder of its name under `fetched` is computed,
     in some minutes, for at most two people. Otherwise its rows are those stored with gaitkit.
+
+    Parameters
+    ----------
+    fetched : path
+        The folder that holds the data sets' folders. It need not exist.
+
+    Returns
+    -------
+    table : DataFrame
+    sources : list of str
+
+    Examples
+    --------
+    >>> from gaitkit.studies import real_controls
+    >>> table, sources = real_controls("no_such_folder")
+    >>> sorted(set(table.dataset))
+    ['ankle', 'ankle_marks', 'feet', 'imagined_feet']
     """
     stored, tables, sources = read_table(STORED), [], []
     for source, datasets in _DATASETS.items():
@@ -42,7 +59,7 @@ def real_controls(fetched: str | os.PathLike[str]) -> tuple[pd.DataFrame, list[s
 
 
 def _computed(manifest: Path, dataset: str, settings: dict[str, Any]) -> pd.DataFrame:
-    cohort = open_cohort(manifest, dataset, settings)
-    controls = import_module(f"gaitkit.studies.{cohort.study}").controls
+    cohort = open_cohort(manifest, dataset, settings | {"controls": True})
     people = sorted(cohort.groups, key=lambda name: name not in _PEOPLE)[:2]
-    return pd.concat([controls(cohort.load(name)).table for name in people])
+    found = [analyse_subject(cohort, name).controls for name in people]
+    return pd.concat([controls.table for controls in found if controls])

@@ -3,15 +3,16 @@
 import json
 import os
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, fields
 from pathlib import Path
 from typing import Any, Self
 
 import pandas as pd
 
-from gaitkit._errors import InputError, suggest
+from gaitkit._errors import InputError, listing, suggest
 from gaitkit._files import make_folder, write_text
+from gaitkit.studies._loading._subject import BaseSubject
 
 FORMAT_VERSION = 1
 RESULTS_NAME, TRIALS_NAME, PROVENANCE_NAME = "results.csv", "trials.csv", "provenance.json"
@@ -27,12 +28,57 @@ _GUARDED = re.compile(r"^'(?='*[=+\-@\t\r])")
 
 @dataclass(frozen=True)
 class Evaluation:
-    """The scores of one subject, or of several."""
+    """The scores of one subject, or of several. A study may add further tables as fields.
+
+    Parameters
+    ----------
+    trials : DataFrame
+        The columns of `results.csv`, with a row for each tested `trial` or fold, from 1.
+    decisions : DataFrame
+        Each label that the classifier gave. It is empty if the study decodes nothing.
+
+    Examples
+    --------
+    >>> from gaitkit.studies import Evaluation, open_cohort
+    >>> subject = open_cohort(study="transitions").load("H1")
+    >>> rows = [{"metric": "steps", "value": 10}, {"metric": "steps", "value": 14}]
+    >>> Evaluation.from_scores(subject, rows).results[["subject", "metric", "value"]]
+      subject metric  value
+    0      H1  steps   12.0
+    """
 
     trials: pd.DataFrame
-    """The columns of `results.csv`, with a row for each tested `trial` or fold, from 1."""
     decisions: pd.DataFrame
-    """Each label that the classifier gave."""
+
+    @classmethod
+    def from_scores(cls, subject: BaseSubject, scores: Iterable[Mapping[str, str | float]]) -> Self:
+        """An evaluation with no decisions, from one mapping for each score.
+
+        Parameters
+        ----------
+        subject : BaseSubject
+        scores : iterable of mappings
+            Each has a `metric` and its `value`. It may also have `scenario` (by default
+            "offline"), `method` (the study's name), `event` ("all"), `session` ("1") and `trial`
+            (by default, scores of the same kind are numbered from 1).
+        """
+        defaults = dict[str, str | float](zip(SUBJECT_KEYS, subject.result_keys(), strict=True))
+        defaults |= {"scenario": "offline", "method": subject.study, "event": "all"}
+        rows, columns = (
+            [{**defaults, **score} for score in scores],
+            [*RESULT_KEYS, "trial", "value"],
+        )
+        for row in rows or [defaults]:
+            if not {"metric", "value"} <= set(row) <= set(columns):
+                raise InputError(
+                    f"Subject {subject.id}: give at least one score. Each needs 'metric' and "
+                    f"'value', and may have only these keys: {listing(columns[4:])}."
+                )
+        table = pd.DataFrame(rows, columns=columns).astype(dict.fromkeys(RESULT_KEYS, str))
+        numbers = table.trial.fillna(table.groupby(RESULT_KEYS).cumcount() + 1)
+        return cls(
+            table.assign(trial=numbers).astype({"trial": int, "value": float}), pd.DataFrame()
+        )
 
     @property
     def results(self) -> pd.DataFrame:
@@ -40,7 +86,13 @@ class Evaluation:
         return average_trials(self.trials)
 
     def save(self, folder: str | os.PathLike[str]) -> None:
-        """Write each table that the study has under its own name: `trials.csv`, and so on."""
+        """Write each table that the study has under its own name: `trials.csv`, and so on.
+
+        Parameters
+        ----------
+        folder : path
+            It is made if it does not exist.
+        """
         make_folder(Path(folder))
         for name, table in self._tables().items():
             if table.columns.size:
@@ -51,7 +103,12 @@ class Evaluation:
 
     @classmethod
     def _read(cls, folder: Path) -> Self:
-        return cls(*(read_table(folder / f"{field.name}.csv") for field in fields(cls)))
+        """An empty table was never written, and so is not among the folder's recorded files."""
+        written = {TRIALS_NAME, *(read_provenance(folder) or {}).get("files", ())}
+        files = [folder / f"{field.name}.csv" for field in fields(cls)]
+        return cls(
+            *(read_table(f) if f.name in written or f.exists() else pd.DataFrame() for f in files)
+        )
 
 
 def average_trials(trials: pd.DataFrame) -> pd.DataFrame:
@@ -126,7 +183,21 @@ def read_provenance(folder: Path) -> dict[str, Any] | None:
 
 
 def read_results(folder: str | os.PathLike[str], dataset: str | None = None) -> pd.DataFrame:
-    """The `results.csv` that `gaitkit run` wrote in a folder: all of it, or one dataset's rows."""
+    """The `results.csv` that `gaitkit run` wrote in a folder: all of it, or one dataset's rows.
+
+    Parameters
+    ----------
+    folder : path
+        The run's `--out` folder.
+    dataset : str, optional
+        By default, every dataset.
+
+    Returns
+    -------
+    DataFrame
+        With the columns `dataset`, `study`, `subject`, `group`, `session`, `scenario`, `method`,
+        `event`, `metric` and `value`.
+    """
     file = Path(folder) / RESULTS_NAME
     if read_provenance(Path(folder)) is None or not file.is_file():
         raise InputError(f"{folder}: no results here. Name the --out folder of a finished run.")

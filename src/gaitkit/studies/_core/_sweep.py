@@ -3,24 +3,27 @@
 import os
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
 
 import pandas as pd
 
 from gaitkit._errors import error_context
 from gaitkit._files import code_digest, make_folder, record_digest
-from gaitkit.studies._core._cache import reusing_features
+from gaitkit._progress import tracked
+from gaitkit.studies._core._analysis import analyse_subject
+from gaitkit.studies._core._cache import sharing_work
 from gaitkit.studies._core._cohort import Cohort
+from gaitkit.studies._core._fingerprint import fingerprint, settings_record
 from gaitkit.studies._core._grid import Grid, grid_points, spelt, wording
-from gaitkit.studies._core._registry import study_named
 from gaitkit.studies._core._results import read_table, write_table
+from gaitkit.studies._loading._subject import SubjectT
+from gaitkit.studies._settings import SettingsT
 
 SWEEP_NAME = "sweep.csv"
 POINT_PREFIX = "point_"
 
 
 def sweep(
-    cohort: Cohort,
+    cohort: Cohort[SettingsT, SubjectT],
     subject: str | int | None,
     grid: Grid,
     out: str | os.PathLike[str] | None = None,
@@ -31,28 +34,46 @@ def sweep(
 
     Parameters
     ----------
+    cohort : Cohort
+        Its settings are those that every combination shares.
+    subject : str or int or None
+        Its id. None is the first subject.
     grid : mapping
         Each setting's values, as in `{"classifier": ["svm", "lda"], "epoch_s": [0.5, 1]}`.
     out : path, optional
         A folder for `sweep.csv` and each combination's table. One that is there already, from
         the same files, settings and code, is not computed again.
+
+    Returns
+    -------
+    DataFrame
+
+    Examples
+    --------
+    >>> from gaitkit.studies import open_cohort, sweep
+    >>> settings = {"methods": "fft", "scenarios": "offline", "event_types": "start"}
+    >>> cohort = open_cohort(settings=settings, study="transitions")
+    >>> list(sweep(cohort, "H1", {"classifier": ["svm", "lda"]}).classifier.unique())
+    ['svm', 'lda']
     """
-    subject_id, tables = cohort._resolve(subject), []
+    source, tables = cohort.source(subject), []
     points = grid_points(cohort.settings, grid, lambda key: "Sweep")
-    inputs = cohort._description(subject_id) | {"code": code_digest()}
-    cleaning: dict[str, Any] = {}
+    inputs = fingerprint(source) | {"code": code_digest()} if out else {}
     if out:
         make_folder(Path(out))
-    with reusing_features():
-        for settings in points:
-            values = settings.model_dump(mode="json", exclude={"controls", "permutations"})
-            swept = {key: values[key] for key in grid}
-            name = f"{POINT_PREFIX}{record_digest(inputs | {'settings': values})[:16]}.csv"
+    with sharing_work():
+        for point in tracked(points, "Combinations"):
+            settings = point.with_changes(controls=False)
+            swept = {key: settings.model_dump(mode="json")[key] for key in grid}
+            record = settings_record(cohort.study, settings)
+            record["settings"].pop("permutations", None)
+            name = f"{POINT_PREFIX}{record_digest(inputs | record)[:16]}.csv"
             if out and Path(out, name).is_file():
                 table = read_table(Path(out, name))
             else:
+                # Loaded anew, since loading is what checks the recordings against the settings.
                 with error_context(f"With {wording(swept)}"):
-                    table = _score(replace(cohort, settings=settings), subject_id, cleaning)
+                    table = analyse_subject(replace(cohort, settings=settings), source.id).results
                 if out:
                     write_table(table, Path(out, name))
             tables.append(table.assign(**{key: spelt(value) for key, value in swept.items()}))
@@ -60,11 +81,3 @@ def sweep(
     if out:
         write_table(found, Path(out, SWEEP_NAME))
     return found
-
-
-def _score(cohort: Cohort, subject_id: str, cleaning: dict[str, Any]) -> pd.DataFrame:
-    # Loaded anew, since loading is what checks the recordings against the settings.
-    subject = cohort.load(subject_id)
-    if cohort.study == "premovement":  # it keys its cleaning by the settings that matter
-        subject = replace(subject, _kept=cleaning)
-    return study_named(cohort.study).evaluate(subject).results

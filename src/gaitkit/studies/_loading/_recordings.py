@@ -3,54 +3,20 @@
 import warnings
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass
 from pathlib import Path
 
 import mne
 import numpy as np
 
 from gaitkit._arrays import Array
-from gaitkit._errors import InputError, error_context, listing, nearest
+from gaitkit._errors import InputError, listing
 from gaitkit.evaluation import Span
-from gaitkit.io import marker_onsets, standard_name
+from gaitkit.io import standard_name
 from gaitkit.io._channels._labels import channel_kinds, naming_advice
 from gaitkit.io._markers._annotations import BAD
-from gaitkit.studies._core._cohort import Cohort
 
 _COMPARED_SAMPLES = 20_000
 _NOT_EEG = ("eog", "emg", "ecg", "misc", "stim")
-
-
-@dataclass(frozen=True, eq=False)
-class Recorded:
-    """What a trial is in every study."""
-
-    file: Path
-    raw: mne.io.BaseRaw
-    onsets: dict[str, Array]
-    """Each kind of event's times, in seconds."""
-
-    @property
-    def sfreq(self) -> float:
-        return float(self.raw.info["sfreq"])
-
-    @property
-    def duration(self) -> float:
-        return self.raw.n_times / self.sfreq
-
-
-@dataclass(frozen=True, eq=False)
-class Identified:
-    """Who a subject is in every study."""
-
-    id: str
-    group: str
-    dataset: str
-    kind: str
-    """Either "measured" or "simulated"."""
-
-    def _result_keys(self, study: str, session: str = "1") -> tuple[str, ...]:
-        return self.dataset, study, self.id, self.group, session
 
 
 @contextmanager
@@ -70,9 +36,9 @@ def good_electrodes(raw: mne.io.BaseRaw) -> list[str]:
     return [name for name in eeg if standard_name(name) and name not in raw.info["bads"]]
 
 
-def shared_cap(trials: Sequence[Recorded]) -> list[str]:
-    """The electrodes that are good in every trial."""
-    caps = [good_electrodes(trial.raw) for trial in trials]
+def shared_cap(raws: Iterable[mne.io.BaseRaw]) -> list[str]:
+    """The electrodes that are good in every recording."""
+    caps = [good_electrodes(raw) for raw in raws]
     return [name for name in caps[0] if all(name in cap for cap in caps)]
 
 
@@ -100,50 +66,6 @@ def bad_spans(raw: mne.io.BaseRaw) -> list[Span]:
         for begin, length, name in zip(begins, marks.duration, marks.description, strict=True)
         if BAD.match(name)
     ]
-
-
-def marked_events(
-    cohort: Cohort, raw: mne.io.BaseRaw, file: Path, sensors: str
-) -> dict[str, Array]:
-    """The events that the dataset's markers give. `sensors` names the study's other source."""
-    markers, present = cohort._entry.events, listing(sorted(set(raw.annotations.description)))
-    if not markers:
-        raise InputError(
-            f"{file}: there are no events. Give the dataset 'events: {{start: MARKER}}' or the "
-            f"trial {sensors} file. This recording's markers: {present}."
-        )
-    if not set(markers) & set(cohort.settings.event_types):
-        raise InputError(
-            f"{cohort._manifest.place(cohort.name, 'events')}: event_types asks for "
-            f"{listing(cohort.settings.event_types)}, which has no marker. Add it under 'events'."
-        )
-    onsets = event_onsets(cohort, raw, file, cohort.settings.event_types)
-    if {"start", "stop"} <= set(onsets) and np.intersect1d(onsets["start"], onsets["stop"]).size:
-        raise InputError(
-            f"{file}: a start and a stop fall at the same time. Give each its own markers."
-        )
-    return onsets
-
-
-def event_onsets(
-    cohort: Cohort, raw: mne.io.BaseRaw, file: Path, needed: Sequence[str]
-) -> dict[str, Array]:
-    """The times of each of the dataset's events. Those that are `needed` must have some."""
-    markers, present = cohort._entry.events, listing(sorted(set(raw.annotations.description)))
-    with error_context(file):
-        onsets = {event: marker_onsets(raw, names) for event, names in markers.items()}
-    for event, names in markers.items():
-        if event in needed and not onsets[event].size:
-            near = nearest(names[0], (n.rpartition("/")[2] for n in raw.annotations.description))
-            raise InputError(
-                f"{file}: no {event} events, since no marker is named {listing(names)}. "
-                + (f"Did you mean '{near}'? " if near else "")
-                + f"Correct 'events' ({cohort._manifest.place(cohort.name, 'events', event)}). "
-                f"This recording's markers: {present}."
-            )
-        if absent := [name for name in names if not marker_onsets(raw, [name]).size]:
-            warnings.warn(f"No marker is named {listing(absent)}.", stacklevel=1)
-    return onsets
 
 
 def check_clocks(raw: mne.io.BaseRaw, sensor: str, times: Array, file: Path | None = None) -> None:

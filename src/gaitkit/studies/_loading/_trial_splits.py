@@ -12,7 +12,7 @@ from gaitkit._errors import InputError, suggest
 from gaitkit.io import marker_onsets
 from gaitkit.io._manifest._schema import TrialEntry
 from gaitkit.io._markers._annotations import is_named, markers_of
-from gaitkit.studies._core._fields import EVENTS
+from gaitkit.studies._settings import EVENTS
 
 Part = tuple[float, float]
 

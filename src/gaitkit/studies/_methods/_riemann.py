@@ -1,23 +1,69 @@
-"""The signal that the `riemann` decoder sees, in every study and on a stream."""
+"""Covariances in several bands on the tangent space, with slow potentials: our own decoder."""
 
-from collections.abc import Sequence
+from typing import Annotated, Any, Self
 
-from gaitkit._arrays import Array, as_signal
-from gaitkit._errors import error_context
-from gaitkit.io import microvolts
-from gaitkit.preprocessing._filters import CausalFilter
-from gaitkit.studies._loading._recordings import Recorded, require_electrodes
+from pydantic import Field, PositiveFloat
+from sklearn.pipeline import Pipeline, make_pipeline
 
-RIEMANN = "riemann"
-SENSORIMOTOR = tuple(row + place for row in ("FC", "C", "CP") for place in "31z24")
-
-
-def slow_filter(sfreq: float, highpass_hz: float) -> CausalFilter:
-    # A steeper filter would ring for longer, and bend the slow potential more.
-    return CausalFilter.highpass(sfreq, highpass_hz, 2)
+from gaitkit.classifiers import RiemannClassifier
+from gaitkit.classifiers._serialisable import PlainRiemann
+from gaitkit.features import FilterBankFeatures
+from gaitkit.features._filter_bank import RIEMANN_BANDS, n_slow_bins
+from gaitkit.studies._core._method import Classifier, Method, MethodContext, SavedClassifier, Signal
+from gaitkit.studies._settings import BaseSettings, Choices, Electrode, OrOff, Pair
 
 
-def slow_signal(trial: Recorded, electrodes: Sequence[str], highpass_hz: float) -> Array:
-    with error_context(trial.file):
-        require_electrodes(trial.raw, electrodes)
-        return slow_filter(trial.sfreq, highpass_hz)(as_signal(microvolts(trial.raw, electrodes)))
+class RiemannSettings(BaseSettings):
+    riemann_electrodes: OrOff[Choices[Electrode]] = None
+    """By default `electrodes`. In transitions, those from FC3 to CP4 are added; in premovement,
+    only those are kept if there are more than twenty."""
+    riemann_bands_hz: Choices[Pair[PositiveFloat]] = RIEMANN_BANDS
+    """riemann has a covariance in each."""
+    riemann_highpass_hz: PositiveFloat = 0.1
+    """Its only filter: causal, and low enough for slow potentials."""
+    riemann_false_rate: Annotated[float, Field(gt=0, lt=1)] = 0.2
+    """The largest share of idle epochs that it may call active."""
+
+
+def riemann_signal(settings: RiemannSettings) -> Signal:
+    return Signal(
+        preprocessed=False,
+        electrodes=settings.riemann_electrodes,
+        highpass_hz=settings.riemann_highpass_hz,
+        bands_setting="riemann_bands_hz",
+    )
+
+
+def _features(context: MethodContext[RiemannSettings]) -> FilterBankFeatures:
+    return FilterBankFeatures(context.sfreq, context.settings.riemann_bands_hz)
+
+
+def _classifier(context: MethodContext[Any]) -> Pipeline:
+    settings = context.settings
+    rule: tuple[float, int] = (settings.riemann_false_rate, 1)
+    if context.scenario == "pseudo_online":
+        rule = (settings.riemann_fp_per_min * settings.step_s / 60, settings.consecutive)
+    return make_pipeline(RiemannClassifier(len(settings.riemann_bands_hz), *rule))
+
+
+class SavedRiemann(PlainRiemann, SavedClassifier):
+    @classmethod
+    def from_fitted(cls, fitted: Classifier) -> Self:
+        return cls.of(fitted)
+
+    def check(self, context: MethodContext[Any]) -> None:
+        settings, sfreq = context.settings, context.sfreq
+        n_bins = n_slow_bins(round(settings.epoch_s * sfreq) / sfreq)
+        self.require_shapes(len(settings.riemann_bands_hz), len(context.ch_names), n_bins)
+
+
+RIEMANN = Method(
+    "riemann",
+    classifier=_classifier,
+    features=_features,
+    signal=riemann_signal,
+    settings=RiemannSettings,
+    studies=("transitions", "premovement"),
+    saved=SavedRiemann,
+    colour="#D55E00",
+)

@@ -1,18 +1,11 @@
 """How much attention goes to walking? Costa-García et al. (2019), Neurocomputing 360:151."""
 
-from gaitkit.simulation import simulate_attention
-from gaitkit.studies._core._registry import Study
 from gaitkit.studies.attention._controls import controls
-from gaitkit.studies.attention._loading import EVENTS, load_subject
 from gaitkit.studies.attention._protocol import Replayed, replay
 from gaitkit.studies.attention._scoring import Evaluation, evaluate
 from gaitkit.studies.attention._settings import Settings
 from gaitkit.studies.attention._subject import Run, Subject, Trial
 from gaitkit.studies.attention._summary import Summary, summarise
-
-_STUDY = Study(
-    "attention", Settings, EVENTS, load_subject, evaluate, simulate_attention, Evaluation
-)
 
 __all__ = [
     "Evaluation",

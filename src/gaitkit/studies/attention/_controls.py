@@ -11,7 +11,7 @@ from gaitkit.classifiers._subset_lda import SubsetLDA
 from gaitkit.evaluation._permutation import LEVEL, interval, permutation_test
 from gaitkit.studies._controls import _verdict
 from gaitkit.studies._controls._artifacts import peripheral_electrodes
-from gaitkit.studies._controls._table import Controls, Finding, Ledger
+from gaitkit.studies._core._controls import Controls, ControlsBuilder, Finding
 from gaitkit.studies.attention._muscle import muscle_finding
 from gaitkit.studies.attention._protocol import replay
 from gaitkit.studies.attention._subject import Subject
@@ -34,8 +34,17 @@ class _Epochs(NamedTuple):
 
 
 def controls(subject: Subject) -> Controls:
-    """Set the frozen model's success rate against chance, muscle, the clock and drift."""
-    settings, ledger = subject.settings, Ledger(subject, "attention")
+    """Set the frozen model's success rate against chance, muscle, the clock and drift.
+
+    Parameters
+    ----------
+    subject : Subject
+
+    Returns
+    -------
+    Controls
+    """
+    settings, builder = subject.settings, ControlsBuilder(subject)
     rng, epochs = np.random.default_rng(settings.seed), _epochs(subject)
     unused = set(subject.trials[0].raw.ch_names) - set(subject.electrodes)
     outer = peripheral_electrodes(subject.trials, list(unused))
@@ -57,39 +66,44 @@ def controls(subject: Subject) -> Controls:
     within_block = (power - power.groupby(epochs.block).transform("mean")).to_numpy()
     everything, n_blocks = np.ones(len(epochs.level), bool), epochs.block.max() + 1
     by_run = rates(epochs.features, epochs.level, everything)
-    chance, p = permutation_test(
-        by_run.mean(),
-        lambda: rates(epochs.features, _reordered(epochs, rng), everything).mean(),
-        settings.permutations,
-    )
     low, high = np.clip(interval(by_run), 0, 1)
-    values = {"score": by_run.mean(), "low": low, "high": high, "chance": chance, "p": p}
+    values = {"score": by_run.mean(), "low": low, "high": high}
+    with builder.attempt("The permutation test"):
+        values["chance"], values["p"] = permutation_test(
+            by_run.mean(),
+            lambda: rates(epochs.features, _reordered(epochs, rng), everything).mean(),
+            settings.permutations,
+        )
     if outer:
-        columns = [subject.electrodes.index(name) for name in outer]
-        values["peripheral"] = rates(epochs.features[:, columns], epochs.level, everything).mean()
+        with builder.attempt("The score from the periphery"):
+            far = epochs.features[:, [subject.electrodes.index(name) for name in outer]]
+            values["peripheral"] = rates(far, epochs.level, everything).mean()
     if _halves_suffice(epochs):
-        values["halves"] = halves(np.zeros(n_blocks, int))
-        values["halves_p"] = permutation_test(
-            values["halves"], lambda: halves(rng.integers(2, size=n_blocks)), settings.permutations
-        ).p
-    ledger.add("online", settings.methods[0], "all", values)
+        with builder.attempt("The control for drift"):
+            score, n = halves(np.zeros(n_blocks, int)), settings.permutations
+            p = permutation_test(score, lambda: halves(rng.integers(2, size=n_blocks)), n).p
+            values |= {"halves": score, "halves_p": p}
+    builder.add("online", settings.methods[0], "all", values)
     by_time = rates(epochs.time_s[:, None], epochs.level, everything).mean()
-    ledger.add("online", "time", "all", {"score": by_time})
+    builder.add("online", "time", "all", {"score": by_time})
 
-    wide = ledger.wide
+    wide = builder.wide
     by_block = power.groupby([epochs.run, epochs.level]).mean().rename_axis(["run", "level"])
+    muscle = None
+    with builder.attempt("The control for muscle"):
+        muscle = muscle_finding(by_block, outer)
     verdict = [
         _too_few_orders(epochs) or _verdict.against_chance(wide, "reordered blocks"),
         _time_finding(by_time, by_run.mean()),
         _verdict.drift(wide),
         _verdict.periphery(wide, outer),
-        muscle_finding(by_block, outer),
+        muscle,
         Finding(
             "Gamma at the scalp is largely muscle, and the tasks may differ in gait and tension. "
             "No control here can prove that what differs is attention."
         ),
     ]
-    return ledger.close(verdict)
+    return builder.finish(filter(None, verdict))
 
 
 def _epochs(subject: Subject) -> _Epochs:

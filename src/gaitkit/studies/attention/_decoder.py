@@ -13,7 +13,7 @@ from gaitkit.classifiers import SubsetLDA
 from gaitkit.classifiers._serialisable import Numbers, require_shape
 from gaitkit.classifiers._subset_lda import nearest_class
 from gaitkit.preprocessing._stream import StreamDecoder
-from gaitkit.studies._core._fields import Choices
+from gaitkit.studies._settings import Choices
 from gaitkit.studies.attention._reading import (
     Reading,
     amplifier_filters,
@@ -87,10 +87,10 @@ class Decision(NamedTuple):
     """The electrodes that were left out."""
     reading: Reading | None
 
-    def _record(self) -> dict[str, Any]:
+    def record(self) -> dict[str, Any]:
         return {key: value for key, value in self._asdict().items() if key != "reading"}
 
-    def _marker(self) -> str | None:
+    def marker(self) -> str | None:
         return self.level if self.status == "ok" else None
 
 
@@ -114,9 +114,9 @@ class Decoder(StreamDecoder[Decision]):
             filters=amplifier_filters(model.sfreq, settings),
             needs_every_channel=False,
         )
-        spectrum(self._rehearsal(), self.sfreq, settings)
+        spectrum(self.rehearsal(), self.sfreq, settings)
 
-    def _snapshot(self) -> Model:
+    def snapshot(self) -> Model:
         now = {"classifier": self._classifier, "maxima": self._maxima}
         return self._model.model_copy(update=now)
 
@@ -125,7 +125,7 @@ class Decoder(StreamDecoder[Decision]):
         undone = reading.thresholds.mean() ** 2 if self._model.method == "unstandardised" else 1
         return np.where(reading.noisy, np.nan, reading.feature * undone)
 
-    def _decide(self, time_s: float, epoch: Array, recorded: Array) -> Decision:
+    def decide(self, time_s: float, epoch: Array, recorded: Array) -> Decision:
         settings, lda = self._model.settings, self._classifier
         newest = epoch[:, -round(settings.step_s * self.sfreq) :].max(axis=1)
         self._maxima = np.vstack([self._maxima, newest])[-settings.mv_epochs :]
@@ -149,6 +149,6 @@ class Decoder(StreamDecoder[Decision]):
             reading,
         )
 
-    def _abstain(self, time_s: float, status: str) -> Decision:
+    def abstain(self, time_s: float, status: str) -> Decision:
         self._outputs.clear()
         return Decision(time_s, status, None, None, (), None)

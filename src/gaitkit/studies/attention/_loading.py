@@ -13,26 +13,24 @@ from gaitkit.evaluation._phases import phases
 from gaitkit.io import marker_onsets, microvolts
 from gaitkit.io._channels._faults import flat_channels
 from gaitkit.preprocessing._stream import RATE_TOLERANCE
-from gaitkit.studies._core._cohort import Cohort
+from gaitkit.studies._loading._opened import Recording
 from gaitkit.studies._loading._recordings import bad_spans, require_distinct
-from gaitkit.studies._loading._trials import Opened, read_trials
+from gaitkit.studies._loading._source import SubjectSource
 from gaitkit.studies.attention._reading import amplifier_filters, check_rate, in_bands
-from gaitkit.studies.attention._settings import LEVELS
+from gaitkit.studies.attention._settings import EVENTS, LEVELS, Settings
 from gaitkit.studies.attention._subject import Subject, Trial
 
-EVENTS = (*LEVELS, "end")
 _LINE_RATIO = 10  # of a peak to the spectrum around it
 _COMPARED_S = 40
 
 
-def load_subject(cohort: Cohort, subject_id: str) -> Subject:
+def load_subject(source: SubjectSource[Settings]) -> Subject:
     """Read every recording, and refuse now whatever would fail or mislead later."""
-    trials, notes = read_trials(cohort, subject_id, _make_trial)
-    group = cohort._entry.subjects[subject_id].group
-    subject = Subject(subject_id, group, cohort.name, cohort.kind, tuple(trials), cohort.settings)
+    trials, notes = source.read_trials(lambda recording: _make_trial(recording, source.settings))
+    subject = Subject(*source.identity, tuple(trials), source.settings)
     if len(subject.levels) < 2:
         raise InputError(
-            f"Subject {subject_id}: only the level {listing(subject.levels)} is marked, and two "
+            f"Subject {source.id}: only the level {listing(subject.levels)} is marked, and two "
             "are needed. Check 'events' in the manifest, and the recordings' markers."
         )
     beginnings = []
@@ -51,18 +49,16 @@ def load_subject(cohort: Cohort, subject_id: str) -> Subject:
         beginnings.append((trial.file, liveliest[[liveliest.std(axis=1).argmax()]]))
     require_distinct(beginnings)
     notes += _design_notes(subject) + _mains_notes(subject)
-    unmarked = [level for level in cohort._entry.events if level in LEVELS]
+    unmarked = [level for level in source.markers if level in LEVELS]
     if absent := [level for level in unmarked if level not in subject.levels]:
         notes.append(f"No recording has a marker for {listing(absent)}: check 'events'.")
     return replace(subject, notes=tuple(dict.fromkeys(notes)))
 
 
-def _make_trial(cohort: Cohort, opened: Opened) -> Trial:
+def _make_trial(recording: Recording, settings: Settings) -> Trial:
     """A block lasts until the next marker, or as long as its own marker or `block_s` says."""
-    file, raw, entry = opened
-    settings, duration = cohort.settings, raw.n_times / raw.info["sfreq"]
-    markers = cohort._entry.events or {event: (event,) for event in EVENTS}
-    onsets = {event: marker_onsets(raw, names) for event, names in markers.items()}
+    file, raw, duration = recording.file, recording.raw, recording.duration
+    onsets = recording.onsets or {event: marker_onsets(raw, [event]) for event in EVENTS}
     begins = sorted((float(t), level) for level in LEVELS for t in onsets.get(level, ()))
     if not begins:
         raise InputError(
@@ -86,7 +82,7 @@ def _make_trial(cohort: Cohort, opened: Opened) -> Trial:
             warnings.warn(f"left out the {level} block at {begin:.1f} s: too short.", stacklevel=1)
     if not blocks:
         raise InputError(f"{file}: no block is long enough for an epoch. Check its markers.")
-    return Trial(file, raw, onsets, entry.session, tuple(blocks))
+    return Trial(file, raw, onsets, recording.session, tuple(blocks))
 
 
 def _signal_notes(subject: Subject, trial: Trial, signal: Array) -> list[str]:

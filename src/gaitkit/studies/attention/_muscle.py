@@ -7,7 +7,7 @@ import pandas as pd
 from scipy import stats
 
 from gaitkit.evaluation._permutation import LEVEL
-from gaitkit.studies._controls._table import Finding
+from gaitkit.studies._core._controls import Finding
 
 _FEWEST_RUNS = 3
 

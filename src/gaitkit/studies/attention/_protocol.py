@@ -37,7 +37,7 @@ def replay(subject: Subject, method: str = "standardised") -> Iterator[Replayed]
     """
     decoder, runs = _default_decoder(subject, method), subject.runs
     yield from _learn(subject, decoder, [run for run in runs if run.trains])
-    stored, session = decoder._snapshot(), runs[0].session
+    stored, session = decoder.snapshot(), runs[0].session
     for run in runs:
         if not run.trains:
             if run.session != session:
@@ -45,12 +45,13 @@ def replay(subject: Subject, method: str = "standardised") -> Iterator[Replayed]
             yield _play(decoder, run)
 
 
-def train(subject: Subject, method: str, all_trials: bool) -> tuple[Model, list[Trial]]:
+def train(subject: Subject, method: str | None, all_trials: bool) -> tuple[Model, list[Trial]]:
     """The stored model, and the recordings that it learnt from."""
-    decoder = _default_decoder(subject, method)
+    listed = subject.settings.methods
+    decoder = _default_decoder(subject, method or min(listed, key=METHODS.index))
     runs = [run for run in subject.runs if run.trains or all_trials]
     learnt = [trial for each in _learn(subject, decoder, runs) for trial in each.run.trials]
-    return decoder._snapshot(), learnt
+    return decoder.snapshot(), learnt
 
 
 def _default_decoder(subject: Subject, method: str) -> Decoder:
@@ -96,11 +97,11 @@ def _learn(subject: Subject, decoder: Decoder, runs: Sequence[Run]) -> Iterator[
 
 def _play(decoder: Decoder, run: Run) -> Replayed:
     decisions, asked, elapsed = [], [], 0.0
-    length_s, slack = decoder._length / decoder.sfreq, 0.51 / decoder.sfreq
+    length_s, slack = decoder.epoch_samples / decoder.sfreq, 0.51 / decoder.sfreq
     for trial in run.trials:
         decoder.restart()
         signal = microvolts(trial.raw, decoder.channels)
-        for decision in decoder._feed(pieces(signal, trial.sfreq, bad_spans(trial.raw), _CHUNK)):
+        for decision in decoder.feed(pieces(signal, trial.sfreq, bad_spans(trial.raw), _CHUNK)):
             end = decision.time_s * decoder.sfreq / trial.sfreq
             inside = (
                 level

@@ -49,9 +49,9 @@ def check_rate(sfreq: float, settings: Settings) -> None:
     with error_context("bands_hz"):
         for low, high in settings.bands_hz:
             check_band(low, high, sfreq)
-    if settings._order_at(sfreq) > settings.epoch_s * sfreq / 2:
+    if settings.order_at(sfreq) > settings.epoch_s * sfreq / 2:
         raise InputError(
-            f"a Burg order of {settings._order_at(sfreq)} is too high for epochs of "
+            f"a Burg order of {settings.order_at(sfreq)} is too high for epochs of "
             f"{settings.epoch_s * sfreq:.0f} samples. Lower burg_order, or lengthen epoch_s."
         )
 
@@ -60,7 +60,7 @@ def spectrum(standardised: Array, sfreq: float, settings: Settings) -> Spectrum:
     """From 1 to 100 Hz, or as far as the rate allows or the bands ask."""
     top = max(min(_SPECTRUM_HZ[1], sfreq / 2), *(high for _, high in settings.bands_hz))
     density, freqs = burg_spectrum(
-        standardised, sfreq, _SPECTRUM_HZ[0], top, settings._order_at(sfreq)
+        standardised, sfreq, _SPECTRUM_HZ[0], top, settings.order_at(sfreq)
     )
     return Spectrum(FEATURE_SCALE * density, freqs)
 

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from gaitkit._errors import InputError
+from gaitkit._progress import tracked
 from gaitkit.studies._core import _results
 from gaitkit.studies._core._results import RESULT_KEYS, SUBJECT_KEYS
 from gaitkit.studies.attention._decoder import Decision
@@ -35,11 +36,11 @@ def evaluate(subject: Subject) -> Evaluation:
     Runs that the model later learns from are the scenario `training`, and the rest `online`.
     """
     scores, decisions, electrodes = [], [], []
-    for method in subject.settings.methods:
+    for method in tracked(subject.settings.methods, f"Scores of {subject.id}"):
         for played in replay(subject, method):
             run = played.run
             scenario = "training" if run.trains else "online"
-            keys = (*subject._result_keys("attention", run.session), scenario, method)
+            keys = (*subject.result_keys(run.session), scenario, method)
             scores += [(*keys, e, m, run.number, v) for e, m, v in _run_scores(subject, played)]
             decisions += [
                 (

@@ -4,21 +4,22 @@ from typing import Annotated, Literal, Self, get_args
 
 from pydantic import AfterValidator, Field, PositiveFloat, PositiveInt, model_validator
 
-from gaitkit._validation import Strict
 from gaitkit.io import standard_name
-from gaitkit.studies._core._fields import Choices, OrOff, Pair, Permutations, RunControls, Seed
+from gaitkit.studies._settings import BaseSettings, Choices, OrOff, Pair, Permutations, Seed
 
+NAME = "attention"
 Method = Literal["standardised", "unstandardised"]
 METHODS: tuple[Method, ...] = get_args(Method)
 Level = Literal["low", "medium", "high"]
 LEVELS: tuple[Level, ...] = get_args(Level)
+EVENTS = (*LEVELS, "end")
 OUTPUTS = {"low": 0.0, "medium": 0.5, "high": 1.0}
 Channel = Annotated[str, AfterValidator(lambda name: standard_name(name) or name)]
 
 _ORDER, _ORDER_SFREQ = 16, 500
 
 
-class Settings(Strict):
+class Settings(BaseSettings):
     """Frozen and validated. Times are in seconds and frequencies in hertz."""
 
     methods: Choices[Method] = METHODS
@@ -63,10 +64,16 @@ class Settings(Strict):
     seed: Seed = 0
     """For the default model's random features and the controls' permutations."""
 
-    controls: RunControls = True
     permutations: Permutations = 199
 
-    def _order_at(self, sfreq: float) -> int:
+    def order_at(self, sfreq: float) -> int:
+        """The order of Burg's model.
+
+        Parameters
+        ----------
+        sfreq : float
+            The sampling rate in hertz.
+        """
         return self.burg_order or max(_ORDER, round(_ORDER * sfreq / _ORDER_SFREQ))
 
     @model_validator(mode="after")

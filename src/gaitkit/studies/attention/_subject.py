@@ -1,10 +1,10 @@
 """A subject's recordings in memory: their blocks, and the runs and days that they make."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import accumulate
-from typing import Any, NamedTuple
+from typing import NamedTuple, Self
 
 import numpy as np
 
@@ -12,16 +12,18 @@ from gaitkit._arrays import Array
 from gaitkit._errors import InputError, error_context, listing
 from gaitkit.evaluation import Span
 from gaitkit.io import microvolts
-from gaitkit.studies._loading._recordings import Identified, Recorded, good_electrodes
+from gaitkit.studies._loading._epochs import block_window
+from gaitkit.studies._loading._recordings import good_electrodes
+from gaitkit.studies._loading._subject import BaseSubject, BaseTrial
 from gaitkit.studies.attention._reading import amplifier_filters, reference_weights
-from gaitkit.studies.attention._settings import LEVELS, Settings
+from gaitkit.studies.attention._settings import LEVELS, NAME, Settings
 
 _PAPER_TRAIN_RUNS = 4
 _FEWEST_ELECTRODES = 2
 
 
 @dataclass(frozen=True, eq=False)
-class Trial(Recorded):
+class Trial(BaseTrial):
     """One recording."""
 
     session: str
@@ -62,13 +64,14 @@ class Run(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False)
-class Subject(Identified):
+class Subject(BaseSubject):
     """One person's recordings, from `Cohort.load`."""
 
     trials: tuple[Trial, ...]
     settings: Settings
     notes: tuple[str, ...] = ()
     """What a reader of the results should know: warnings, and whatever was left out."""
+    study: str = field(default=NAME, kw_only=True)
 
     @property
     def sfreq(self) -> float:
@@ -134,12 +137,14 @@ class Subject(Identified):
         filters = amplifier_filters(self.sfreq, self.settings)
         return filters(reference_weights(len(recorded)) @ recorded)
 
-    def with_settings(self, **changes: Any) -> "Subject":
-        """The same recordings and blocks under other settings. No file is read again."""
+    def event_window(self, event: str) -> tuple[float, float]:
+        spans = [span for trial in self.trials for level, span in trial.blocks if level == event]
+        return block_window(spans, self.sfreq) or super().event_window(event)
+
+    def with_settings(self, **changes: object) -> Self:
         if "block_s" in changes:
             raise InputError("block_s acts when the files are read. Give it to open_cohort.")
-        settings = self.settings._changed(changes)
-        return replace(self, settings=settings)
+        return super().with_settings(**changes)
 
 
 def usable_channels(trial: Trial, any_name: bool = False) -> list[str]:

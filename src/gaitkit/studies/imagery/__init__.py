@@ -1,17 +1,12 @@
 """How do EMD rhythms change with motor imagery in an exoskeleton? Ortiz et al. (2020)."""
 
-from gaitkit.simulation import simulate_imagery
-from gaitkit.studies._core._registry import Study
 from gaitkit.studies.imagery._analysis import Evaluation, evaluate, instantaneous_power
 from gaitkit.studies.imagery._blocks import Block
 from gaitkit.studies.imagery._borders import BorderEffects, border_effects
 from gaitkit.studies.imagery._controls import controls
-from gaitkit.studies.imagery._loading import load_subject
-from gaitkit.studies.imagery._settings import EVENTS, Settings
+from gaitkit.studies.imagery._settings import Settings
 from gaitkit.studies.imagery._subject import Subject, Trial
 from gaitkit.studies.imagery._summary import Summary, summarise
-
-_STUDY = Study("imagery", Settings, EVENTS, load_subject, evaluate, simulate_imagery, Evaluation)
 
 __all__ = [
     "Block",

@@ -2,8 +2,6 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from pathlib import Path
-from typing import Self
 
 import numpy as np
 import pandas as pd
@@ -12,8 +10,9 @@ from scipy.ndimage import uniform_filter1d
 from gaitkit import transforms
 from gaitkit._arrays import Array
 from gaitkit._errors import InputError, require_choice
+from gaitkit._progress import tracked
 from gaitkit.studies._core import _results
-from gaitkit.studies._core._results import RESULT_KEYS, read_table
+from gaitkit.studies._core._results import RESULT_KEYS
 from gaitkit.studies.imagery._blocks import Block
 from gaitkit.studies.imagery._subject import Subject, Trial
 
@@ -55,19 +54,12 @@ class Evaluation(_results.Evaluation):
             if paper not in (rhythm, "none")
         ]
 
-    @classmethod
-    def _read(cls, folder: Path) -> Self:
-        trials, electrodes = (
-            read_table(folder / f"{name}.csv") for name in ("trials", "electrodes")
-        )
-        return cls(trials, pd.DataFrame(), electrodes)
-
 
 def evaluate(subject: Subject) -> Evaluation:
     """Measure every block, electrode, mode and band."""
     rows, number = [], 0
-    for trial in subject._used:
-        who = (*subject._result_keys("imagery", trial.session), "offline")
+    for trial in tracked(subject._used, f"Trials of {subject.id}"):
+        who = (*subject.result_keys(trial.session), "offline")
         for method, component in trial.components().items():
             _require_every_mode(trial, method, component)
             analytic = transforms.instantaneous(component, trial.settings.resample_hz)
@@ -106,7 +98,7 @@ def _measure(
         weights = analytic.amplitude[:, both] ** 2
         yield "imagery", "frequency_hz", np.average(analytic.frequency[:, both], -1, weights)
 
-    if method in settings._intention_methods:
+    if method in settings.intention_methods:
         window = trial.samples(block.intention)
         peak = (window.start + analytic.amplitude[:, window].argmax(axis=-1)) / settings.resample_hz
         # A peak that ignores the cue is as likely at any moment, so on average in the middle.

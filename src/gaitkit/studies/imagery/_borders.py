@@ -42,7 +42,7 @@ def border_effects(trial: Trial, epoch_s: float = 1.0, step_s: float = 0.5) -> B
 
     epochs = cut_epochs(trial.signal, rate, begins, epoch_s)
     started = time.perf_counter()
-    alone = np.array([settings._decompose(epoch).imfs for epoch in epochs])
+    alone = np.array([settings.decompose(epoch).imfs for epoch in epochs])
     seconds = (time.perf_counter() - started) / len(epochs)
     error = np.median(np.abs(alone - expected.reshape(alone.shape)) / scale, axis=(0, 1))
     return BorderEffects(np.arange(error.shape[-1]) / rate, error, seconds)

@@ -9,7 +9,7 @@ from gaitkit.evaluation import Span
 from gaitkit.evaluation._permutation import LEVEL, interval, permutation_test
 from gaitkit.studies._controls import _verdict
 from gaitkit.studies._controls._artifacts import ArtifactControls, Contrast, peripheral_electrodes
-from gaitkit.studies._controls._table import Controls, Finding, Ledger
+from gaitkit.studies._core._controls import Controls, ControlsBuilder, Finding
 from gaitkit.studies.imagery._eog import eog_derivations
 from gaitkit.studies.imagery._subject import Subject, Trial
 
@@ -46,12 +46,23 @@ class _Power:
 
 
 def controls(subject: Subject) -> Controls:
-    """Set each geometric mean ΔP, in percent, against chance, the periphery, muscle and drift."""
-    settings, ledger = subject.settings, Ledger(subject, "imagery")
+    """Set each geometric mean ΔP, in percent, against chance, the periphery, muscle and drift.
+
+    Parameters
+    ----------
+    subject : Subject
+
+    Returns
+    -------
+    Controls
+    """
+    settings, builder = subject.settings, ControlsBuilder(subject)
     rng, trials = np.random.default_rng(settings.seed), subject._used
     eyes = [name for t in trials for pair in eog_derivations(t.raw, settings)[0] for name in pair]
     outer = peripheral_electrodes(trials, [*settings.electrodes, *eyes])
-    periphery = dict(_powers(subject.with_settings(electrodes=outer))) if outer else {}
+    periphery = {}
+    with builder.attempt("The change at the periphery"):
+        periphery = dict(_powers(subject.with_settings(electrodes=outer))) if outer else {}
     for method, powers in _powers(subject):
         ratios = [ratio for power in powers for ratio in power.log_ratios()]
         low, high = interval(ratios)
@@ -61,18 +72,22 @@ def controls(subject: Subject) -> Controls:
             changes["peripheral"] = _mean_ratio(periphery[method])
         tests = {"p": _p(powers, rng, halves=False), "halves_p": _p(powers, rng, halves=True)}
         percents = {key: 100 * np.expm1(value) for key, value in changes.items()}
-        ledger.add("offline", method, "imagery", percents | tests)
+        builder.add("offline", method, "imagery", percents | tests)
 
-    witnesses = ArtifactControls(trials, outer, settings.electrodes)
     contrasts = [Contrast(i, i, b.rest, b.imagery) for i, t in enumerate(trials) for b in t.blocks]
-    for name, values in witnesses.hear(contrasts):
-        ledger.add("offline", name, "imagery", values)
+    witnesses = None
+    with builder.attempt("The control for muscle"):
+        muscle = ArtifactControls(trials, outer, settings.electrodes)
+        for name, values in muscle.score(contrasts):
+            builder.add("offline", name, "imagery", values)
+        witnesses = muscle
 
-    wide = ledger.wide
+    wide = builder.wide
     rows = _verdict.scores_of(wide)
     found = rows[rows.p <= LEVEL]
+    chance = _verdict.against_chance(wide, "shifted tasks")
     verdict = [
-        _verdict.against_chance(wide, "shifted tasks"),
+        chance,
         _verdict.muscle(wide, witnesses),
         _verdict.drift(wide),
         Finding(
@@ -81,10 +96,10 @@ def controls(subject: Subject) -> Controls:
         ),
         _verdict.CANNOT_CLEAR,
     ]
-    if outer and len(found) and verdict[0].warning is None:
+    if periphery and len(found) and chance.warning is None:
         n_shared = int(np.sum(found.peripheral / found.score >= 1))
         verdict.insert(2, Finding(f"Of those changes, {n_shared} are as large at the periphery."))
-    return ledger.close(verdict)
+    return builder.finish(filter(None, verdict))
 
 
 def _powers(subject: Subject) -> Iterator[tuple[str, list[_Power]]]:

@@ -4,38 +4,35 @@ from itertools import combinations
 
 import numpy as np
 
-from gaitkit._errors import InputError, listing
+from gaitkit._errors import InputError
 from gaitkit.io._markers._annotations import is_named
-from gaitkit.studies._core._cohort import Cohort
-from gaitkit.studies._loading._recordings import event_onsets, require_distinct
-from gaitkit.studies._loading._trials import Opened, read_trials
+from gaitkit.studies._loading._opened import Recording, markers_present
+from gaitkit.studies._loading._recordings import require_distinct
+from gaitkit.studies._loading._source import SubjectSource
 from gaitkit.studies.imagery._blocks import PHASES
+from gaitkit.studies.imagery._settings import NEEDED, Settings
 from gaitkit.studies.imagery._subject import Subject, Trial
 
-_NEEDED = ("rest", "imagery")
 
-
-def load_subject(cohort: Cohort, subject_id: str) -> Subject:
+def load_subject(source: SubjectSource[Settings]) -> Subject:
     """Read every trial, and refuse now whatever would fail or mislead later."""
-    trials, notes = read_trials(cohort, subject_id, _make_trial)
-    who = (subject_id, cohort.groups[subject_id], cohort.name, cohort.kind)
-    subject = Subject(*who, tuple(trials), tuple(notes))
+    trials, notes = source.read_trials(lambda recording: _make_trial(recording, source))
+    subject = Subject(*source.identity, tuple(trials), tuple(notes))
     require_distinct((trial.file, trial.signal) for trial in subject._used)
     return subject
 
 
-def _make_trial(cohort: Cohort, opened: Opened) -> Trial:
-    file, raw, markers = opened.file, opened.raw, cohort._entry.events
-    present = f"This recording's markers: {listing(sorted(set(raw.annotations.description)))}."
-    if not set(_NEEDED) <= set(markers):
+def _make_trial(recording: Recording, source: SubjectSource[Settings]) -> Trial:
+    file, raw, markers, onsets = recording.file, recording.raw, source.markers, recording.onsets
+    if not set(NEEDED) <= set(markers):
         raise InputError(
-            f"{cohort._manifest.place(cohort.name, 'events')}: this study needs "
-            f"'events: {{rest: MARKER, imagery: MARKER}}'. {file.name}: {present}"
+            f"{source.events_place}: this study needs 'events: {{rest: MARKER, imagery: MARKER}}'. "
+            f"{file.name}: {markers_present(recording)}"
         )
-    onsets = event_onsets(cohort, raw, file, _NEEDED)
+    recording.require_events(NEEDED)
     for a, b in combinations([task for task in PHASES if task in onsets], 2):
         if np.intersect1d(onsets[a], onsets[b]).size:
             raise InputError(f"{file}: {a} and {b} begin together. Give each its own markers.")
     tasks = raw.annotations[is_named(raw, [name for t in PHASES for name in markers.get(t, ())])]
     lengths = dict(zip(tasks.onset - raw.first_time, tasks.duration, strict=True))
-    return Trial(file, raw, onsets, opened.entry.session, lengths, cohort.settings)
+    return Trial(file, raw, onsets, recording.session, lengths, source.settings)

@@ -6,20 +6,21 @@ from pydantic import Field, NonNegativeFloat, PositiveFloat, PositiveInt, model_
 
 from gaitkit import transforms
 from gaitkit._arrays import Array
-from gaitkit._validation import Strict
 from gaitkit.io._channels._electrodes import electrode_row
 from gaitkit.published._ortiz2020 import BANDS_HZ, MOTOR_ELECTRODES
-from gaitkit.studies._core._fields import Choices, Electrode, OrOff, Pair, RunControls, Seed
+from gaitkit.studies._settings import BaseSettings, Choices, Electrode, OrOff, Pair, Seed
 from gaitkit.transforms._emd import MAX_SIFTS, Engine
 from gaitkit.transforms._ensemble import Ensemble
 
+NAME = "imagery"
+NEEDED = ("rest", "imagery")
 Event = Literal["rest", "imagery", "count", "move", "walk", "end"]
 EVENTS: tuple[Event, ...] = get_args(Event)
 
 Derivation = Annotated[Choices[str], Field(max_length=2)]
 
 
-class Settings(Strict):
+class Settings(BaseSettings):
     """Frozen and validated. Times are in seconds and frequencies in hertz."""
 
     electrodes: Choices[Electrode] = MOTOR_ELECTRODES
@@ -80,10 +81,14 @@ class Settings(Strict):
     intention_s: Annotated[float, Field(ge=0.25)] = 5.0
     """How long after the cue the peak is sought, or until the imagery ends if that is sooner."""
 
-    controls: RunControls = True
-
     def electrode_row(self, electrode: str | None = None) -> int:
-        """Where an electrode is in a trial's signal. By default Cz, or else the first."""
+        """Where an electrode is in a trial's signal.
+
+        Parameters
+        ----------
+        electrode : str, optional
+            By default Cz, or else the first.
+        """
         return electrode_row(self.electrodes, electrode)
 
     @property
@@ -91,10 +96,18 @@ class Settings(Strict):
         return list(dict.fromkeys([*self.bands_hz, self.intention_band_hz]))
 
     @property
-    def _intention_methods(self) -> tuple[str, str]:
+    def intention_methods(self) -> tuple[str, str]:
+        """The names, in the results, of the mode and the band whose peaks are timed."""
         return mode_method(self.intention_mode), band_method(self.intention_band_hz)
 
-    def _decompose(self, signal: Array) -> transforms.Modes:
+    def decompose(self, signal: Array) -> transforms.Modes:
+        """The EMD that these settings describe.
+
+        Parameters
+        ----------
+        signal : ndarray, shape (..., times)
+            At `resample_hz`.
+        """
         return transforms.emd(
             signal,
             max_modes=self.n_modes,

@@ -1,8 +1,8 @@
 """A subject's trials in memory: blocks, cleaned signals and modes."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Any
+from typing import Self
 
 import numpy as np
 
@@ -14,17 +14,19 @@ from gaitkit.evaluation._phases import Phase, phases
 from gaitkit.io import microvolts
 from gaitkit.io._channels._faults import require_live_signal
 from gaitkit.preprocessing import _zero_phase
-from gaitkit.studies._loading._recordings import Identified, Recorded, bad_spans, require_electrodes
+from gaitkit.studies._loading._epochs import block_window
+from gaitkit.studies._loading._recordings import bad_spans, require_electrodes
+from gaitkit.studies._loading._subject import BaseSubject, BaseTrial
 from gaitkit.studies.imagery._blocks import PHASES, Block, find_blocks
 from gaitkit.studies.imagery._eog import eog_derivations
 from gaitkit.studies.imagery._notes import protocol_notes
-from gaitkit.studies.imagery._settings import Settings, band_method, mode_method
+from gaitkit.studies.imagery._settings import NAME, Settings, band_method, mode_method
 
 _FLAT_S = 1.0
 
 
 @dataclass(frozen=True, eq=False)
-class Trial(Recorded):
+class Trial(BaseTrial):
     """One recording. Signals are in microvolts at `settings.resample_hz`, (electrodes, times)."""
 
     session: str
@@ -88,7 +90,7 @@ class Trial(Recorded):
     @cached_property
     def modes(self) -> transforms.Modes:
         """Of the whole recording: `imfs` (electrodes, modes, times) and `residue`."""
-        return self.settings._decompose(self.signal)
+        return self.settings.decompose(self.signal)
 
     def components(self) -> dict[str, Array]:
         """Each mode and each Butterworth band, under its name in the results."""
@@ -113,11 +115,12 @@ class Trial(Recorded):
 
 
 @dataclass(frozen=True, eq=False)
-class Subject(Identified):
+class Subject(BaseSubject):
     """One person's trials, from `Cohort.load`."""
 
     trials: tuple[Trial, ...]
     _reading_notes: tuple[str, ...]
+    study: str = field(default=NAME, kw_only=True)
 
     @property
     def settings(self) -> Settings:
@@ -148,7 +151,10 @@ class Subject(Identified):
                 notes += eog_derivations(trial.raw, self.settings)[1]
         return list(dict.fromkeys(notes + protocol_notes(self)))
 
-    def with_settings(self, **changes: Any) -> "Subject":
-        """The same recordings under other settings. No file is read again."""
-        settings = self.settings._changed(changes)
+    def event_window(self, event: str) -> tuple[float, float]:
+        spans = [span for trial in self.trials for task, span in trial.phases if task == event]
+        return block_window(spans, self.trials[0].sfreq) or super().event_window(event)
+
+    def with_settings(self, **changes: object) -> Self:
+        settings = self.settings.with_changes(**changes)
         return replace(self, trials=tuple(replace(t, settings=settings) for t in self.trials))

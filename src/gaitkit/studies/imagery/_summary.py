@@ -34,7 +34,7 @@ class Summary:
 
     def at(self, electrode: str | None = None) -> pd.DataFrame:
         """Table 2: the `mean` and `sd` of ΔP over the trials, at one electrode; by default Cz."""
-        rows = self._power[self._power.electrode == self._electrode(electrode)]
+        rows = self._power[self._power.electrode == self.electrode(electrode)]
         return rows.groupby(_CELL, sort=False).value.agg(mean="mean", sd="std")
 
     @property
@@ -56,7 +56,7 @@ class Summary:
     @property
     def peaks(self) -> pd.DataFrame:
         """Table 4: the peak's `mean` time at each electrode, and its 95% interval over trials."""
-        rows, keys = self._select(self.peak_metric, "imagery"), ["electrode", *_CELL]
+        rows, keys = self.rows(self.peak_metric, "imagery"), ["electrode", *_CELL]
         if "trial" in rows:
             return mean_interval(rows, by=keys).drop(columns="n")
         names = {"value": "mean", "ci95_low": "low", "ci95_high": "high"}
@@ -65,7 +65,7 @@ class Summary:
     @property
     def peak_average(self) -> pd.DataFrame:
         """The foot of Table 4: the `mean` and `sd` of those over the electrodes."""
-        return _over_electrodes(self._select(self.peak_metric, "imagery"))
+        return _over_electrodes(self.rows(self.peak_metric, "imagery"))
 
     @property
     def peaks_against_chance(self) -> pd.DataFrame:
@@ -78,7 +78,7 @@ class Summary:
     @property
     def normality(self) -> pd.DataFrame:
         """Shapiro-Wilk of ΔP over the trials: averaged, at each electrode, and pooled."""
-        modes = _modes(self._trials)
+        modes = _modes(self.power_by_trial)
         parts = [
             self._averaged.assign(electrode="average"),
             modes,
@@ -100,7 +100,7 @@ class Summary:
     @property
     def between_electrodes(self) -> pd.DataFrame:
         """Kruskal-Wallis for each subject and mode."""
-        return kruskal_wallis(_modes(self._trials), between="electrode", by=_CELL)
+        return kruskal_wallis(_modes(self.power_by_trial), between="electrode", by=_CELL)
 
     @property
     def peaks_between_subjects(self) -> pd.DataFrame:
@@ -119,19 +119,34 @@ class Summary:
             notes.append("No movement onset is marked, so peaks are timed from the cue.")
         return notes
 
-    def _electrode(self, asked: str | None) -> str:
+    def electrode(self, asked: str | None = None) -> str:
+        """The standard name of one of the electrodes that were analysed.
+
+        Parameters
+        ----------
+        asked : str, optional
+            By default Cz, or else the first.
+        """
         names = list(self._power.electrode.unique())
         return names[electrode_row(names, asked)]
 
-    def _select(self, metric: str, event: str) -> pd.DataFrame:
+    def rows(self, metric: str, event: str) -> pd.DataFrame:
+        """The rows of one metric and one event, for each electrode.
+
+        Parameters
+        ----------
+        metric, event : str
+            As in `electrodes.csv`.
+        """
         return self._rows[(self._rows.metric == metric) & (self._rows.event == event)]
 
     @cached_property
     def _power(self) -> pd.DataFrame:
-        return self._select("delta_p_pct", "imagery")
+        return self.rows("delta_p_pct", "imagery")
 
     @property
-    def _trials(self) -> pd.DataFrame:
+    def power_by_trial(self) -> pd.DataFrame:
+        """ΔP in each trial and at each electrode. It is empty for the paper's means."""
         return self._power if "trial" in self._rows else self._power[:0]
 
     def _by_trial(self, metric: str) -> pd.DataFrame:

@@ -5,28 +5,28 @@ import warnings
 import numpy as np
 
 from gaitkit._errors import InputError, NoMovementError, error_context, suggest
-from gaitkit.studies._core._cohort import Cohort
-from gaitkit.studies._loading._recordings import days_note, marked_events, require_distinct
-from gaitkit.studies._loading._trial_sensors import trial_walks
-from gaitkit.studies._loading._trials import Opened, read_trials
+from gaitkit.studies._loading._opened import Recording, marked_starts_and_stops
+from gaitkit.studies._loading._recordings import days_note, require_distinct
+from gaitkit.studies._loading._source import SubjectSource
+from gaitkit.studies.premovement._settings import Settings
 from gaitkit.studies.premovement._subject import Subject
 from gaitkit.studies.premovement._trial import Trial
 from gaitkit.transforms import wavelet_details
 
 
-def load_subject(cohort: Cohort, subject_id: str) -> Subject:
+def load_subject(source: SubjectSource[Settings]) -> Subject:
     """Read every run, and refuse now whatever can be seen to be wrong without cleaning it."""
-    entry, settings = cohort._entry.subjects[subject_id], cohort.settings
+    settings = source.settings
     for name in settings.component_labels:
-        if name not in cohort.groups:
+        if name not in source.cohort_ids:
             raise InputError(
-                f"component_labels: there is no subject '{name}'. {suggest(name, cohort.groups)}"
+                f"component_labels: there is no subject '{name}'. "
+                + suggest(name, source.cohort_ids)
             )
-    trials, notes = read_trials(cohort, subject_id, _make_trial)
+    trials, notes = source.read_trials(lambda recording: _make_trial(recording, settings))
     notes += days_note((t.session for t in trials), "the cleaning and the folds run across them")
 
-    who = (subject_id, entry.group, cohort.name, cohort.kind)
-    subject = Subject(*who, tuple(trials), settings, tuple(notes))
+    subject = Subject(*source.identity, tuple(trials), settings, tuple(notes))
     signals = subject.filtered(settings.scenarios[0])
     require_distinct(zip((trial.file for trial in trials), signals, strict=True))
     first = trials[subject.points.trial[0] - 1]
@@ -43,24 +43,26 @@ def load_subject(cohort: Cohort, subject_id: str) -> Subject:
     return subject
 
 
-def _make_trial(cohort: Cohort, opened: Opened) -> Trial:
-    file, raw, entry = opened
-    if cohort._entry.events or not (entry.insole or entry.emg):
-        onsets = marked_events(cohort, raw, file, "an 'insole' or 'emg'")
-        if entry.insole or entry.emg:
+def _make_trial(recording: Recording, settings: Settings) -> Trial:
+    file, raw, given = recording.file, recording.raw, set(recording.sensors) - {"motion"}
+    if recording.markers or not given:
+        onsets = marked_starts_and_stops(recording, settings.event_types, "an 'insole' or 'emg'")
+        if given:
             warnings.warn("The markers give the events; no sensor is read.", stacklevel=1)
         onsets = {"start": np.empty(0), "stop": np.empty(0)} | onsets
-        return Trial(file, raw, onsets, {}, entry.session)
+        return Trial(file, raw, onsets, {}, recording.session)
 
     sensors = {}
-    if entry.insole:
-        sensors["insole"] = trial_walks(cohort, opened, "insole")
-    if entry.emg:
+    if "insole" in given:
+        sensors["insole"] = recording.walks("insole")
+    if "emg" in given:
         try:
-            sensors["emg"] = trial_walks(cohort, opened, "emg")
+            sensors["emg"] = recording.walks("emg")
         except NoMovementError:
             if not sensors:
                 raise
             warnings.warn("The EMG shows no contraction, so it checks no event.", stacklevel=1)
     _, walks = next(iter(sensors.values()))
-    return Trial(file, raw, {"start": walks.starts, "stop": walks.stops}, sensors, entry.session)
+    return Trial(
+        file, raw, {"start": walks.starts, "stop": walks.stops}, sensors, recording.session
+    )

@@ -22,7 +22,7 @@ _REFUSED_FLAT_S = 5.0
 def screen_electrodes(trials: Sequence[Trial], settings: Settings) -> tuple[list[str], list[str]]:
     """The electrodes that are alive in every trial, and notes on the others."""
     caps = [good_electrodes(trial.raw) for trial in trials]
-    common = shared_cap(trials)
+    common = shared_cap(trial.raw for trial in trials)
     names, notes = list(settings.electrodes or common), []
     if not settings.electrodes and (uneven := set().union(*caps) - set(common)):
         notes.append(f"Not good in every trial, so not used: {listing(sorted(uneven))}.")

@@ -2,7 +2,6 @@
 
 from typing import Annotated, Literal, Self, get_args
 
-import numpy as np
 from pydantic import (
     AfterValidator,
     Field,
@@ -12,41 +11,34 @@ from pydantic import (
     model_validator,
 )
 
-from gaitkit._validation import Strict
-from gaitkit.features._filter_bank import RIEMANN_BANDS
 from gaitkit.preprocessing._components import Label, Method
-from gaitkit.studies._core._fields import (
+from gaitkit.studies._core._registry import method_of
+from gaitkit.studies._methods._hjorth import HjorthSettings
+from gaitkit.studies._methods._riemann import RiemannSettings
+from gaitkit.studies._settings import (
     EVENTS,
     Choices,
     Electrode,
     Event,
-    FalseRate,
     OrOff,
     Pair,
     Permutations,
-    RiemannBands,
-    RiemannHighpass,
-    RunControls,
     Seed,
 )
-from gaitkit.transforms._wavelet import known_wavelet
 
+NAME = "premovement"
 Scenario = Literal["offline", "causal"]
-Band = Literal["theta", "alpha", "beta", "gamma"]
 # What a cleaner learns from: offline, everything; causally, the half that it is not tested on.
 Part = Literal["whole", "first_half", "second_half"]
 Window = tuple[float, float]
 Share = Annotated[float, Field(ge=0, le=1)]
 
-_PAPER_SFREQ = 250
-_PAPER_LEVELS = {"theta": 5, "alpha": 4, "beta": 3, "gamma": 2}
 
-
-class Settings(Strict):
+class Settings(RiemannSettings, HjorthSettings):
     """Frozen and validated. Times are in seconds and frequencies in hertz."""
 
-    methods: Choices[Literal["hjorth", "riemann"]] = ("hjorth",)
-    """The paper's hjorth, and our recommended riemann, whose scores are always causal."""
+    methods: Choices[Annotated[str, AfterValidator(method_of(NAME))]] = ("hjorth",)
+    """The paper's hjorth; our recommended riemann, whose scores are always causal; and plug-ins."""
     scenarios: Choices[Scenario] = get_args(Scenario)
     """offline is the paper's way; causal uses no sample after a window's end."""
     event_types: Choices[Event] = EVENTS
@@ -85,42 +77,10 @@ class Settings(Strict):
 
     windows_s: Choices[Pair[float]] = ((-1, 1), (-1.5, 0.5), (-2, 0), (-1.5, 0), (-1, 0))
     """The windows to compare, relative to an event or to a rest or walk point."""
-    wavelet: Annotated[str, AfterValidator(known_wavelet)] = "db4"
-    """Any discrete wavelet of PyWavelets."""
-    bands: Choices[Band] = ("alpha", "beta")
-    """Any of theta, alpha, beta and gamma: details 5, 4, 3 and 2 at 250 Hz."""
-    sub_window_s: Annotated[float, Field(ge=0.05)] = 0.5
-    """Hjorth's parameters are taken over this long."""
-    step_s: Annotated[float, Field(ge=0.01)] = 0.05
-    """From one sub-window to the next."""
-
-    log_features: bool = True
-    """Take logarithms before standardising. The paper gives no scaling."""
-    n_features: PositiveInt = 20
-    """How many features each fold selects."""
-    correlation_weight: Share = 0.5
-    """How much likeness to those already selected counts against a feature. Not in the paper."""
-    false_alarm_cost: PositiveFloat = 1.5
-    """The cost of a false alarm, where a miss costs 1. The paper says only that it is higher."""
-    svm_c: PositiveFloat = 1.0
-    """The cost of a miss."""
-    svm_gamma: OrOff[PositiveFloat] = None
-    """The kernel's sharpness. By default, one over the number of features."""
     folds: Annotated[int, Field(ge=2)] = 10
     """Blocks of neighbouring events."""
 
-    riemann_electrodes: OrOff[Choices[Electrode]] = None
-    """By default all of `electrodes`; or, of more than twenty, those from FC3 to CP4."""
-    riemann_bands_hz: RiemannBands = RIEMANN_BANDS
-    riemann_highpass_hz: RiemannHighpass = 0.1
-    riemann_false_rate: FalseRate = 0.2
-
-    controls: RunControls = True
     permutations: Permutations = 39
-
-    def levels(self, sfreq: float) -> list[int]:
-        """The level of wavelet detail that is nearest to each band at this rate."""
-        return [_PAPER_LEVELS[band] + round(np.log2(sfreq / _PAPER_SFREQ)) for band in self.bands]
 
     @model_validator(mode="after")
     def _sub_windows_fit(self) -> Self:
@@ -133,7 +93,7 @@ class Settings(Strict):
         return self
 
 
-def method_name(window: Window, method: str = "hjorth") -> str:
+def method_name(window: Window, method: str) -> str:
     """A window's entry in the `method` column of the results."""
     return f"{method}[{window[0]:zg},{window[1]:zg}]"
 

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Any, TypeVar, get_args
+from typing import Any, Self, TypeVar, get_args
 
 import numpy as np
 import pandas as pd
@@ -13,26 +13,51 @@ from gaitkit._errors import InputError, error_context, listing, require_choice
 from gaitkit.evaluation import block_folds
 from gaitkit.io import microvolts
 from gaitkit.preprocessing import Cleaner, _filters, _zero_phase
-from gaitkit.studies._loading._recordings import Identified, bad_spans, left_out
+from gaitkit.studies._core._cache import subject_cache
+from gaitkit.studies._core._method import AnyMethod, Signal, scenarios_of
+from gaitkit.studies._core._registry import get_method
+from gaitkit.studies._loading._recordings import bad_spans, left_out
+from gaitkit.studies._loading._subject import BaseSubject
+from gaitkit.studies._methods._riemann import riemann_signal
 from gaitkit.studies.premovement._screening import screen_electrodes
-from gaitkit.studies.premovement._settings import Part, Scenario, Settings
+from gaitkit.studies.premovement._settings import NAME, Part, Scenario, Settings
 from gaitkit.studies.premovement._trial import Trial
 
 Kept = TypeVar("Kept")
 
 
+def signal_of(method: AnyMethod, settings: Settings) -> Signal:
+    return (method.signal or riemann_signal)(settings)
+
+
+def scenarios_for(method: AnyMethod, settings: Settings) -> list[str]:
+    """The scenarios differ only in the cleaning, so without that a method is always causal."""
+    offered = get_args(Scenario) if signal_of(method, settings).preprocessed else ["causal"]
+    return scenarios_of(method, settings.scenarios, offered)
+
+
 @dataclass(frozen=True, eq=False)
-class Subject(Identified):
+class Subject(BaseSubject):
     """One person's runs, from `Cohort.load`. Signals are microvolts, (electrodes, times)."""
 
     trials: tuple[Trial, ...]
     settings: Settings
     _reading_notes: tuple[str, ...]
-    _kept: dict[str, Any] = field(default_factory=dict, repr=False)
+    _kept: dict[Any, Any] = field(default_factory=subject_cache, repr=False)
+    study: str = field(default=NAME, kw_only=True)
 
-    def with_settings(self, **changes: Any) -> "Subject":
-        """The same recordings under other settings. Cleaning that they do not touch is reused."""
-        settings = self.settings._changed(changes)
+    def event_window(self, event: str) -> tuple[float, float]:
+        return float(np.min(self.settings.windows_s)), float(np.max(self.settings.windows_s))
+
+    def with_settings(self, **changes: object) -> Self:
+        """The same recordings under other settings. Cleaning that they do not touch is reused.
+
+        Parameters
+        ----------
+        **changes
+            The settings to change.
+        """
+        settings = self.settings.with_changes(**changes)
         if changes.get("component_labels") and self.id not in settings.component_labels:
             raise InputError(f"component_labels does not name this subject, {self.id}.")
         return replace(self, settings=settings)
@@ -135,6 +160,14 @@ class Subject(Identified):
             ("cleaned", key), lambda: [cleaner.transform(x) for x in self.filtered("offline")]
         )
 
+    @property
+    def parts(self) -> list[Part]:
+        """The parts of the recording that the settings' methods learn a cleaning from."""
+        settings, methods = self.settings, map(get_method, self.settings.methods)
+        cleaned = [method for method in methods if signal_of(method, settings).preprocessed]
+        scenarios = (each for method in cleaned for each in scenarios_for(method, settings))
+        return list({self.part_for(s, f): None for s in scenarios for f in (settings.folds, 1)})
+
     def part_for(self, scenario: str, fold: int) -> Part:
         """Which cleaner serves a test fold. A causal one has not seen that fold."""
         if scenario == "offline":
@@ -182,11 +215,11 @@ class Subject(Identified):
         settings = self.settings
         return scenario, self.electrodes, self.sfreq, settings.highpass_hz, settings.notch_hz
 
-    def _once(self, key: Any, compute: Callable[[], Kept]) -> Kept:
+    def _once(self, key: Any, compute: Callable[[], Kept], by: object = None) -> Kept:
         """`key` holds everything that the result depends on, since `with_settings` shares these."""
-        if repr(key) not in self._kept:
-            self._kept[repr(key)] = compute()
-        return self._kept[repr(key)]
+        if (whole := (repr(key), by)) not in self._kept:
+            self._kept[whole] = compute()
+        return self._kept[whole]
 
     @cached_property
     def _screened(self) -> tuple[list[str], list[str]]:

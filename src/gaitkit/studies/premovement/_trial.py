@@ -6,12 +6,13 @@ import numpy as np
 import pandas as pd
 
 from gaitkit.motion import Activity, Walks, match_events
-from gaitkit.studies._loading._recordings import Recorded, bad_spans
+from gaitkit.studies._loading._recordings import bad_spans
+from gaitkit.studies._loading._subject import BaseTrial
 from gaitkit.studies.premovement._settings import Settings
 
 
 @dataclass(frozen=True, eq=False)
-class Trial(Recorded):
+class Trial(BaseTrial):
     """One run, as read. Its `onsets` are from markers, else insoles, else EMG."""
 
     sensors: dict[str, tuple[Activity, Walks]]

@@ -8,14 +8,16 @@ import numpy as np
 import pandas as pd
 
 from gaitkit._arrays import Array
-from gaitkit._errors import InputError, suggest
+from gaitkit._errors import InputError, listing, suggest
 from gaitkit.evaluation import cut_epochs
 from gaitkit.features import HjorthFeatures
-from gaitkit.preprocessing import Cleaner
-from gaitkit.studies._methods._riemann import SENSORIMOTOR, slow_signal
-from gaitkit.studies.premovement._settings import Part, Settings, Window
+from gaitkit.preprocessing import highpass
+from gaitkit.studies._core._method import MethodContext, Signal
+from gaitkit.studies._loading._unprocessed import SENSORIMOTOR, slow_signal
+from gaitkit.studies._methods._hjorth import hjorth_features, hjorth_signal
+from gaitkit.studies.premovement._settings import Part, Window
 from gaitkit.studies.premovement._subject import Subject
-from gaitkit.transforms import Hjorth, wavelet_details
+from gaitkit.transforms import Hjorth
 
 # What a device would keep in memory: the window, and a lead-in for ASR and the wavelets.
 _HISTORY_S, _LEAD_IN_S = 4.0, 2.0
@@ -67,47 +69,80 @@ def _anchors(rows: pd.DataFrame) -> Iterator[tuple[int, Array]]:
         yield number, times.to_numpy()
 
 
-def slow_epochs(subject: Subject, event: str, window: Window) -> Iterator[tuple[Array, float]]:
-    """Each trial's windows, after a causal high-pass and no cleaning, with their rate."""
-    settings, names = subject.settings, subject.electrodes
-    central = [name for name in names if name in SENSORIMOTOR] if len(names) > _MOST_WHOLE else []
-    names = list(settings.riemann_electrodes or central or names)
+def window_epochs(
+    subject: Subject, signal: Signal, event: str, window: Window, part: Part
+) -> Iterator[tuple[Array, list[str], float]]:
+    """Each trial's windows (windows, channels, times), each channel's electrode, and their rate."""
     for number, anchors in _anchors(window_rows(subject, event)):
-        trial, highpass_hz = subject.trials[number - 1], settings.riemann_highpass_hz
-        key = ("slow", number, names, highpass_hz)
-        signal = subject._once(key, partial(slow_signal, trial, names, highpass_hz))
+        if signal.preprocessed:
+            epochs = _cleaned_windows(subject, signal, number, anchors, window, part)
+            names = [name for name in _kept(subject, signal, part) for _ in range(epochs.shape[2])]
+            yield epochs.reshape(len(epochs), len(names), -1), names, subject.sfreq
+            continue
+        trial, names = subject.trials[number - 1], _unprocessed_electrodes(subject, signal)
+        key = ("slow", number, names, signal.highpass_hz)
+        whole = subject._once(key, partial(slow_signal, trial, names, signal.highpass_hz))
         begins = np.floor((anchors + window[0]) * trial.sfreq + 1e-6) / trial.sfreq
-        yield cut_epochs(signal, trial.sfreq, begins, window[1] - window[0]), trial.sfreq
+        yield cut_epochs(whole, trial.sfreq, begins, window[1] - window[0]), names, trial.sfreq
+
+
+def _unprocessed_electrodes(subject: Subject, signal: Signal) -> list[str]:
+    names = subject.electrodes
+    central = [name for name in names if name in SENSORIMOTOR] if len(names) > _MOST_WHOLE else []
+    return list(signal.electrodes or central or names)
+
+
+def _kept(subject: Subject, signal: Signal, part: Part) -> list[str]:
+    """The electrodes that the method asks for, as far as the cleaning keeps them."""
+    kept = subject.cleaner(part).kept_
+    if not (names := [name for name in signal.electrodes or kept if name in kept]):
+        raise InputError(
+            f"Subject {subject.id}: the cleaning keeps none of {listing(signal.electrodes or ())}. "
+            "Choose other electrodes."
+        )
+    return names
 
 
 def make_features(subject: Subject) -> HjorthFeatures:
-    return HjorthFeatures(subject.sfreq, subject.settings.sub_window_s, subject.settings.step_s)
+    return hjorth_features(MethodContext(subject.sfreq, subject.electrodes, subject.settings))
 
 
 def band_signals(
     subject: Subject, number: int, anchors: Array, window: Window, part: Part
 ) -> Array:
     """One trial's bands in a window at each anchor: (anchors, electrodes, bands, times)."""
-    settings, sfreq, length = subject.settings, subject.sfreq, window[1] - window[0]
-    if part != "whole":
-        signal, cleaner = subject.filtered("causal")[number - 1], subject.cleaner(part)
-        ends = np.asarray(anchors) + window[1]
-        return np.array([causal_bands(signal, end, length, cleaner, settings) for end in ends])
-    levels, cleaned = settings.levels(sfreq), subject.cleaned()[number - 1]
-    key = ("bands", subject._cleaning("whole")[0], number, levels, settings.wavelet)
-    bands = subject._once(key, lambda: wavelet_details(cleaned, levels, settings.wavelet))
-    flat = bands.reshape(-1, bands.shape[-1])
-    epochs = cut_epochs(flat, sfreq, np.asarray(anchors) + window[0], length)
-    return epochs.reshape(len(epochs), *bands.shape[:2], -1)
+    return _cleaned_windows(subject, hjorth_signal(subject.settings), number, anchors, window, part)
 
 
-def causal_bands(
-    filtered: Array, end_s: float, length_s: float, cleaner: Cleaner, settings: Settings
+def _cleaned_windows(
+    subject: Subject, signal: Signal, number: int, anchors: Array, window: Window, part: Part
 ) -> Array:
-    """The bands in the window that ends at `end_s`, from the seconds before that and no later."""
-    sfreq = cleaner.sfreq
+    """Shape (anchors, electrodes, components, times). Causally, no later sample is used."""
+    sfreq, length, cleaner = subject.sfreq, window[1] - window[0], subject.cleaner(part)
+    rows = [cleaner.kept_.index(name) for name in _kept(subject, signal, part)]
+
+    def components(cleaned: Array) -> Array:
+        own = (
+            highpass(cleaned[rows], sfreq, signal.highpass_hz)
+            if signal.highpass_hz
+            else cleaned[rows]
+        )
+        return signal.decompose(own, sfreq) if signal.decompose else own[:, None]
+
+    if part != "whole":
+        filtered = subject.filtered("causal")[number - 1]
+        histories = (_history(filtered, sfreq, t + window[1], length) for t in np.asarray(anchors))
+        last = slice(-round(length * sfreq), None)
+        return np.array([components(cleaner.transform(each))[..., last] for each in histories])
+    key = ("components", subject._cleaning("whole")[0], number, rows, signal.highpass_hz)
+    whole = subject._once(key, lambda: components(subject.cleaned()[number - 1]), signal.decompose)
+    flat = whole.reshape(-1, whole.shape[-1])
+    epochs = cut_epochs(flat, sfreq, np.asarray(anchors) + window[0], length)
+    return epochs.reshape(len(epochs), *whole.shape[:2], -1)
+
+
+def _history(filtered: Array, sfreq: float, end_s: float, length_s: float) -> Array:
+    """The seconds before `end_s` that a device would keep."""
     end, n_history = int(end_s * sfreq), round(max(_HISTORY_S, length_s + _LEAD_IN_S) * sfreq)
     history = filtered[:, max(0, end - n_history) : end]
-    history = np.pad(history, [(0, 0), (n_history - history.shape[1], 0)], mode="symmetric")
-    bands = wavelet_details(cleaner.transform(history), settings.levels(sfreq), settings.wavelet)
-    return bands[..., -round(length_s * sfreq) :]
+    return np.pad(history, [(0, 0), (n_history - history.shape[1], 0)], mode="symmetric")

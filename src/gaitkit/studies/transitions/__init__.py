@@ -1,8 +1,5 @@
 """Is a gait start or stop under way? Ortiz et al. (2017), Frontiers in Neuroscience 11:660."""
 
-from gaitkit.simulation import simulate_transitions
-from gaitkit.studies._core._fields import EVENTS
-from gaitkit.studies._core._registry import Study
 from gaitkit.studies.transitions._controls import controls
 from gaitkit.studies.transitions._decoding import evaluate
 from gaitkit.studies.transitions._epochs import (
@@ -11,13 +8,10 @@ from gaitkit.studies.transitions._epochs import (
     example_epoch,
     labelled_epochs,
 )
-from gaitkit.studies.transitions._loading import load_subject
 from gaitkit.studies.transitions._settings import Settings
 from gaitkit.studies.transitions._steps import make_classifier, make_features
 from gaitkit.studies.transitions._subject import Subject, Trial
 from gaitkit.studies.transitions._summary import Summary, recompute_wd, summarise
-
-_STUDY = Study("transitions", Settings, EVENTS, load_subject, evaluate, simulate_transitions)
 
 __all__ = [
     "Epoch",

@@ -4,19 +4,21 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import product
-from typing import Any
+from typing import get_args
 
 import numpy as np
 import pandas as pd
 
 from gaitkit._arrays import Array
+from gaitkit._progress import tracked
 from gaitkit.evaluation import Windows
 from gaitkit.evaluation._splits import Split
+from gaitkit.studies._core._method import AnyMethod, Classifier, predict, scenarios_of
 from gaitkit.studies._core._results import RESULT_KEYS, Evaluation
-from gaitkit.studies.transitions._approaches import Approach, approaches
 from gaitkit.studies.transitions._epochs import epochs_in, splits
+from gaitkit.studies.transitions._features import context_of, features_of, methods_of
 from gaitkit.studies.transitions._scoring import score_trial
-from gaitkit.studies.transitions._settings import Settings
+from gaitkit.studies.transitions._settings import Scenario, Settings
 from gaitkit.studies.transitions._subject import Subject
 
 
@@ -38,19 +40,24 @@ class Design:
     def tables(self) -> list[pd.DataFrame]:
         return [epochs_in(each, self.scenario, self.subject.settings) for each in self.windows]
 
-    def features(self, approach: Approach) -> list[Array]:
+    def features(self, method: AnyMethod) -> list[Array]:
         pairs = zip(self.subject.trials, self.tables, strict=True)
-        return [approach.features(trial, table.begin_s.to_numpy()) for trial, table in pairs]
+        return [features_of(trial, method, table.begin_s.to_numpy()) for trial, table in pairs]
 
-    def labels(self, approach: Approach, features: list[Array]) -> dict[int, Array]:
+    def labels(
+        self, method: AnyMethod, features: list[Array], is_permuted: bool = False
+    ) -> dict[int, Array]:
         """What each tested trial's epochs are called, by a model that has not seen that trial."""
         found: dict[int, Array] = {}
+        context = context_of(self.subject.trials[0], method, self.scenario)
         for train, test in self.splits:
-            model = approach.model(self.subject.settings, self.scenario).fit(
+            learnt = (
                 np.concatenate([features[i] for i in train]),
                 np.concatenate([self.tables[i].active for i in train]),
             )
-            found |= {i: np.asarray(model.predict(features[i]), dtype=bool) for i in test}
+            tests = [features[i] for i in test]
+            said = predict(method, context, learnt, tests, is_permuted=is_permuted)
+            found |= dict(zip(test, said, strict=True))
         return found
 
     def metrics(self, trial: int, labels: Array, rule: Settings | None = None) -> dict[str, float]:
@@ -61,21 +68,43 @@ class Design:
         return float(np.mean([self.metrics(*each)["balanced_accuracy"] for each in labels.items()]))
 
 
-def evaluate(subject: Subject, pipelines: Mapping[str, Any] | None = None) -> Evaluation:
+def scenarios_for(method: AnyMethod, settings: Settings) -> list[str]:
+    return scenarios_of(method, settings.scenarios, get_args(Scenario))
+
+
+def evaluate(subject: Subject, pipelines: Mapping[str, Classifier] | None = None) -> Evaluation:
     """Run every scenario, method and kind of event in the subject's settings.
 
-    `pipelines` names scikit-learn classifiers of your own to score as further methods. They get
-    the FFT's epochs, shape (epochs, electrodes, times), with True for active.
+    Parameters
+    ----------
+    subject : Subject
+    pipelines : mapping of str to classifier, optional
+        scikit-learn classifiers of your own, to score as further methods. They get the FFT's
+        epochs in microvolts, shape (epochs, electrodes, times), with True for active.
 
-    `decisions` has a row a tested epoch: `scenario`, `method`, `event`, `trial`, the event's
-    `onset_s`, whether the epoch is truly `active`, its `begin_s`, and the classifier's `label`.
+    Returns
+    -------
+    Evaluation
+        Its `decisions` have a row for each tested epoch: `scenario`, `method`, `event`, `trial`,
+        the event's `onset_s`, whether the epoch is truly `active`, its `begin_s`, and the
+        classifier's `label`.
+
+    Examples
+    --------
+    >>> from gaitkit.studies import open_cohort, transitions
+    >>> settings = {"methods": "fft", "scenarios": "offline"}
+    >>> subject = open_cohort(settings=settings, study="transitions").load("H1")
+    >>> sorted(set(transitions.evaluate(subject).results.metric))
+    ['balanced_accuracy', 'fp_per_min', 'precision', 'tpr', 'wd']
     """
     settings, scores, decisions = subject.settings, [], []
-    cells = product(settings.scenarios, approaches(settings, pipelines), subject.events)
-    for scenario, approach, event in cells:
-        design, method = Design.of(subject, event, scenario), approach.name
-        for i, labels in design.labels(approach, design.features(approach)).items():
-            who = subject._result_keys("transitions", subject.trials[i].session)
+    scenarios = dict.fromkeys([*settings.scenarios, *get_args(Scenario)])
+    every = product(scenarios, methods_of(subject, pipelines), subject.events)
+    cells = [cell for cell in every if cell[0] in scenarios_for(cell[1], settings)]
+    for scenario, decoder, event in tracked(cells, f"Scores of {subject.id}"):
+        design, method = Design.of(subject, event, scenario), decoder.name
+        for i, labels in design.labels(decoder, design.features(decoder)).items():
+            who = subject.result_keys(subject.trials[i].session)
             for metric, value in design.metrics(i, labels).items():
                 scores.append((*who, scenario, method, event, metric, i + 1, value))
             where = {"scenario": scenario, "method": method, "event": event, "trial": i + 1}

@@ -4,29 +4,23 @@ from dataclasses import replace
 
 from gaitkit._errors import Problems, listing
 from gaitkit.io import standard_name
-from gaitkit.studies._core._cohort import Cohort
-from gaitkit.studies._loading._recordings import (
-    days_note,
-    marked_events,
-    require_distinct,
-    shared_cap,
-)
-from gaitkit.studies._loading._trial_sensors import trial_walks
-from gaitkit.studies._loading._trials import Opened, read_trials
+from gaitkit.studies._loading._opened import Recording, marked_starts_and_stops
+from gaitkit.studies._loading._recordings import days_note, require_distinct, shared_cap
+from gaitkit.studies._loading._source import SubjectSource
 from gaitkit.studies.transitions._epochs import epoch_table, splits
+from gaitkit.studies.transitions._settings import Settings
 from gaitkit.studies.transitions._subject import Subject, Trial
 
 
-def load_subject(cohort: Cohort, subject_id: str) -> Subject:
+def load_subject(source: SubjectSource[Settings]) -> Subject:
     """Read every trial, and refuse now whatever would fail or mislead later."""
-    entry = cohort._entry.subjects[subject_id]
-    trials, notes = read_trials(cohort, subject_id, _make_trial)
-    cap = shared_cap(trials)
+    trials, notes = source.read_trials(lambda recording: _make_trial(recording, source.settings))
+    cap = shared_cap(trial.raw for trial in trials)
     trials = [replace(trial, shared_cap=cap) for trial in trials]
     notes += _cap_notes(trials)
     notes += days_note((t.session for t in trials), "a model learns from trials of any of them")
 
-    subject = Subject(subject_id, entry.group, cohort.name, cohort.kind, tuple(trials), (*notes,))
+    subject = Subject(*source.identity, tuple(trials), (*notes,))
     problems = Problems()
     for trial in trials:
         with problems:
@@ -43,14 +37,14 @@ def load_subject(cohort: Cohort, subject_id: str) -> Subject:
     return subject
 
 
-def _make_trial(cohort: Cohort, opened: Opened) -> Trial:
-    file, raw, entry = opened
-    if cohort._entry.events or not entry.motion:
-        onsets = marked_events(cohort, raw, file, "a 'motion'")
-        return Trial(file, raw, onsets, None, cohort.settings, entry.session)
-    activity, walks = trial_walks(cohort, opened, "imu")
-    onsets = {"start": walks.starts, "stop": walks.stops}
-    return Trial(file, raw, onsets, activity, cohort.settings, entry.session)
+def _make_trial(recording: Recording, settings: Settings) -> Trial:
+    activity = None
+    if recording.markers or "motion" not in recording.sensors:
+        onsets = marked_starts_and_stops(recording, settings.event_types, "a 'motion'")
+    else:
+        activity, walks = recording.walks("motion")
+        onsets = {"start": walks.starts, "stop": walks.stops}
+    return Trial(recording.file, recording.raw, onsets, activity, settings, recording.session)
 
 
 def _cap_notes(trials: list[Trial]) -> list[str]:

@@ -1,65 +1,99 @@
 """The start and stop models on a stream, taking turns in one stand/walk state machine."""
 
-from typing import Any, NamedTuple, Self, cast, get_args
+import warnings
+from typing import Any, NamedTuple, Self, cast
 
 import numpy as np
-from pydantic import PositiveFloat, model_validator
+from pydantic import (
+    PositiveFloat,
+    SerializeAsAny,
+    TypeAdapter,
+    ValidationInfo,
+    field_serializer,
+    field_validator,
+    model_validator,
+)
 
 from gaitkit._arrays import Array, check_band
-from gaitkit._errors import InputError, listing, require_choice
+from gaitkit._errors import InputError, listing
 from gaitkit._validation import Strict
-from gaitkit.classifiers._serialisable import PlainPipeline, PlainRiemann
-from gaitkit.features._filter_bank import n_slow_bins
 from gaitkit.io import electrode_positions
 from gaitkit.preprocessing import laplacian_weights
 from gaitkit.preprocessing._filters import filter_chain
 from gaitkit.preprocessing._stream import RATE_TOLERANCE, StreamDecoder
-from gaitkit.studies._core._fields import Choices, Electrode, Event
+from gaitkit.studies._core._method import MethodContext, SavedClassifier, Signal, fit
+from gaitkit.studies._core._registry import get_method, get_study, settings_in_use, settings_model
 from gaitkit.studies._loading._recordings import shared_cap
-from gaitkit.studies._methods._riemann import RIEMANN, slow_filter
-from gaitkit.studies.transitions._approaches import Approach
+from gaitkit.studies._loading._unprocessed import slow_filter
+from gaitkit.studies._settings import Choices, Electrode, Event
 from gaitkit.studies.transitions._epochs import epoch_table, splits
-from gaitkit.studies.transitions._settings import Method, Settings
-from gaitkit.studies.transitions._steps import make_classifier, make_features
-from gaitkit.studies.transitions._subject import Subject, Trial
+from gaitkit.studies.transitions._features import context_of, features_of
+from gaitkit.studies.transitions._settings import NAME, MethodName, Settings
+from gaitkit.studies.transitions._subject import Subject, Trial, method_named, signal_of
+
+_PAPERS_BEST = "stockwell"
 
 
 class Model(Strict):
     """All that a decoder starts from."""
 
-    method: Method
+    method: MethodName
     channels: Choices[Electrode]
     """What the spatial filter runs over."""
     sfreq: PositiveFloat
     settings: Settings
-    detectors: dict[Event, PlainPipeline] | dict[Event, PlainRiemann]
+    detectors: dict[Event, SerializeAsAny[SavedClassifier]]
+
+    @property
+    def signal(self) -> Signal:
+        return signal_of(get_method(self.method), self.settings)
+
+    @property
+    def context(self) -> MethodContext[Settings]:
+        signal = self.signal
+        names = (
+            signal.electrodes or self.settings.electrodes if signal.preprocessed else self.channels
+        )
+        return MethodContext(self.sfreq, list(names), self.settings, "pseudo_online")
+
+    @field_validator("settings", mode="before")
+    @classmethod
+    def _with_the_methods_own(cls, settings: object) -> Settings:
+        return settings_model(get_study(NAME)).model_validate(settings)
+
+    @field_serializer("settings")
+    def _those_in_use(self, settings: Settings) -> dict[str, Any]:
+        return settings_in_use(get_study(NAME), settings)
+
+    @field_validator("detectors", mode="before")
+    @classmethod
+    def _in_the_methods_form(cls, detectors: object, info: ValidationInfo) -> object:
+        if "method" not in info.data:  # it has an error of its own
+            return {}
+        saved = _saved_form(info.data["method"])
+        return TypeAdapter(dict[Event, saved]).validate_python(detectors)  # type: ignore[valid-type]
 
     @model_validator(mode="after")
     def _parts_fit(self) -> Self:
-        settings = self.settings
+        context, bands = self.context, self.signal.bands_setting
         if "start" not in self.detectors:
             raise ValueError("there is no start detector")
-        detectors = list(self.detectors.values())
-        if any(isinstance(each, PlainRiemann) != (self.method == RIEMANN) for each in detectors):
-            raise ValueError(f"a detector is not one for {self.method}")
-        if self.method == RIEMANN:
-            n, n_bands = len(self.channels), len(settings.riemann_bands_hz)
-            for low, high in settings.riemann_bands_hz:
-                check_band(low, high, self.sfreq)
-            n_bins = n_slow_bins(round(settings.epoch_s * self.sfreq) / self.sfreq)
-            for each in cast(list[PlainRiemann], detectors):
-                each.check(n_bands, n, n_bins)
-            return self
-        if missing := [name for name in settings.electrodes if name not in self.channels]:
+        if missing := [name for name in context.ch_names if name not in self.channels]:
             raise ValueError(f"the electrodes {listing(missing)} are not among the channels")
-        for low, high in settings.bands_hz:
+        for low, high in getattr(self.settings, bands) if bands else ():
             check_band(low, high, self.sfreq)
-        n_features = len(settings.electrodes) * len(settings.bands_hz)
-        if any(
-            len(detector.mean) != n_features for detector in cast(list[PlainPipeline], detectors)
-        ):
-            raise ValueError(f"the settings give {n_features} features, and a detector differs")
+        for detector in self.detectors.values():
+            detector.check(context)
         return self
+
+
+def _saved_form(name: str) -> type[SavedClassifier]:
+    if (saved := method_named(name).saved) is None:
+        raise InputError(
+            f"The method {name} cannot run live, because it has no way to be saved as plain data. "
+            "Choose another, or give its Method a 'saved' class."
+        )
+    return saved
 
 
 class Decision(NamedTuple):
@@ -75,10 +109,10 @@ class Decision(NamedTuple):
     labels: dict[str, bool]
     """Whether each model calls this epoch active. The state machine hears one at a time."""
 
-    def _record(self) -> dict[str, Any]:
+    def record(self) -> dict[str, Any]:
         return self._asdict()
 
-    def _marker(self) -> str | None:
+    def marker(self) -> str | None:
         return self.command
 
 
@@ -119,15 +153,18 @@ class Decoder(StreamDecoder[Decision]):
 
     def __init__(self, model: Model) -> None:
         self._model, settings = model, model.settings
-        self._extractor = make_features(model.method, model.sfreq, settings)
+        context, signal, features = model.context, model.signal, get_method(model.method).features
+        self._features = features(context).transform if features else lambda epochs: epochs
         self._machine = StateMachine(settings)
-        highpass_hz = settings.highpass_hz if model.method == "fft" else None
-        if model.method == RIEMANN:
-            weights = np.eye(len(model.channels))
-            filters = slow_filter(model.sfreq, settings.riemann_highpass_hz)
+        if signal.preprocessed:
+            rows = [model.channels.index(name) for name in context.ch_names]
+            weights = _spatial_weights(model.channels, settings)[rows]
+            filters = filter_chain(
+                model.sfreq, settings.lowpass_hz, settings.notch_hz, signal.highpass_hz
+            )
         else:
-            weights = _spatial_weights(model.channels, settings)
-            filters = filter_chain(model.sfreq, settings.lowpass_hz, settings.notch_hz, highpass_hz)
+            weights = np.eye(len(model.channels))
+            filters = slow_filter(model.sfreq, signal.highpass_hz)
         super().__init__(
             model.channels,
             model.sfreq,
@@ -137,37 +174,38 @@ class Decoder(StreamDecoder[Decision]):
             filters=filters,
             needs_every_channel=True,
         )
-        self._extractor.transform(self._rehearsal()[None])
+        self._features(self.rehearsal()[None])
 
-    def _snapshot(self) -> Model:
+    def snapshot(self) -> Model:
         return self._model
 
-    def _decide(self, time_s: float, epoch: Array, recorded: Array) -> Decision:
+    def decide(self, time_s: float, epoch: Array, recorded: Array) -> Decision:
         if not np.ptp(epoch, axis=1).min() > 1e-6:  # bridged electrodes cancel in the filter
-            return self._abstain(time_s, "flat")
-        features = self._extractor.transform(epoch[None])[0]
+            return self.abstain(time_s, "flat")
+        features = self._features(epoch[None])[0]
         labels = {str(e): d.is_active(features) for e, d in self._model.detectors.items()}
         command = self._machine.hear(labels)
         state = "walking" if self._machine.walking else "standing"
         return Decision(time_s, "ok", state, command, labels)
 
-    def _abstain(self, time_s: float, status: str) -> Decision:
+    def abstain(self, time_s: float, status: str) -> Decision:
         return Decision(time_s, status, "standing", self._machine.fall_back(), {})
 
 
 def _spatial_weights(channels: tuple[str, ...], settings: Settings) -> Array:
-    """The rows of the spatial filter that give the chosen electrodes."""
     weights = np.eye(len(channels))
     if settings.spatial_filter == "laplacian":
         weights -= laplacian_weights(electrode_positions(channels))
     elif settings.spatial_filter == "car":
         weights -= 1 / len(channels)
-    return weights[[channels.index(name) for name in settings.electrodes]]
+    return weights
 
 
-def train(subject: Subject, method: str, all_trials: bool) -> tuple[Model, list[Trial]]:
+def train(subject: Subject, method: str | None, all_trials: bool) -> tuple[Model, list[Trial]]:
     """The pseudo-online evaluation's models, and the recordings that they learnt from."""
-    require_choice(method, get_args(Method), "method")
+    listed = subject.settings.methods
+    method = method or (_PAPERS_BEST if _PAPERS_BEST in listed else listed[0])
+    saved, decoder = _saved_form(method), get_method(method)
     subject = subject.with_settings(scenarios="pseudo_online", methods=method)
     settings = subject.settings
     if "start" not in subject.events:
@@ -175,6 +213,9 @@ def train(subject: Subject, method: str, all_trials: bool) -> tuple[Model, list[
             f"Subject {subject.id}: a live decoder begins standing, so it needs start events. "
             "Add them to the dataset's 'events' and to event_types."
         )
+    if "stop" not in subject.events:
+        message = "there are no stop events, so a walk will end when the start model falls silent."
+        warnings.warn(message, stacklevel=1)
     trials = list(subject.trials)
     if not all_trials:
         for event in subject.events:  # the split is the same for each, but each is checked
@@ -183,23 +224,21 @@ def train(subject: Subject, method: str, all_trials: bool) -> tuple[Model, list[
     if any(abs(trial.sfreq / trials[0].sfreq - 1) > RATE_TOLERANCE for trial in trials):
         raise InputError(f"Subject {subject.id}: the trials' rates differ. Resample them to one.")
 
-    detectors: dict[Event, Any] = {}
-    plain = PlainRiemann if method == RIEMANN else PlainPipeline
+    detectors, context = {}, context_of(trials[0], decoder, "pseudo_online")
     for event in subject.events:
         tables = [epoch_table(trial, event, "pseudo_online") for trial in trials]
         features = [
-            Approach(method).features(trial, table.begin_s.to_numpy())
+            features_of(trial, decoder, table.begin_s.to_numpy())
             for trial, table in zip(trials, tables, strict=True)
         ]
         active = np.concatenate([table.active for table in tables])
-        fitted = make_classifier(settings, method, "pseudo_online").fit(
-            np.concatenate(features), active
-        )
-        detectors[cast(Event, event)] = plain.of(fitted)
-    channels = settings.electrodes if settings.spatial_filter == "none" else shared_cap(trials)
+        fitted = fit(decoder, context, np.concatenate(features), active)
+        detectors[cast(Event, event)] = saved.from_fitted(fitted)
+    is_mixed = signal_of(decoder, settings).preprocessed and settings.spatial_filter != "none"
+    channels = shared_cap(trial.raw for trial in trials) if is_mixed else context.ch_names
     model = Model(
-        method=cast(Method, method),
-        channels=tuple(trials[0]._riemann_electrodes if method == RIEMANN else channels),
+        method=method,
+        channels=tuple(channels),
         sfreq=trials[0].sfreq,
         settings=settings,
         detectors=detectors,

@@ -3,6 +3,7 @@
 from typing import Annotated, Any, Literal, Self, get_args
 
 from pydantic import (
+    AfterValidator,
     Field,
     NonNegativeFloat,
     PositiveFloat,
@@ -11,37 +12,35 @@ from pydantic import (
     model_validator,
 )
 
-from gaitkit._validation import Strict
 from gaitkit.evaluation import Span, epoch_times
-from gaitkit.features._bands import PAPER_BANDS
-from gaitkit.features._filter_bank import RIEMANN_BANDS
 from gaitkit.io._channels._electrodes import electrode_row
-from gaitkit.studies._core._fields import (
+from gaitkit.studies._core._registry import method_of
+from gaitkit.studies._methods._fft import FFTSettings
+from gaitkit.studies._methods._hht import HilbertHuangSettings
+from gaitkit.studies._methods._riemann import RiemannSettings
+from gaitkit.studies._methods._stockwell import StockwellSettings
+from gaitkit.studies._settings import (
     EVENTS,
     Choices,
     Electrode,
     Event,
-    FalseRate,
     OrOff,
     Pair,
     Permutations,
-    RiemannBands,
-    RiemannHighpass,
-    RunControls,
     Seed,
     none_if_off,
 )
-from gaitkit.transforms._emd import MAX_SIFTS, Engine
 
-Method = Literal["fft", "hht", "stockwell", "riemann"]
+NAME = "transitions"
+MethodName = Annotated[str, AfterValidator(method_of(NAME))]
 Scenario = Literal["offline", "pseudo_online"]
 
 
-class Settings(Strict):
+class Settings(RiemannSettings, StockwellSettings, HilbertHuangSettings, FFTSettings):
     """Frozen and validated. Times are in seconds and frequencies in hertz."""
 
-    methods: Choices[Method] = ("fft", "hht", "stockwell")
-    """Any of the paper's fft, hht and stockwell, and our recommended riemann."""
+    methods: Choices[MethodName] = ("fft", "hht", "stockwell")
+    """Any of the paper's fft, hht and stockwell, our recommended riemann, and plug-ins."""
     scenarios: Choices[Scenario] = get_args(Scenario)
     """The evaluations to run: offline, pseudo_online or both."""
     event_types: Choices[Event] = EVENTS
@@ -55,8 +54,6 @@ class Settings(Strict):
     """The paper's amplifier removed the mains at 50. Set it if yours did not."""
     spatial_filter: Literal["laplacian", "car", "none"] = "laplacian"
     """The inverse-distance laplacian, the common average (car), or none."""
-    highpass_hz: OrOff[PositiveFloat] = 0.2
-    """Applied before the FFT only."""
 
     active_s: Pair[float] = (-2.0, 2.0)
     """The active window, relative to the event."""
@@ -69,27 +66,6 @@ class Settings(Strict):
     step_s: Annotated[float, Field(ge=0.01)] = 0.2
     """From one epoch to the next."""
 
-    bands_hz: Choices[Pair[NonNegativeFloat]] = PAPER_BANDS
-    """One feature for each electrode and band. A band holds its lower edge and not its upper."""
-    stockwell_width: PositiveFloat = 1.0
-    """Standard deviation of the Gaussian window, in periods."""
-    emd_engine: Engine = "numba"
-    """numba, with Rilling's stop rule, or pyemd, a much slower reference with its own."""
-    emd_max_sifts: PositiveInt = MAX_SIFTS
-    """A mode is taken as it is after this many sifts."""
-
-    classifier: Literal["svm", "lda", "som"] = "svm"
-    """An RBF support vector machine, linear discriminant analysis, or a self-organising map."""
-    log_features: bool = True
-    """Take logarithms before standardising. The paper gives no scaling."""
-    balance_classes: bool = False
-    """Weigh idle and active alike, though pseudo-online has more idle epochs."""
-    svm_c: PositiveFloat = 1.0
-    """The cost of an epoch on the wrong side of the margin."""
-    svm_gamma: OrOff[PositiveFloat] = None
-    """The kernel's sharpness. By default, one over the number of features."""
-    som_size: Annotated[int, Field(ge=2, le=50)] = 8
-    """Nodes along each side of the map."""
     seed: Seed = 0
     """For the map's random start and the controls' permutations."""
 
@@ -104,25 +80,30 @@ class Settings(Strict):
     drop_outliers: bool = True
     """Leave a subject's event out of the cohort's means and tests if its WD is an outlier."""
 
-    riemann_electrodes: OrOff[Choices[Electrode]] = None
-    """By default `electrodes`, and those from FC3 to CP4 that are good in every trial."""
-    riemann_bands_hz: RiemannBands = RIEMANN_BANDS
-    riemann_highpass_hz: RiemannHighpass = 0.1
-    riemann_false_rate: FalseRate = 0.2
     riemann_fp_per_min: PositiveFloat = 2.0
-    """What its threshold is set for on a stream, in place of riemann_false_rate."""
+    """What riemann's threshold is set for on a stream, in place of riemann_false_rate."""
 
-    controls: RunControls = True
     permutations: Permutations = 39
 
     def fp_seconds(self, scenario: str) -> float:
-        """How long the weighted discriminator takes one false positive to last."""
+        """How long the weighted discriminator takes one false positive to last.
+
+        Parameters
+        ----------
+        scenario : {"offline", "pseudo_online"}
+        """
         if scenario == "offline":
             return self.offline_fp_s or self.idle_s
         return self.online_fp_s or max(self.consecutive - 1, 1) * self.step_s
 
     def electrode_row(self, electrode: str | None = None) -> int:
-        """Where an electrode is in a trial's signal. By default Cz, or else the first."""
+        """Where an electrode is in a trial's signal.
+
+        Parameters
+        ----------
+        electrode : str, optional
+            By default Cz, or else the first.
+        """
         return electrode_row(self.electrodes, electrode)
 
     @field_validator("spatial_filter", mode="before")

@@ -1,52 +1,69 @@
-"""The feature extractor and the classifier that the settings describe."""
+"""A method's feature extractor and classifier, to use by themselves."""
 
-from typing import Any
+from sklearn.base import TransformerMixin
+from sklearn.pipeline import Pipeline
+from sklearn.preprocessing import FunctionTransformer
 
-from sklearn.discriminant_analysis import LinearDiscriminantAnalysis
-from sklearn.pipeline import Pipeline, make_pipeline
-from sklearn.preprocessing import StandardScaler
-from sklearn.svm import SVC
-
-from gaitkit._errors import require_choice
-from gaitkit.classifiers import LogPower, RiemannClassifier, SOMClassifier
-from gaitkit.features import (
-    FFTFeatures,
-    FilterBankFeatures,
-    HilbertHuangFeatures,
-    StockwellFeatures,
-)
-from gaitkit.studies._methods._riemann import RIEMANN
-from gaitkit.studies.transitions._settings import Settings
+from gaitkit.studies._core._method import MethodContext
+from gaitkit.studies._core._registry import complete
+from gaitkit.studies.transitions._settings import NAME, Settings
+from gaitkit.studies.transitions._subject import method_named, signal_of
 
 
-def make_features(method: str, sfreq: float, settings: Settings) -> Any:
-    """The transformer from epochs to features for "fft", "hht", "stockwell" or "riemann"."""
-    bands = settings.bands_hz
-    extractors = {
-        "fft": FFTFeatures(sfreq, bands),
-        "hht": HilbertHuangFeatures(sfreq, bands, settings.emd_engine, settings.emd_max_sifts),
-        "stockwell": StockwellFeatures(sfreq, bands, settings.stockwell_width),
-        RIEMANN: FilterBankFeatures(sfreq, settings.riemann_bands_hz),
-    }
-    require_choice(method, list(extractors), "method")
-    return extractors[method]
+def make_features(method: str, sfreq: float, settings: Settings) -> TransformerMixin:
+    """A method's transformer from epochs, shape (epochs, electrodes, times), to features.
+
+    Parameters
+    ----------
+    method : str
+        "fft", "hht", "stockwell", "riemann" or a plug-in's name. If the method has no features
+        of its own, the transformer returns the epochs.
+    sfreq : float
+        The epochs' sampling rate in hertz.
+    settings : Settings
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from gaitkit.studies import transitions
+    >>> epochs = np.random.default_rng(0).normal(size=(4, 9, 200))
+    >>> transitions.make_features("fft", 200, transitions.Settings()).transform(epochs).shape
+    (4, 27)
+    """
+    features = method_named(method).features
+    return features(_context(method, sfreq, settings)) if features else FunctionTransformer()
 
 
 def make_classifier(
-    settings: Settings, method: str = "stockwell", scenario: str = "offline"
+    settings: Settings,
+    method: str = "stockwell",
+    scenario: str = "offline",
+    *,
+    sfreq: float = 500.0,
 ) -> Pipeline:
-    """An unfitted pipeline. The scaling is inside it, so it is learnt from training data alone."""
-    if method == RIEMANN:
-        rule: tuple[float, int] = (settings.riemann_false_rate, 1)
-        if scenario != "offline":
-            rule = (settings.riemann_fp_per_min * settings.step_s / 60, settings.consecutive)
-        return make_pipeline(RiemannClassifier(len(settings.riemann_bands_hz), *rule))
-    balanced = settings.balance_classes
-    weight = "balanced" if balanced else None
-    classifier = {
-        "svm": SVC(C=settings.svm_c, gamma=settings.svm_gamma or "auto", class_weight=weight),
-        "lda": LinearDiscriminantAnalysis(priors=[0.5, 0.5] if balanced else None),
-        "som": SOMClassifier(settings.som_size, balanced=balanced, random_state=settings.seed),
-    }[settings.classifier]
-    logarithm = [LogPower()] if settings.log_features else []
-    return make_pipeline(*logarithm, StandardScaler(), classifier)
+    """A method's unfitted classifier. Any scaling is inside it, so is learnt in training alone.
+
+    Parameters
+    ----------
+    settings : Settings
+    method : str
+        "fft", "hht", "stockwell", "riemann" or a plug-in's name.
+    scenario : {"offline", "pseudo_online"}
+    sfreq : float
+        The epochs' sampling rate in hertz, for a plug-in whose classifier takes epochs.
+
+    Examples
+    --------
+    >>> from gaitkit.studies import transitions
+    >>> list(transitions.make_classifier(transitions.Settings()).named_steps)
+    ['logpower', 'standardscaler', 'svc']
+    """
+    return method_named(method).classifier(_context(method, sfreq, settings, scenario))
+
+
+def _context(
+    method: str, sfreq: float, settings: Settings, scenario: str = "offline"
+) -> MethodContext[Settings]:
+    settings = complete(settings, NAME)
+    names = signal_of(method_named(method), settings).electrodes or settings.electrodes
+    return MethodContext(sfreq, list(names), settings, scenario)

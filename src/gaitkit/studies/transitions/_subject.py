@@ -1,31 +1,48 @@
 """A subject's trials in memory: events, windows and preprocessed signals."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Any, get_args
+from typing import Self, get_args
 
 from gaitkit import preprocessing
 from gaitkit._arrays import Array, check_band
-from gaitkit._errors import error_context, require_choice
+from gaitkit._errors import InputError, error_context, require_choice
 from gaitkit.evaluation import Span, Windows, event_windows
 from gaitkit.io import electrode_positions, microvolts
 from gaitkit.io._channels._faults import require_live_signal
 from gaitkit.motion import Activity
+from gaitkit.studies._core._method import AnyMethod, Method, Signal, scenarios_of
+from gaitkit.studies._core._registry import get_method, methods_for
 from gaitkit.studies._loading._recordings import (
-    Identified,
-    Recorded,
     bad_spans,
     good_electrodes,
     left_out,
     require_electrodes,
 )
-from gaitkit.studies._methods._riemann import RIEMANN, SENSORIMOTOR, slow_signal
-from gaitkit.studies.transitions._settings import Method, Scenario, Settings
+from gaitkit.studies._loading._subject import BaseSubject, BaseTrial
+from gaitkit.studies._loading._unprocessed import SENSORIMOTOR, slow_signal
+from gaitkit.studies._settings import SettingsT
+from gaitkit.studies.transitions._settings import NAME, Scenario, Settings
+
+
+def method_named(name: str) -> AnyMethod:
+    require_choice(name, list(methods_for(NAME)), "method")
+    return get_method(name)
+
+
+def signal_of(method: AnyMethod, settings: Settings) -> Signal:
+    signal = method.signal(settings) if method.signal else Signal(highpass_hz=settings.highpass_hz)
+    if signal.decompose:
+        raise InputError(
+            f"The method {method.name} decomposes the whole recording, so an epoch could hold "
+            f"later signal. {NAME} does not allow that: decompose each epoch in its features."
+        )
+    return signal
 
 
 @dataclass(frozen=True, eq=False)
-class Trial(Recorded):
+class Trial(BaseTrial):
     """One recording. Signals are in microvolts, shape (electrodes, times)."""
 
     activity: Activity | None
@@ -62,11 +79,59 @@ class Trial(Recorded):
 
     def stages(self) -> dict[str, Array]:
         """The chosen electrodes as recorded, and after each filter that is switched on."""
-        settings, sfreq = self.settings, self.sfreq
-        names = list(settings.electrodes) if settings.spatial_filter == "none" else self.cap
+        return self._stages(self.settings.electrodes)
+
+    def signal(self, method: str | Method[SettingsT] = "stockwell") -> Array:
+        """What a method's epochs are cut from: microvolts, shape (electrodes, times).
+
+        Parameters
+        ----------
+        method : str or Method
+            Of the paper's three, only the FFT's signal is high-passed. That of `riemann` has its
+            own electrodes and high-pass, and no other filter.
+        """
+        wanted = signal_of(
+            method_named(method) if isinstance(method, str) else method, self.settings
+        )
+        if wanted.bands_setting:
+            with error_context(f"{self.file}, {wanted.bands_setting}"):
+                for low, high in getattr(self.settings, wanted.bands_setting):
+                    check_band(low, high, self.sfreq)
+        names, highpass_hz = self.electrodes_of(wanted), wanted.highpass_hz
+        key = (wanted.preprocessed, *names, None if wanted.preprocessed else highpass_hz)
+        if key not in self._signals:
+            if wanted.preprocessed:
+                self._signals[key] = list(self._stages(names).values())[-1]
+            else:
+                with error_context(self.file):
+                    self._checked(names, names)
+                self._signals[key] = slow_signal(self, names, highpass_hz)
+        if not (wanted.preprocessed and highpass_hz):
+            return self._signals[key]
         with error_context(self.file):
-            signal = self._checked(settings.electrodes, names)
-            picks = [names.index(name) for name in settings.electrodes]
+            return preprocessing.highpass(self._signals[key], self.sfreq, highpass_hz)
+
+    def electrodes_of(self, signal: Signal) -> list[str]:
+        """The electrode in each row of a method's signal.
+
+        Parameters
+        ----------
+        signal : Signal
+            What the method asks for.
+        """
+        central = [] if signal.preprocessed else [n for n in SENSORIMOTOR if n in self.shared_cap]
+        return list(signal.electrodes or dict.fromkeys([*self.settings.electrodes, *central]))
+
+    @cached_property
+    def _signals(self) -> dict[tuple[object, ...], Array]:
+        return {}
+
+    def _stages(self, electrodes: Sequence[str]) -> dict[str, Array]:
+        settings, sfreq = self.settings, self.sfreq
+        names = list(electrodes) if settings.spatial_filter == "none" else self.cap
+        with error_context(self.file):
+            signal = self._checked(electrodes, names)
+            picks = [names.index(name) for name in electrodes]
             stages = {"recorded": signal[picks]}
             if settings.spatial_filter == "laplacian":
                 signal = preprocessing.laplacian(signal, electrode_positions(names))
@@ -83,35 +148,6 @@ class Trial(Recorded):
                 stages["notch"] = preprocessing.notch(signal, sfreq, settings.notch_hz)
         return stages
 
-    def signal(self, method: str = "stockwell") -> Array:
-        """What a method's features are taken from. Only the FFT's is high-passed.
-
-        That of `riemann` has its own electrodes and high-pass, and no other filter.
-        """
-        require_choice(method, get_args(Method), "method")
-        if method == RIEMANN:
-            return self._slow
-        signal = self._filtered
-        if method == "fft" and self.settings.highpass_hz:
-            with error_context(self.file):
-                return preprocessing.highpass(signal, self.sfreq, self.settings.highpass_hz)
-        return signal
-
-    @property
-    def _riemann_electrodes(self) -> list[str]:
-        settings = self.settings
-        central = [name for name in SENSORIMOTOR if name in self.shared_cap]
-        return list(settings.riemann_electrodes or dict.fromkeys([*settings.electrodes, *central]))
-
-    @cached_property
-    def _slow(self) -> Array:
-        settings, names = self.settings, self._riemann_electrodes
-        with error_context(self.file):
-            for low, high in settings.riemann_bands_hz:
-                check_band(low, high, self.sfreq)
-            self._checked(names, names)
-        return slow_signal(self, names, settings.riemann_highpass_hz)
-
     def _checked(self, wanted: Sequence[str], names: list[str]) -> Array:
         require_electrodes(self.raw, wanted)
         signal = microvolts(self.raw, names)
@@ -119,24 +155,18 @@ class Trial(Recorded):
         require_live_signal(signal, names, self.sfreq, unused, self.settings.epoch_s)
         return signal
 
-    @cached_property
-    def _filtered(self) -> Array:
-        with error_context(f"{self.file}, bands_hz"):
-            for low, high in self.settings.bands_hz:
-                check_band(low, high, self.sfreq)
-        return list(self.stages().values())[-1]
-
     def _analysed_until(self) -> float:
         ends = [each.active.end for event in self.onsets for each in self.windows(event)]
         return max(ends, default=self.duration)
 
 
 @dataclass(frozen=True, eq=False)
-class Subject(Identified):
+class Subject(BaseSubject):
     """One person's trials, from `Cohort.load`."""
 
     trials: tuple[Trial, ...]
     _reading_notes: tuple[str, ...]
+    study: str = field(default=NAME, kw_only=True)
 
     @property
     def settings(self) -> Settings:
@@ -155,9 +185,15 @@ class Subject(Identified):
             for event in self.events:
                 used = (each.onset for each in trial.windows(event))
                 notes += left_out(trial.file, event, trial.onsets[event], used)
+        for name in self.settings.methods:
+            scored = scenarios_of(get_method(name), self.settings.scenarios, get_args(Scenario))
+            if set(scored) != set(self.settings.scenarios):
+                notes.append(f"The method {name} supports only {scored[0]}, and is scored there.")
         return notes
 
-    def with_settings(self, **changes: Any) -> "Subject":
-        """The same recordings under other settings. No file is read again."""
-        settings = self.settings._changed(changes)
+    def event_window(self, event: str) -> tuple[float, float]:
+        return self.settings.active_s
+
+    def with_settings(self, **changes: object) -> Self:
+        settings = self.settings.with_changes(**changes)
         return replace(self, trials=tuple(replace(t, settings=settings) for t in self.trials))

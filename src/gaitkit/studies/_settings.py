@@ -1,10 +1,10 @@
-"""Kinds of setting that the studies share, with the ways in which people write them."""
+"""What all settings are built on, and the kinds of setting that studies and methods share."""
 
-from typing import Annotated, Any, Literal, get_args
+from typing import Annotated, Any, Literal, Self, TypeVar, get_args
 
-from pydantic import AfterValidator, BeforeValidator, Field, PositiveFloat
+from pydantic import AfterValidator, BeforeValidator, Field
 
-from gaitkit._validation import Item
+from gaitkit._validation import Item, Strict, validate
 from gaitkit.io._channels._electrodes import known_electrode
 
 
@@ -43,18 +43,48 @@ Event = Literal["start", "stop"]
 EVENTS: tuple[Event, ...] = get_args(Event)
 
 # Settings that mean the same in several studies, with their one description.
-RunControls = Annotated[bool, Field(description="Whether a subject's report runs the controls.")]
 Permutations = Annotated[
     int,
     Field(ge=19, description="The most for each score's chance. The least p is 1 / (this + 1)."),
 ]
-RiemannBands = Annotated[
-    Choices[Pair[PositiveFloat]], Field(description="riemann has a covariance in each.")
-]
-RiemannHighpass = Annotated[
-    PositiveFloat, Field(description="Its only filter: causal, and low enough for slow potentials.")
-]
-FalseRate = Annotated[
-    float,
-    Field(gt=0, lt=1, description="The largest share of idle epochs that it may call active."),
-]
+
+
+class BaseSettings(Strict):
+    """The base class of a study's settings, and of a method's own.
+
+    It is a frozen pydantic model that refuses unknown keys. Give each field a default, and a
+    docstring below it. A manifest, `--set` and `--sweep` can then set it.
+
+    Parameters
+    ----------
+    controls : bool
+        Whether `analyse_subject`, and so a subject's report, runs the controls.
+    seed : int
+        The seed of everything that is random.
+
+    Examples
+    --------
+    >>> from gaitkit.studies import BaseSettings
+    >>> class Settings(BaseSettings):
+    ...     window_s: float = 2.0
+    >>> Settings().with_changes(window_s="0.5").window_s
+    0.5
+    """
+
+    controls: bool = True
+    """Whether a subject's report runs the controls."""
+    seed: Seed = 0
+    """The seed of everything that is random."""
+
+    def with_changes(self, **changes: object) -> Self:
+        """A validated copy with some other values.
+
+        Parameters
+        ----------
+        **changes
+            The settings to change.
+        """
+        return validate(type(self), self.model_dump() | changes, lambda _: type(self).__name__)
+
+
+SettingsT = TypeVar("SettingsT", bound=BaseSettings)

@@ -1,0 +1,42 @@
+"""Progress bars for long work in a notebook. The command line has its own, in `_console`."""
+
+import sys
+from collections.abc import Callable, Collection, Iterator
+from typing import TypeVar
+
+Item = TypeVar("Item")
+# Given a label, the function that long work calls with how much is done, and of how much.
+Progress = Callable[[str], Callable[[int, int], None]]
+
+
+def tracked(items: Collection[Item], label: str) -> Iterator[Item]:
+    """The items, with a bar that goes away after the last."""
+    if not _in_notebook():
+        yield from items
+        return
+    from tqdm.auto import tqdm
+
+    with tqdm(total=len(items), desc=label, leave=False) as bar:
+        for item in items:
+            yield item
+            bar.update()
+
+
+def notebook_progress(label: str) -> Callable[[int, int], None]:
+    """The same bar as a `Progress`."""
+    steps: Iterator[int] | None = None
+
+    def update(done: int, total: int) -> None:
+        nonlocal steps
+        if steps is None:
+            steps = tracked(range(total), label)
+            next(steps, None)
+        if done:
+            next(steps, None)
+
+    return update
+
+
+def _in_notebook() -> bool:
+    ipython = sys.modules.get("IPython")
+    return hasattr(ipython and ipython.get_ipython(), "kernel")

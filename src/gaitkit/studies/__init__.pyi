@@ -1,0 +1,118 @@
+# Tells an editor which Settings and Subject a study's name gives. Any other study gets the bases.
+
+import os
+from collections.abc import Mapping, Sequence
+from typing import Literal, TypeAlias, overload
+
+from gaitkit.studies import attention, imagery, premovement, transitions
+from gaitkit.studies._core import _cohort
+from gaitkit.studies._core._analysis import Analysis, analyse_subject, evaluate_cohort
+from gaitkit.studies._core._controls import Controls, ControlsBuilder, Finding, read_controls
+from gaitkit.studies._core._in_memory import Raws
+from gaitkit.studies._core._method import Method, MethodContext, SavedClassifier, Signal
+from gaitkit.studies._core._parameters import check_parameters
+from gaitkit.studies._core._real_controls import real_controls
+from gaitkit.studies._core._registry import get_method, get_study
+from gaitkit.studies._core._results import Evaluation, read_results
+from gaitkit.studies._core._study import Drafting, LiveDecoding, Requirements, Score, Study
+from gaitkit.studies._core._sweep import sweep
+from gaitkit.studies._loading._opened import Recording
+from gaitkit.studies._loading._source import SubjectSource
+from gaitkit.studies._loading._subject import BaseSubject, BaseTrial, SubjectT
+from gaitkit.studies._settings import BaseSettings, SettingsT
+
+__all__ = [
+    "Analysis",
+    "BaseSettings",
+    "BaseSubject",
+    "BaseTrial",
+    "Cohort",
+    "Controls",
+    "ControlsBuilder",
+    "Drafting",
+    "Evaluation",
+    "Finding",
+    "LiveDecoding",
+    "Method",
+    "MethodContext",
+    "Recording",
+    "Requirements",
+    "SavedClassifier",
+    "Score",
+    "Signal",
+    "Study",
+    "SubjectSource",
+    "analyse_subject",
+    "check_parameters",
+    "evaluate_cohort",
+    "get_method",
+    "get_study",
+    "open_cohort",
+    "read_controls",
+    "read_results",
+    "real_controls",
+    "sweep",
+]
+
+_Path: TypeAlias = str | os.PathLike[str] | None
+_Values: TypeAlias = Mapping[str, object] | None
+_Events: TypeAlias = Mapping[str, str | int | Sequence[str | int]] | None
+
+# fmt: off
+class Cohort(_cohort.Cohort[SettingsT, SubjectT]):
+    @overload
+    @classmethod
+    def from_raws(
+        cls, raws: Raws, study: Literal["transitions"], events: _Events = ...,
+        settings: _Values = ..., **options: object,
+    ) -> Cohort[transitions.Settings, transitions.Subject]: ...
+    @overload
+    @classmethod
+    def from_raws(
+        cls, raws: Raws, study: Literal["premovement"], events: _Events = ...,
+        settings: _Values = ..., **options: object,
+    ) -> Cohort[premovement.Settings, premovement.Subject]: ...
+    @overload
+    @classmethod
+    def from_raws(
+        cls, raws: Raws, study: Literal["imagery"], events: _Events = ...,
+        settings: _Values = ..., **options: object,
+    ) -> Cohort[imagery.Settings, imagery.Subject]: ...
+    @overload
+    @classmethod
+    def from_raws(
+        cls, raws: Raws, study: Literal["attention"], events: _Events = ...,
+        settings: _Values = ..., **options: object,
+    ) -> Cohort[attention.Settings, attention.Subject]: ...
+    @overload
+    @classmethod
+    def from_raws(
+        cls, raws: Raws, study: str, events: _Events = ...,
+        settings: _Values = ..., **options: object,
+    ) -> Cohort[BaseSettings, BaseSubject]: ...
+
+@overload
+def open_cohort(
+    manifest: _Path = ..., dataset: str | None = ..., settings: _Values = ...,
+    *, study: Literal["transitions"],
+) -> Cohort[transitions.Settings, transitions.Subject]: ...
+@overload
+def open_cohort(
+    manifest: _Path = ..., dataset: str | None = ..., settings: _Values = ...,
+    *, study: Literal["premovement"],
+) -> Cohort[premovement.Settings, premovement.Subject]: ...
+@overload
+def open_cohort(
+    manifest: _Path = ..., dataset: str | None = ..., settings: _Values = ...,
+    *, study: Literal["imagery"],
+) -> Cohort[imagery.Settings, imagery.Subject]: ...
+@overload
+def open_cohort(
+    manifest: _Path = ..., dataset: str | None = ..., settings: _Values = ...,
+    *, study: Literal["attention"],
+) -> Cohort[attention.Settings, attention.Subject]: ...
+@overload
+def open_cohort(
+    manifest: _Path = ..., dataset: str | None = ..., settings: _Values = ...,
+    *, study: str | None = ...,
+) -> Cohort[BaseSettings, BaseSubject]: ...

@@ -1,0 +1,154 @@
+"""From a cohort to its tables: one subject with its controls, or everyone's scores."""
+
+import os
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, Generic
+
+import pandas as pd
+
+from gaitkit._errors import InputError
+from gaitkit._files import make_folder
+from gaitkit.studies._core._cohort import Cohort, evaluations
+from gaitkit.studies._core._controls import Controls, ControlsBuilder, Finding, remove_controls
+from gaitkit.studies._core._registry import get_study
+from gaitkit.studies._core._results import Evaluation, read_provenance, read_results
+from gaitkit.studies._core._study import AnyStudy
+from gaitkit.studies._loading._subject import BaseSubject, SubjectT
+from gaitkit.studies._settings import SettingsT
+
+_SWITCHED_OFF = Finding("The controls are switched off: nothing checks these scores.")
+_NONE = Finding("This study has no controls: nothing checks these scores.")
+
+
+@dataclass(frozen=True)
+class Analysis(Generic[SubjectT]):
+    """One subject's scores, and what the controls say of them. `analyse_subject` returns this.
+
+    Parameters
+    ----------
+    subject : BaseSubject
+        The study's `Subject`, with its trials and notes.
+    evaluation : Evaluation
+        Its scores and decisions.
+    controls : Controls or None
+        None if they are switched off, or if the study has none.
+    """
+
+    subject: SubjectT
+    evaluation: Evaluation
+    controls: Controls | None
+
+    @property
+    def results(self) -> pd.DataFrame:
+        """The subject's rows of `results.csv`."""
+        return self.evaluation.results
+
+    @property
+    def verdict(self) -> tuple[Finding, ...]:
+        """What the controls found in plain words, or that none were run."""
+        if self.controls:
+            return self.controls.verdict
+        return (_NONE if self.subject.settings.controls else _SWITCHED_OFF,)
+
+
+def analyse_subject(
+    cohort: Cohort[SettingsT, SubjectT],
+    subject: str | int | None = None,
+    out: str | os.PathLike[str] | None = None,
+) -> Analysis[SubjectT]:
+    """Load one subject, score it, and run its controls, as `gaitkit run` does.
+
+    A control that fails says so in the verdict, and the others still run.
+
+    Parameters
+    ----------
+    cohort : Cohort
+        With the setting `controls: false`, only the scores are computed.
+    subject : str or int, optional
+        Its id. By default, the first subject.
+    out : path, optional
+        A folder for its tables: `trials.csv`, `controls.csv`, `verdict.txt` and the study's own.
+
+    Returns
+    -------
+    Analysis
+        With `subject`, `evaluation`, `results`, `controls` and `verdict`.
+
+    Examples
+    --------
+    >>> from gaitkit.studies import analyse_subject, open_cohort
+    >>> settings = {"methods": "fft", "scenarios": "offline", "controls": False}
+    >>> analysis = analyse_subject(open_cohort(settings=settings, study="transitions"), "H1")
+    >>> sorted(set(analysis.results.event))
+    ['start', 'stop']
+    >>> analysis.verdict[0].text
+    'The controls are switched off: nothing checks these scores.'
+    """
+    study, person = get_study(cohort.study), cohort.load(subject)
+    if out:
+        make_folder(Path(out))  # a folder that cannot be made should not wait for the work
+    evaluation = study.evaluate(person)
+    if out:
+        evaluation.save(out)
+    controls = _controls(study, person) if cohort.settings.controls else None
+    if out:
+        remove_controls(Path(out))  # an earlier call's would pass for these scores'
+        if controls:
+            controls.save(out)
+    return Analysis(person, evaluation, controls)
+
+
+def _controls(study: AnyStudy, subject: BaseSubject) -> Controls | None:
+    if study.controls is None:
+        return None
+    failed = ControlsBuilder(subject)
+    with failed.attempt("The controls"):  # the scores are worth having without them
+        return study.controls(subject)
+    return failed.finish([])
+
+
+def evaluate_cohort(
+    cohort: Cohort[SettingsT, SubjectT], results: str | os.PathLike[str] | None = None
+) -> Evaluation:
+    """Every subject's scores together, without the controls.
+
+    Parameters
+    ----------
+    cohort : Cohort
+    results : path, optional
+        The folder of a finished `gaitkit run`, to read them from. Without it they are computed.
+
+    Returns
+    -------
+    Evaluation
+        The study's own kind, with a `subject` column in each table.
+
+    Examples
+    --------
+    >>> from gaitkit.studies import evaluate_cohort, open_cohort
+    >>> settings = {"methods": "fft", "scenarios": "offline", "event_types": "start"}
+    >>> cohort = open_cohort(settings=settings, study="transitions")
+    >>> set(evaluate_cohort(cohort).results.subject) == set(cohort.groups)
+    True
+    """
+    kind = get_study(cohort.study).evaluation
+    every = evaluations(cohort) if results is None else _stored(Path(results), cohort.name, kind)
+    parts: dict[str, list[pd.DataFrame]] = {}
+    for subject, evaluation in every:
+        for name, table in evaluation._tables().items():
+            named = table.assign(subject=subject) if table.columns.size else table
+            parts.setdefault(name, []).append(named)
+    return kind(**{name: pd.concat(each, ignore_index=True) for name, each in parts.items()})
+
+
+def _stored(folder: Path, dataset: str, kind: type[Evaluation]) -> list[tuple[str, Evaluation]]:
+    read_results(folder, dataset)  # it says if this is no run, or not one of this dataset
+    listed: list[dict[str, Any]] = (read_provenance(folder) or {})["subjects"]
+    own = [entry for entry in listed if entry["dataset"] == dataset]
+    try:
+        return [(entry["subject"], kind._read(folder / entry["folder"])) for entry in own]
+    except FileNotFoundError as error:
+        raise InputError(
+            f"{error.filename} is missing. Name the whole --out folder, or run it again."
+        ) from None

@@ -1,0 +1,200 @@
+"""A subject's controls as a tidy table with a verdict, and on disk."""
+
+import os
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from gaitkit._errors import InputError
+from gaitkit._files import make_folder, write_text
+from gaitkit.studies._core._results import RESULT_KEYS, read_results, read_table, write_table
+from gaitkit.studies._loading._subject import BaseSubject
+
+CONTROLS_NAME, VERDICT_NAME, TRADEOFF_NAME = "controls.csv", "verdict.txt", "tradeoff.csv"
+EVERY = "all"
+FAILED = "failed"
+
+
+class Finding(NamedTuple):
+    """One statement of a verdict.
+
+    Parameters
+    ----------
+    text : str
+        In plain words.
+    warning : str, optional
+        What it warns of: "artifact", "drift" or "chance"; or "failed", if a control could not run.
+
+    Examples
+    --------
+    >>> from gaitkit.studies import Finding
+    >>> Finding("Warning: the rim of the cap scores as well.", "artifact").warning
+    'artifact'
+    """
+
+    text: str
+    warning: str | None = None
+
+
+@dataclass(frozen=True)
+class Controls:
+    """What else could have given one subject's scores.
+
+    Parameters
+    ----------
+    table : DataFrame
+        The rows of `controls.csv`, which has the columns of `results.csv`.
+    verdict : tuple of Finding
+        In plain words, each with its `text` and what it is a `warning` of.
+    tradeoff : DataFrame
+        Latency and false positives as the decision rule varies. It is empty without a stream.
+    """
+
+    table: pd.DataFrame
+    verdict: tuple[Finding, ...]
+    tradeoff: pd.DataFrame = field(default_factory=pd.DataFrame)
+
+    def warns_of(self, what: str) -> bool:
+        """Whether the verdict has a warning of one kind.
+
+        Parameters
+        ----------
+        what : {"artifact", "drift", "chance", "failed"}
+        """
+        return any(finding.warning == what for finding in self.verdict)
+
+    def save(self, folder: str | os.PathLike[str]) -> None:
+        """Write `controls.csv`, `verdict.txt` and any `tradeoff.csv`.
+
+        Parameters
+        ----------
+        folder : path
+            It is made if it does not exist.
+        """
+        make_folder(Path(folder))
+        write_table(self.table, Path(folder) / CONTROLS_NAME)
+        write_text(Path(folder) / VERDICT_NAME, "".join(f"{f.text}\n" for f in self.verdict))
+        if not self.tradeoff.empty:
+            write_table(self.tradeoff, Path(folder) / TRADEOFF_NAME)
+
+
+def remove_controls(folder: Path) -> None:
+    for name in (CONTROLS_NAME, VERDICT_NAME, TRADEOFF_NAME):
+        (folder / name).unlink(missing_ok=True)
+
+
+def read_controls(folder: str | os.PathLike[str], dataset: str | None = None) -> pd.DataFrame:
+    """The `controls.csv` that `gaitkit run` wrote in a folder.
+
+    Parameters
+    ----------
+    folder : path
+        The run's `--out` folder.
+    dataset : str, optional
+        By default, every dataset.
+
+    Returns
+    -------
+    DataFrame
+        With the columns of `results.csv`. It is empty if no controls were run.
+    """
+    nothing, file = read_results(folder, dataset)[:0], Path(folder) / CONTROLS_NAME
+    table = read_table(file) if file.is_file() else nothing
+    return table if dataset is None else table[table.dataset == dataset].reset_index(drop=True)
+
+
+class ControlsBuilder:
+    """Collects the numbers of a study's controls, and notes each control that fails.
+
+    Parameters
+    ----------
+    subject : BaseSubject
+        The controls pool its sessions.
+
+    Examples
+    --------
+    >>> from gaitkit.studies import ControlsBuilder, Finding, open_cohort
+    >>> builder = ControlsBuilder(open_cohort(study="transitions").load("H1"))
+    >>> builder.add("offline", "mine", "start", {"score": 0.9, "chance": 0.5, "p": 0.025})
+    >>> with builder.attempt("The control for drift"):
+    ...     raise ValueError("too short")
+    >>> builder.finish([Finding("The score is beyond chance.")]).verdict[-1].text
+    'The control for drift could not be run, so it rules nothing out (ValueError: too short).'
+    """
+
+    def __init__(self, subject: BaseSubject) -> None:
+        self._who = subject.result_keys(EVERY)
+        self._rows: list[tuple[object, ...]] = []
+        self._failures: list[Finding] = []
+
+    def add(self, scenario: str, method: str, event: str, values: Mapping[str, float]) -> None:
+        """Add rows to `controls.csv`.
+
+        Parameters
+        ----------
+        scenario, method, event : str
+            Which score they belong to.
+        values : mapping of str to float
+            Each metric's value; NaN is left out. Reports show `score`, its interval from `low` to
+            `high`, `chance` and `p`.
+        """
+        known = {metric: value for metric, value in values.items() if np.isfinite(value)}
+        self._rows += [(*self._who, scenario, method, event, *each) for each in known.items()]
+
+    @contextmanager
+    def attempt(self, control: str) -> Iterator[None]:
+        """A `with` block whose failure goes into the verdict, and does not stop the rest.
+
+        Parameters
+        ----------
+        control : str
+            Its name, as the subject of a sentence.
+        """
+        try:
+            yield
+        except (MemoryError, OSError):  # not this control's fault, and worth another try
+            raise
+        except Exception as error:
+            kind = "" if isinstance(error, InputError) else f"{type(error).__name__}: "
+            cause = kind + " ".join(str(error).split())[:300].rstrip(".")
+            text = f"{control} could not be run, so it rules nothing out ({cause})."
+            self._failures.append(Finding(text, FAILED))
+
+    @property
+    def wide(self) -> pd.DataFrame:
+        """A row for each scenario, method and event so far, and a column for each metric."""
+        return by_cell(self._table())
+
+    def finish(self, verdict: Iterable[Finding], tradeoff: pd.DataFrame | None = None) -> Controls:
+        """The controls, with a row for each kind of warning.
+
+        Parameters
+        ----------
+        verdict : iterable of Finding
+            The failed controls are added to it.
+        tradeoff : DataFrame, optional
+            As in `Controls`.
+        """
+        failures = dict.fromkeys(self._failures)
+        findings = (*verdict, *failures)
+        warned = {finding.warning for finding in findings}
+        flags = {f"warns_of_{w}": float(w in warned) for w in ("chance", "artifact", "drift")}
+        self.add(
+            EVERY, EVERY, EVERY, flags | ({"failed_controls": len(failures)} if failures else {})
+        )
+        return Controls(self._table(), findings, pd.DataFrame() if tradeoff is None else tradeoff)
+
+    def _table(self) -> pd.DataFrame:
+        return pd.DataFrame(self._rows, columns=[*RESULT_KEYS, "value"]).astype({"value": float})
+
+
+def by_cell(table: pd.DataFrame) -> pd.DataFrame:
+    """A row for each scenario, method and event of one subject, and a column for each metric."""
+    rows = table[table.method != EVERY]
+    keys = ["scenario", "method", "event"]
+    return rows.pivot_table("value", keys, "metric", sort=False).reset_index()

@@ -1,0 +1,284 @@
+"""The contract of a decoding method: from a signal to epochs, to features, to labels."""
+
+import re
+from abc import abstractmethod
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any, Generic, NamedTuple, Protocol, Self
+
+import mne
+import numpy as np
+from sklearn.base import clone
+from sklearn.pipeline import Pipeline
+from sklearn.svm import SVC
+
+from gaitkit._arrays import Array
+from gaitkit._errors import InputError
+from gaitkit._validation import Strict
+from gaitkit.classifiers._kernel_svm import WholeKernelSVC
+from gaitkit.studies._settings import BaseSettings, SettingsT
+
+_TAKEN_BY_CONTROLS = ("all", "muscle", "motion", "time")
+
+
+class Classifier(Protocol):
+    """As in scikit-learn."""
+
+    def fit(self, X: Array, y: Array, /) -> object: ...
+    def predict(self, X: Array, /) -> Array: ...
+
+
+class Transformer(Protocol):
+    """As in scikit-learn, but it is never fitted."""
+
+    def transform(self, X: Array, /) -> Array: ...
+    def get_params(self) -> dict[str, object]: ...
+
+
+class Signal(NamedTuple):
+    """Which signal a method's epochs are cut from. It is always in microvolts.
+
+    Parameters
+    ----------
+    preprocessed : bool
+        Whether the study's own spatial filter or cleaning is applied. If not, the signal is as
+        recorded.
+    electrodes : sequence of str, optional
+        By default those of the study's `electrodes`. For a signal that is not preprocessed, the
+        study also prefers those over the sensorimotor cortex.
+    highpass_hz : float, optional
+        A further causal Butterworth high-pass: of order 4 after preprocessing, and else of order
+        2, which distorts slow potentials less.
+    decompose : callable, optional
+        From the continuous signal, shape (electrodes, times), and its rate, to components of
+        shape (electrodes, components, times). Each becomes a channel of the epochs. Only
+        `premovement` takes this, and only for a preprocessed signal.
+    bands_setting : str, optional
+        The name of a setting that lists bands. A recording too slow for them is refused.
+
+    Examples
+    --------
+    >>> from gaitkit.studies import get_method, transitions
+    >>> get_method("fft").signal(transitions.Settings()).highpass_hz
+    0.2
+    """
+
+    preprocessed: bool = True
+    electrodes: Sequence[str] | None = None
+    highpass_hz: float | None = None
+    decompose: Callable[[Array, float], Array] | None = None
+    bands_setting: str | None = None
+
+
+@dataclass(frozen=True)
+class MethodContext(Generic[SettingsT]):
+    """What a method is told when it makes its features or its classifier.
+
+    Parameters
+    ----------
+    sfreq : float
+        The epochs' sampling rate in hertz.
+    ch_names : list of str
+        The electrode of each of their channels.
+    settings : BaseSettings
+        The study's settings, which include the method's own.
+    scenario : str
+        The evaluation that it is for, such as "offline" or "pseudo_online".
+    """
+
+    sfreq: float
+    ch_names: list[str]
+    settings: SettingsT
+    scenario: str = "offline"
+
+
+class SavedClassifier(Strict):
+    """A fitted classifier as plain data, for `gaitkit train` and `gaitkit live`.
+
+    It is a frozen pydantic model. Give it fields that JSON can hold, so that loading a decoder
+    never runs code.
+    """
+
+    @classmethod
+    @abstractmethod
+    def from_fitted(cls, fitted: Classifier) -> Self:
+        """Take the numbers out of a fitted classifier.
+
+        Parameters
+        ----------
+        fitted : classifier
+            What the method's `classifier` made, after `fit`.
+        """
+
+    @abstractmethod
+    def is_active(self, features: Array) -> bool:
+        """What the fitted classifier's `predict` would say of one epoch.
+
+        Parameters
+        ----------
+        features : ndarray
+            The epoch's features; or the epoch itself, if the method has no `features`.
+        """
+
+    def check(self, context: MethodContext[Any]) -> None:
+        """Raise `ValueError` if the numbers do not suit the decoder that they were loaded with.
+
+        Parameters
+        ----------
+        context : MethodContext
+            The decoder's rate, electrodes and settings.
+        """
+
+
+@dataclass(frozen=True)
+class Method(Generic[SettingsT]):
+    """One way from epochs to labels. Packages add theirs in the entry points `gaitkit.methods`.
+
+    Parameters
+    ----------
+    name : str
+        Its name in a manifest and in the results.
+    classifier : callable
+        From a `MethodContext` to a new, unfitted scikit-learn classifier. Its labels are True for
+        active and False for idle. Everything that is learnt belongs in it.
+    features : callable, optional
+        From a `MethodContext` to a scikit-learn transformer of epochs, shape (epochs, channels,
+        times), that takes each epoch by itself. It is never fitted, and so runs only once for
+        all folds and permutations. Without it, the classifier is given the epochs.
+    signal : callable, optional
+        From the settings to the `Signal` that it sees. By default it is the FFT's signal in
+        `transitions`, and that of `riemann` in `premovement`.
+    settings : type, optional
+        A subclass of `BaseSettings` with its own settings, which join the study's. Begin their
+        names with the method's, as in `csp_components`.
+    studies, scenarios : tuple of str, optional
+        The studies and scenarios that it supports. By default, all that take methods.
+    saved : type, optional
+        A subclass of `SavedClassifier`. Without it the method cannot run live.
+    label, colour : str, optional
+        Its name and colour in figures.
+
+    Examples
+    --------
+    >>> from sklearn.discriminant_analysis import LinearDiscriminantAnalysis
+    >>> from gaitkit.features import FFTFeatures
+    >>> from gaitkit.studies import Method
+    >>> alpha = Method(
+    ...     "alpha",
+    ...     classifier=lambda context: LinearDiscriminantAnalysis(),
+    ...     features=lambda context: FFTFeatures(context.sfreq, [(8, 13)]),
+    ... )
+    >>> alpha.name, alpha.saved
+    ('alpha', None)
+    """
+
+    name: str
+    classifier: Callable[[MethodContext[SettingsT]], Classifier]
+    features: Callable[[MethodContext[SettingsT]], Transformer] | None = None
+    signal: Callable[[SettingsT], Signal] | None = None
+    settings: type[SettingsT] | None = None
+    studies: tuple[str, ...] | None = None
+    scenarios: tuple[str, ...] | None = None
+    saved: type[SavedClassifier] | None = None
+    label: str | None = None
+    colour: str | None = None
+
+    @classmethod
+    def from_function(
+        cls, name: str, function: Callable[[float, list[str]], Classifier]
+    ) -> "Method[BaseSettings]":
+        """The method that an entry point makes when it names only a function.
+
+        Parameters
+        ----------
+        name : str
+        function : callable
+            From `sfreq` and `ch_names` to a new scikit-learn classifier of epochs, shape (epochs,
+            electrodes, times).
+
+        Examples
+        --------
+        >>> from mne.decoding import Vectorizer
+        >>> from sklearn.linear_model import RidgeClassifier
+        >>> from sklearn.pipeline import make_pipeline
+        >>> from gaitkit.studies import Method
+        >>> def ridge(sfreq, ch_names):
+        ...     return make_pipeline(Vectorizer(), RidgeClassifier())
+        >>> Method.from_function("ridge", ridge).name
+        'ridge'
+        """
+        return Method(name, lambda context: function(context.sfreq, list(context.ch_names)))
+
+
+AnyMethod = Method[Any]
+
+
+def predict(
+    method: AnyMethod,
+    context: MethodContext[Any],
+    train: tuple[Array, Array],
+    tests: Sequence[Array],
+    *,
+    is_permuted: bool = False,
+) -> list[Array]:
+    """Fit a new classifier to `train`, which is features and labels, and label each test set."""
+    with mne.use_log_level("warning"):  # MNE's estimators print a page for each fit
+        model = fit(method, context, *train, is_permuted=is_permuted)
+        return [np.asarray(model.predict(test), dtype=bool) for test in tests]
+
+
+def fit(
+    method: AnyMethod,
+    context: MethodContext[Any],
+    features: Array,
+    active: Array,
+    *,
+    is_permuted: bool = False,
+) -> Classifier:
+    model = _require_classifier(method.name, method.classifier(context))
+    # Only chance is wanted of a permutation, so its SVM need not be the one that goes live.
+    if is_permuted and method.features and isinstance(model, Pipeline):
+        *steps, (name, last) = model.steps
+        if type(last) is SVC and last.kernel == "rbf" and last.gamma != "scale":
+            model = Pipeline([*steps, (name, WholeKernelSVC(last))])
+    model.fit(features, active)
+    return model
+
+
+def is_usable_name(name: object) -> bool:
+    return bool(re.fullmatch(r"\w[\w .+-]*", str(name))) and name not in _TAKEN_BY_CONTROLS
+
+
+def pipeline_methods(
+    pipelines: Mapping[str, Classifier] | None, taken: Sequence[str]
+) -> list[AnyMethod]:
+    """The scikit-learn pipelines that a user wants scored beside the settings' methods."""
+    if pipelines is not None and not isinstance(pipelines, Mapping):
+        raise InputError("Give each pipeline a name, as in pipelines={'mine': pipeline}.")
+    methods: list[AnyMethod] = []
+    for name, pipeline in (pipelines or {}).items():
+        if not is_usable_name(name) or name in taken:
+            raise InputError(
+                f"A pipeline cannot be named '{name}'. Use letters, digits and spaces, and a name "
+                "that the results do not have already."
+            )
+        _require_classifier(name, pipeline, "get_params")
+        methods.append(Method(name, lambda _, own=pipeline: clone(own)))  # type: ignore[misc]
+    return methods
+
+
+def _require_classifier(name: str, model: Classifier, *further: str) -> Classifier:
+    if not all(hasattr(model, needed) for needed in ("fit", "predict", *further)):
+        raise InputError(
+            f"'{name}' is not a scikit-learn classifier. Give one that takes epochs of shape "
+            "(epochs, electrodes, times)."
+        )
+    return model
+
+
+def scenarios_of(method: AnyMethod, asked: Sequence[str], offered: Sequence[str]) -> list[str]:
+    """Those that are asked for and supported; or, if none is, the first that is supported."""
+    supported = [each for each in offered if each in (method.scenarios or offered)]
+    if not supported:
+        raise InputError(f"The method {method.name} supports no scenario of this study.")
+    return [each for each in asked if each in supported] or supported[:1]

@@ -1,0 +1,127 @@
+"""Entry points: finding them, loading each by itself, and telling when their code has changed."""
+
+import os
+import sys
+from collections.abc import Callable
+from contextlib import suppress
+from functools import lru_cache
+from importlib.metadata import Distribution, EntryPoint, entry_points, version
+from importlib.util import find_spec
+from pathlib import Path
+from typing import Generic, TypeVar
+
+from gaitkit._errors import InputError, suggest
+from gaitkit._files import DISTRIBUTION, code_digest, file_digest
+
+Thing = TypeVar("Thing")
+_SOURCE_FILES = ("**/*.py", "**/*_report.ipynb")
+
+
+class Registry(Generic[Thing]):
+    """One group of entry points. `accept` takes a name and what it points to, or raises."""
+
+    def __init__(self, noun: str, group: str, accept: Callable[[str, object], Thing]) -> None:
+        self._noun, self._group, self._accept = noun, group, accept
+        self._loaded: dict[tuple[str, str], Thing | InputError] = {}
+
+    def names(self) -> list[str]:
+        return list(self._entries())
+
+    def is_plugin(self, name: str) -> bool:
+        entry = self._entries().get(name)
+        return entry is not None and _package(entry) != DISTRIBUTION
+
+    def get(self, name: str) -> Thing:
+        entries = self._entries()
+        if name not in entries:
+            advice = suggest(name, entries) if entries else f"Install {DISTRIBUTION} again."
+            raise InputError(f"there is no {self._noun} '{name}'. {advice}")
+        found = self._load(entries[name])
+        if isinstance(found, InputError):
+            raise InputError(str(found))
+        return found
+
+    def usable(self) -> dict[str, Thing]:
+        loaded = {name: self._load(entry) for name, entry in self._entries().items()}
+        return {name: each for name, each in loaded.items() if not isinstance(each, InputError)}
+
+    def problems(self) -> list[str]:
+        """Why each plug-in that cannot be used cannot."""
+        chosen, found = self._entries(), []
+        for entry in _scan(self._group, _search_path()):
+            if (owner := chosen[entry.name]) is not entry:
+                found.append(
+                    f"{self._described(entry)} is not used, because {_package(owner)} has a "
+                    f"{self._noun} of that name. Give it another name, or uninstall it."
+                )
+            elif _package(entry) != DISTRIBUTION and isinstance(
+                it := self._load(entry), InputError
+            ):
+                found.append(str(it))
+        return found
+
+    def provenance(self, name: str) -> dict[str, dict[str, str]]:
+        """Its package's version and code as they are on disk now. Empty for gaitkit's own."""
+        if not self.is_plugin(name):
+            return {}
+        entry = self._entries()[name]
+        record = {"package": _package(entry), "version": version(_package(entry))}
+        return {f"{self._noun} {name}": record | {"entry": entry.value, "code": _digest(entry)}}
+
+    def _entries(self) -> dict[str, EntryPoint]:
+        chosen: dict[str, EntryPoint] = {}
+        for entry in _scan(self._group, _search_path()):
+            chosen.setdefault(entry.name, entry)
+        return chosen
+
+    def _load(self, entry: EntryPoint) -> Thing | InputError:
+        key = entry.name, entry.value
+        if key not in self._loaded:
+            try:
+                self._loaded[key] = self._accept(entry.name, entry.load())
+            except (Exception, SystemExit) as error:  # its import may do anything
+                if _package(entry) == DISTRIBUTION:
+                    raise
+                kind = "" if isinstance(error, InputError) else f"{type(error).__name__}: "
+                self._loaded[key] = InputError(
+                    f"{self._described(entry)} cannot be used ({kind}"
+                    f"{' '.join(str(error).split())}). Repair that package, or uninstall it."
+                )
+        return self._loaded[key]
+
+    def _described(self, entry: EntryPoint) -> str:
+        return f"The plug-in {self._noun} '{entry.name}' of the package {_package(entry)}"
+
+
+def _search_path() -> tuple[tuple[str, int], ...]:
+    """It changes when a package is installed, as it may be while a notebook is open."""
+    found = []
+    for folder in sys.path:
+        with suppress(OSError):
+            found.append((folder, os.stat(folder).st_mtime_ns if folder else 0))  # noqa: PTH116
+    return tuple(found)
+
+
+@lru_cache(maxsize=4)
+def _scan(group: str, search_path: object) -> list[EntryPoint]:
+    """Ours come first, and then the others by their package's name."""
+    found = entry_points(group=group)
+    return sorted(found, key=lambda entry: (_package(entry) != DISTRIBUTION, _package(entry)))
+
+
+def _package(entry: EntryPoint) -> str:
+    return _name_of(entry.dist) if entry.dist else entry.module
+
+
+@lru_cache(maxsize=64)
+def _name_of(distribution: Distribution) -> str:
+    return distribution.name  # it parses the metadata each time
+
+
+def _digest(entry: EntryPoint) -> str:
+    """A package that is installed for editing changes without a new version."""
+    spec = find_spec(entry.module.partition(".")[0])
+    if spec and spec.submodule_search_locations:
+        folders = [Path(folder) for folder in spec.submodule_search_locations]
+        return "".join(code_digest(f, kind)[:16] for f in folders for kind in _SOURCE_FILES)
+    return file_digest(Path(spec.origin)) if spec and spec.has_location and spec.origin else ""

@@ -1,0 +1,129 @@
+"""A recording as a study receives it, with the two sources of its events: markers and sensors."""
+
+import warnings
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from gaitkit._arrays import Array
+from gaitkit._errors import InputError, listing, nearest, require_choice
+from gaitkit.io import marker_onsets
+from gaitkit.io._manifest._resolved import SENSORS, Place, TrialFiles
+from gaitkit.motion import Activity, Walks
+from gaitkit.studies._loading._recordings import check_clocks
+from gaitkit.studies._loading._sensors import DETECTORS, EegClock
+from gaitkit.studies._loading._subject import BaseTrial
+
+
+@dataclass(frozen=True, eq=False)
+class Recording(BaseTrial):
+    """One trial, read and cut as the manifest says. `SubjectSource.read_trials` makes these.
+
+    Parameters
+    ----------
+    file, raw, onsets
+        As in `BaseTrial`. The onsets are those that the markers give.
+    session : str
+        The day, or sitting, on which it was recorded.
+    markers : mapping of str to tuple of str
+        The dataset's `events`: the names of each event's markers.
+    """
+
+    session: str
+    markers: Mapping[str, tuple[str, ...]]
+    _files: TrialFiles = field(repr=False)
+    _span_s: tuple[float, float] | None
+    """Which part of its file it is."""
+    _events_place: Place = field(repr=False)
+
+    @property
+    def sensors(self) -> list[str]:
+        """Which of "motion", "insole" and "emg" the manifest gives files for."""
+        return [sensor for sensor in SENSORS if self._files.files[sensor]]
+
+    def require_events(self, events: Collection[str]) -> None:
+        """Refuse the trial if one of these events has markers in the manifest, and none here.
+
+        Parameters
+        ----------
+        events : collection of str
+            The events that the study cannot do without.
+        """
+        descriptions = self.raw.annotations.description
+        for event, names in self.markers.items():
+            if event in events and not self.onsets[event].size:
+                near = nearest(names[0], (name.rpartition("/")[2] for name in descriptions))
+                raise InputError(
+                    f"{self.file}: no {event} events, since no marker is named {listing(names)}. "
+                    + (f"Did you mean '{near}'? " if near else "")
+                    + f"Correct 'events' ({self._events_place / event}). {markers_present(self)}"
+                )
+            if absent := [name for name in names if not marker_onsets(self.raw, [name]).size]:
+                warnings.warn(f"No marker is named {listing(absent)}.", stacklevel=1)
+
+    def walks(self, sensor: str) -> tuple[Activity, Walks]:
+        """Read one kind of sensor, and find the starts and stops in it.
+
+        Parameters
+        ----------
+        sensor : str
+            One of `sensors`.
+
+        Returns
+        -------
+        activity : Activity
+        walks : Walks
+            Both in the trial's own time. Their notes are also given as warnings.
+        """
+        require_choice(sensor, self.sensors, "sensor")
+        entry, span = self._files.entry, self._span_s
+        sfreq, offset = getattr(entry, f"{sensor}_sfreq"), getattr(entry, f"{sensor}_offset_s")
+        channels = {"insole": entry.insole_channels, "emg": [entry.emg_channel]}.get(sensor, ())
+        activity, walks = DETECTORS["imu" if sensor == "motion" else sensor](
+            self._files.paths(sensor),
+            sfreq,
+            [name for name in channels if name],
+            EegClock(self.file, self._files.hints, offset),
+        )
+        for note in walks.notes:
+            warnings.warn(note, stacklevel=1)
+
+        # Walks are found in the whole file, so that a cut in mid-walk makes no false event.
+        begin, duration = span[0] if span else 0.0, self.raw.times[-1]
+        times = activity.times - begin
+        inside = (times >= 0) & (times <= duration)
+        if inside.sum() < 2 or not (span or offset is not None):
+            check_clocks(self.raw, sensor, times, self.file)
+        if span or offset is not None:
+            activity = Activity(times[inside], activity.speed[inside])
+        latest = duration if span else np.inf
+        starts, stops = (t[(t >= begin) & (t <= begin + latest)] - begin for t in walks[:2])
+        return activity, walks._replace(starts=starts, stops=stops)
+
+
+def markers_present(trial: BaseTrial) -> str:
+    return f"This recording's markers: {listing(sorted(set(trial.raw.annotations.description)))}."
+
+
+def marked_starts_and_stops(
+    recording: Recording, wanted: Collection[str], sensors: str
+) -> dict[str, Array]:
+    """The events that the markers give. `sensors` names the study's other source of them."""
+    file, onsets = recording.file, recording.onsets
+    if not recording.markers:
+        raise InputError(
+            f"{file}: there are no events. Give the dataset 'events: {{start: MARKER}}' or the "
+            f"trial {sensors} file. {markers_present(recording)}"
+        )
+    if not set(recording.markers) & set(wanted):
+        raise InputError(
+            f"{recording._events_place}: event_types asks for {listing(wanted)}, which has no "
+            "marker. Add it under 'events'."
+        )
+    recording.require_events(wanted)
+    if {"start", "stop"} <= set(onsets) and np.intersect1d(onsets["start"], onsets["stop"]).size:
+        raise InputError(
+            f"{file}: a start and a stop fall at the same time. Give each its own markers."
+        )
+    return onsets

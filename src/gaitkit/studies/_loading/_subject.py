@@ -1,0 +1,156 @@
+"""What a trial and a subject are in every study."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+from typing import TYPE_CHECKING, Self, TypeVar
+
+import mne
+
+from gaitkit._arrays import Array
+from gaitkit._errors import InputError, error_context, suggest
+from gaitkit.studies._loading._epochs import to_epochs
+from gaitkit.studies._settings import BaseSettings
+
+
+@dataclass(frozen=True, eq=False)
+class BaseTrial:
+    """One recording, or one part of it. Each study's `Trial` adds to this, and has a `session`.
+
+    Parameters
+    ----------
+    file : Path
+        The recording's file, or a name for a recording that is in memory.
+    raw : mne.io.Raw
+        The signal in volts, with standard names for its electrodes.
+    onsets : dict of str to ndarray
+        The times of each kind of event, in seconds from the trial's first sample.
+    """
+
+    file: Path
+    raw: mne.io.BaseRaw
+    onsets: dict[str, Array]
+
+    if TYPE_CHECKING:  # a field of each subclass
+
+        @property
+        def session(self) -> str: ...
+
+    @property
+    def sfreq(self) -> float:
+        """The sampling rate in hertz."""
+        return float(self.raw.info["sfreq"])
+
+    @property
+    def duration(self) -> float:
+        """The length in seconds."""
+        return self.raw.n_times / self.sfreq
+
+
+@dataclass(frozen=True, eq=False)
+class BaseSubject:
+    """One person's trials, from `Cohort.load`. Each study's `Subject` adds to this.
+
+    Every subject also has `settings`, and `notes` on whatever was assumed or left out.
+
+    Parameters
+    ----------
+    id, group, dataset : str
+        The names that the manifest gives.
+    kind : str
+        Either "measured" or "simulated".
+    trials : tuple of BaseTrial
+        In the order in which they were recorded.
+    study : str
+        The name of the study that loaded it.
+    """
+
+    id: str
+    group: str
+    dataset: str
+    kind: str
+    trials: tuple[BaseTrial, ...]
+    study: str = field(default="", kw_only=True)
+
+    if TYPE_CHECKING:  # fields or properties of each subclass
+
+        @property
+        def settings(self) -> BaseSettings: ...
+
+        @property
+        def notes(self) -> Sequence[str]: ...
+
+    def with_settings(self, **changes: object) -> Self:
+        """The same recordings under other settings. No file is read again.
+
+        Parameters
+        ----------
+        **changes
+            The settings to change.
+        """
+        return replace(self, settings=self.settings.with_changes(**changes))  # type: ignore[call-arg]
+
+    def result_keys(self, session: str = "1") -> tuple[str, str, str, str, str]:
+        """The first five columns of `results.csv`: dataset, study, subject, group and session.
+
+        Parameters
+        ----------
+        session : str
+            The session that a score belongs to.
+        """
+        return self.dataset, self.study, self.id, self.group, session
+
+    def event_window(self, event: str) -> tuple[float, float]:
+        """The seconds around an event that the study looks at: the default of `to_epochs`.
+
+        Parameters
+        ----------
+        event : str
+            One of the study's events.
+        """
+        return -1.0, 2.0
+
+    def to_epochs(
+        self, event: str, tmin: float | None = None, tmax: float | None = None
+    ) -> mne.BaseEpochs:
+        """One MNE epoch for each event of one kind, in all the trials.
+
+        The signal is as recorded, in volts, with no filter and no baseline correction. An epoch
+        that touches a bad span, a cut or an end of its trial is dropped, and `drop_log` says so.
+
+        Parameters
+        ----------
+        event : str
+            One of the study's events, such as "start".
+        tmin, tmax : float, optional
+            The first and last time, in seconds from the event. By default, `event_window`.
+
+        Returns
+        -------
+        mne.Epochs
+            With the channels that every trial has, and a montage. A channel is bad if it is bad
+            in any trial. `metadata` has each epoch's `trial` (from 1), `session` and `onset_s`.
+
+        Examples
+        --------
+        >>> import mne, numpy as np
+        >>> from gaitkit.studies import Cohort
+        >>> noise = 1e-5 * np.random.default_rng(0).normal(size=(2, 6000))
+        >>> raw = mne.io.RawArray(noise, mne.create_info(["C3", "Cz"], 100, "eeg"), verbose=False)
+        >>> trial = {"eeg": raw, "markers": {"go": [10, 20, 30, 40, 50, 57]}}
+        >>> settings = {"folds": 2, "notch_hz": None}
+        >>> cohort = Cohort.from_raws({"S1": trial}, "premovement", {"start": "go"}, settings)
+        >>> cohort.load("S1").to_epochs("start", -1, 1).get_data().shape
+        (6, 2, 201)
+        """
+        present = [name for t in self.trials for name, times in t.onsets.items() if len(times)]
+        with error_context(f"Subject {self.id}"):
+            if event not in present:
+                raise InputError(f"there are no '{event}' events. {suggest(event, present)}")
+            first, last = self.event_window(event)
+            window = (first if tmin is None else tmin, last if tmax is None else tmax)
+            trials = [(t.raw, t.onsets.get(event, ()), t.session) for t in self.trials]
+            return to_epochs(trials, event, *window)
+
+
+SubjectT = TypeVar("SubjectT", bound=BaseSubject)

@@ -1,0 +1,35 @@
+"""Each band's peak in the marginal Stockwell spectrum (Ortiz et al. 2017)."""
+
+from pydantic import PositiveFloat
+
+from gaitkit.features import StockwellFeatures
+from gaitkit.studies._core._method import Method, MethodContext
+from gaitkit.studies._methods._band_power import (
+    BandPowerSettings,
+    SavedBandPower,
+    band_power_classifier,
+    band_power_signal,
+)
+
+
+class StockwellSettings(BandPowerSettings):
+    stockwell_width: PositiveFloat = 1.0
+    """Standard deviation of the Gaussian window, in periods."""
+
+
+def _features(context: MethodContext[StockwellSettings]) -> StockwellFeatures:
+    settings = context.settings
+    return StockwellFeatures(context.sfreq, settings.bands_hz, settings.stockwell_width)
+
+
+STOCKWELL = Method(
+    "stockwell",
+    classifier=band_power_classifier,
+    features=_features,
+    signal=band_power_signal,
+    settings=StockwellSettings,
+    studies=("transitions",),
+    saved=SavedBandPower,
+    label="Stockwell",
+    colour="#009E73",
+)

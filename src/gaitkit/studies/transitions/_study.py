@@ -1,0 +1,52 @@
+"""The study as the commands see it."""
+
+from gaitkit._files import NOTEBOOKS
+from gaitkit.simulation import simulate_transitions
+from gaitkit.studies._core._start_stop import START_STOP_MARKERS
+from gaitkit.studies._core._study import Drafting, LiveDecoding, Requirements, Study
+from gaitkit.studies._settings import EVENTS
+from gaitkit.studies.transitions._controls import controls
+from gaitkit.studies.transitions._decoding import evaluate
+from gaitkit.studies.transitions._loading import load_subject
+from gaitkit.studies.transitions._online import Decoder, Model, train
+from gaitkit.studies.transitions._settings import NAME, Settings
+
+_AFTER_CUE = {"active_s": [0, 4], "gap_s": 0}
+
+
+def _requirements(settings: Settings) -> Requirements:
+    return Requirements(
+        settings.event_types,
+        settings.electrodes,
+        settings.bands_hz,
+        flat_s=max(1.0, settings.epoch_s),
+        whole_cap=settings.spatial_filter != "none",
+    )
+
+
+STUDY = Study(
+    NAME,
+    Settings,
+    EVENTS,
+    evaluate,
+    load=load_subject,
+    controls=controls,
+    requirements=_requirements,
+    sensors=("motion",),
+    drafting=Drafting(
+        START_STOP_MARKERS,
+        suits=lambda events, sensors: 1,  # whatever no other study claims
+        fallbacks=[
+            {"event_types": ["start"]},
+            _AFTER_CUE,
+            {"active_s": [-1, 1.5], "gap_s": 0, "idle_s": 2.5},
+            {"active_s": [0, 2], "gap_s": 0, "idle_s": 2, "consecutive": 4},
+        ],
+        after_cue=_AFTER_CUE,
+        fewest_trials=2,
+    ),
+    uses_methods=True,
+    live=LiveDecoding(Model, Decoder, train),
+    simulate=simulate_transitions,
+    notebooks=NOTEBOOKS / NAME,
+)
