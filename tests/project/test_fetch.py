@@ -2,10 +2,12 @@
 
 import hashlib
 import io
+import os
 import shutil
 import threading
 import zipfile
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
+from types import SimpleNamespace
 
 import mne
 import numpy as np
@@ -13,18 +15,24 @@ import pandas as pd
 import pytest
 
 from gaitkit import InputError
-from gaitkit.io._datasets import SOURCES, _openneuro
-from gaitkit.io._datasets._download import DownloadError
+from gaitkit.io import read_manifest
+from gaitkit.io._datasets import SOURCES, _download, _openneuro
+from gaitkit.io._datasets._download import DownloadError, download
+from gaitkit.io._datasets._source import Remote
 from gaitkit.project._fetch import fetch
 from gaitkit.studies import evaluate_cohort, imagery, open_cohort
 
 
 class Mirror(ThreadingHTTPServer):
-    """Serves `files`, or else what is under `root`. It breaks off the paths in `cut`."""
+    """Serves `files`, or else what is under `root`. It breaks off the paths in `cut`.
+
+    It first gives the answers in `refusals`, and sends a part of a file if it `has_ranges`.
+    """
 
     def __init__(self):
         super().__init__(("127.0.0.1", 0), Handler)
         self.root, self.files, self.cut, self.asked = None, {}, set(), []
+        self.refusals, self.has_ranges, self.most_bytes, self.n_sent = [], False, None, 0
         self.url = f"http://127.0.0.1:{self.server_port}"
 
 
@@ -32,22 +40,43 @@ class Handler(BaseHTTPRequestHandler):
     def do_GET(self):
         server, path = self.server, self.path[1:]
         server.asked.append(path)
+        if server.refusals:
+            return self.answer(*server.refusals.pop(0))
         content = server.files.get(path)
         if content is None and server.root and (server.root / path).is_file():
             content = (server.root / path).read_bytes()
         if content is None:
             return self.send_error(404)
-        self.send_response(200)
-        self.send_header("Content-Length", len(content))
+        first, size = int(self.headers.get("Range", "bytes=0-")[6:-1]), len(content)
+        said = {"Accept-Ranges": "bytes"} if server.has_ranges else {}
+        if server.has_ranges and first:
+            content = content[first:]
+            said["Content-Range"] = f"bytes {first}-{size - 1}/{size}"
+        self.answer(200 + 6 * (len(content) < size), said | {"Content-Length": len(content)})
+        sent = content[: len(content) // 2 if path in server.cut else server.most_bytes]
+        server.n_sent += len(sent)
+        self.wfile.write(sent)
+
+    def answer(self, status, headers):
+        self.send_response(status)
+        for key, value in headers.items():
+            self.send_header(key, value)
         self.end_headers()
-        self.wfile.write(content[: len(content) // 2] if path in server.cut else content)
 
     def log_message(self, *arguments):
         pass
 
 
 @pytest.fixture
-def mirror(monkeypatch):
+def waits(monkeypatch):
+    """The seconds for which a download would have slept."""
+    asked = []
+    monkeypatch.setattr(_download, "time", SimpleNamespace(sleep=asked.append, time=lambda: 0))
+    return asked
+
+
+@pytest.fixture
+def mirror(monkeypatch, waits):
     monkeypatch.setenv("no_proxy", "127.0.0.1")
     with Mirror() as server:
         threading.Thread(target=server.serve_forever, args=(0.02,), daemon=True).start()
@@ -289,3 +318,70 @@ def test_a_file_cut_short_on_disk_is_fetched_again_even_with_no_checksum(mirror,
     file.write_bytes(whole[:100_000])
     get("eegmat", "0")
     assert file.read_bytes() == whole
+
+
+@pytest.fixture
+def one_file(mirror, tmp_path, rng):
+    """Downloads 400 kB of noise, and returns whether it arrived unharmed."""
+    content = mirror.files["a.bin"] = rng.bytes(400_000)
+    remote = Remote("a.bin", f"md5:{hashlib.md5(content).hexdigest()}")
+
+    def get():
+        download(remote, mirror.url, tmp_path, lambda *_: None)
+        return [file.read_bytes() for file in tmp_path.iterdir()] == [content]
+
+    return get
+
+
+def test_a_busy_server_is_given_the_time_that_it_asks_for(mirror, one_file, waits):
+    mirror.refusals = [(503, {})] * 4
+    with pytest.raises(DownloadError, match="answered 503"):
+        one_file()
+    mirror.refusals = [(429, {"Retry-After": "7200"})]
+    with pytest.raises(DownloadError, match="a pause of 120 minutes"):
+        one_file()
+    date = "Thu, 01 Jan 1970 00:00:45 GMT"
+    mirror.refusals = [(429, {"Retry-After": "30"}), (503, {"Retry-After": date})]
+    assert one_file() and waits == [1, 2, 4, 30, 45]
+
+
+def test_a_cut_transfer_goes_on_from_where_it_was(mirror, one_file):
+    mirror.has_ranges, mirror.most_bytes = True, 2**16
+    assert one_file() and mirror.n_sent == 400_000
+
+
+@pytest.mark.parametrize("is_sound", [True, False])
+def test_the_next_command_takes_up_a_part_if_it_is_sound(mirror, one_file, tmp_path, is_sound):
+    mirror.has_ranges, mirror.most_bytes = True, 2**16
+    with pytest.raises(KeyboardInterrupt):
+        remote = Remote("a.bin", "md5:0")
+        download(remote, mirror.url, tmp_path, lambda done, _: done < 2**16 or interrupt())
+    (partial,) = tmp_path.iterdir()
+    partial.write_bytes(partial.read_bytes() if is_sound else b"another version")
+    mirror.most_bytes = None
+    assert one_file() and (mirror.n_sent == 400_000) == is_sound
+
+
+def interrupt():
+    raise KeyboardInterrupt
+
+
+def test_a_download_follows_the_umask(one_file, tmp_path):
+    before = os.umask(0o027)
+    try:
+        assert one_file()
+    finally:
+        os.umask(before)
+    assert (tmp_path / "a.bin").stat().st_mode & 0o777 == 0o640
+
+
+@pytest.mark.parametrize(("rest_s", "first_s"), [(182, 120), (170, 108), (80, 18)])
+def test_eegmat_takes_the_last_minute_of_each_rest(mirror, get, tmp_path, rng, rest_s, first_s):
+    for number, seconds in ((1, rest_s), (2, 62)):
+        data = rng.normal(0, 1e-5, (1, 20 * seconds))
+        raw = mne.io.RawArray(data, mne.create_info(["Cz"], 20, "eeg"), verbose="error")
+        raw.export(tmp_path / f"Subject04_{number}.edf", verbose="error")
+    mirror.root = tmp_path
+    trials = read_manifest(get("eegmat", "4")).datasets["arithmetic"].subjects["Subject04"].trials
+    assert [t.span_s for t in trials[0::2]] == [(t, t + 15) for t in range(first_s, rest_s - 2, 15)]
+    assert trials[-1].span_s == (45, 60)

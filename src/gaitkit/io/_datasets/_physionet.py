@@ -6,12 +6,15 @@ from pathlib import Path
 from typing import Any
 
 from gaitkit.io._datasets._source import Datasets, Remote, Source
+from gaitkit.io._formats._edf import edf_seconds
 
 _LICENCE = "Open Data Commons Attribution (ODC-By)"
 _PHYSIONET = (
     "Goldberger et al. (2000). PhysioBank, PhysioToolkit, and PhysioNet. Circulation 101:e215."
 )
 _EXECUTED, _IMAGINED = (5, 9, 13), (6, 10, 14)
+_REST_S = 180  # in most of eegmat's files; Subject04's has 170 s in all, and Subject31's 80
+_PADDING_S = 2  # at the end of each of them, with no EEG
 
 
 @cache
@@ -68,11 +71,17 @@ def _describe_arithmetic(folder: Path, subjects: list[str]) -> Datasets:
     """Cut each task's minute into four runs: two train the model, and two test it."""
 
     def trials(subject: str) -> list[dict[str, Any]]:
-        # Rest lasts three minutes; its last is the nearest to the subtraction.
+        rest, task = (folder / f"{subject}_{number}.edf" for number in (1, 2))
+        rest_s, task_s = (int(edf_seconds(file)[0]) - _PADDING_S for file in (rest, task))
+        rest_s = min(rest_s, _REST_S)
+        run_s = min(rest_s, task_s, 60) // 4
+        # The last minute of the rest is the nearest to the subtraction.
+        firsts = ((rest, "rest", rest_s - 4 * run_s), (task, "subtraction", 0))
         return [
-            {"eeg": f"{subject}_{number}.edf", "span_s": [at, at + 15], "markers": {task: [at]}}
-            for part in range(0, 60, 15)
-            for number, task, at in ((1, "rest", 120 + part), (2, "subtraction", part))
+            {"eeg": file.name, "span_s": [at, at + run_s], "markers": {name: [at]}}
+            for run in range(4)
+            for file, name, first in firsts
+            for at in [first + run * run_s]
         ]
 
     dataset = {
