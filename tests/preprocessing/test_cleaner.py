@@ -4,7 +4,8 @@ import pytest
 
 from gaitkit import InputError
 from gaitkit.io import microvolts, read_recording, standard_name
-from gaitkit.preprocessing import Cleaner, highpass
+from gaitkit.preprocessing import Cleaner, highpass, lowpass
+from gaitkit.preprocessing._components import unmet_requirements
 
 NAMES = ["FCz", "C3", "Cz", "C4", "CP3", "CPz", "CP4", "Pz"]
 OFF = {"min_correlation": None, "asr_cutoff": None, "common_average": False, "ica": None}
@@ -99,3 +100,37 @@ def test_real_blinks_are_labelled_and_removed_on_a_full_cap(real_data):
     blinks = np.abs(before) > 100
     assert "eye" in set(fitted.components_.label[fitted.components_.removed])
     assert np.abs(after[blinks]).mean() < 0.4 * np.abs(before[blinks]).mean()
+
+
+def test_infomax_says_when_it_ran_out_of_iterations(sources, mixing):
+    x = (mixing @ sources)[:, :5000]
+    short, long = (
+        cleaner(ica="infomax", ica_max_iter=n, min_probability=1).fit(x) for n in (2, 500)
+    )
+    assert (short.decomposition_.converged, long.decomposition_.converged) == (False, True)
+    assert "still changing after 2 iterations" in short.notes_[0]
+    assert any("common average" in note for note in long.notes_)
+
+
+@pytest.mark.parametrize(
+    ("change", "words"),
+    [
+        ({}, None),
+        ({"average": False}, "common average"),
+        ({"low": 0.1}, "not high-passed"),
+        ({"low": 4}, "high-passed above"),
+        ({"high": 30}, "low-passed below"),
+        ({"high": 240}, "not low-passed"),
+        ({"sfreq": 128, "high": 60}, "ends at 64 Hz"),
+        ({"method": "amica"}, "extended Infomax"),
+        ({"electrodes": 8}, "denser caps"),
+    ],
+)
+def test_each_of_iclabels_requirements_has_its_note(rng, change, words):
+    made = {"average": True, "low": 1, "high": 100, "sfreq": 500, "electrodes": 32} | change
+    white = rng.normal(size=(made["electrodes"], 60 * made["sfreq"]))
+    x = lowpass(white + 0.1 * white.cumsum(axis=1), made["sfreq"], made["high"])
+    x = highpass(x, made["sfreq"], made["low"])
+    x -= made["average"] * x.mean(axis=0)
+    notes = unmet_requirements(x, made["sfreq"], made.get("method", "infomax"))
+    assert [words in note for note in notes] == ([True] if words else [])

@@ -11,7 +11,13 @@ from numpy.typing import ArrayLike
 
 from gaitkit._arrays import Array, as_signal
 from gaitkit._errors import InputError, listing
-from gaitkit.preprocessing._components import LABELS, Components, Method, decompose
+from gaitkit.preprocessing._components import (
+    LABELS,
+    Components,
+    Method,
+    decompose,
+    unmet_requirements,
+)
 from gaitkit.preprocessing._spatial import common_average
 
 _SHORTEST_S = 20.0
@@ -19,7 +25,6 @@ _BROKEN_SHARE = 0.5  # of a channel's seconds, in which it must correlate poorly
 _FEWEST_ELECTRODES = 3
 _ASR_PIECE_S, _ASR_MARGIN_S = 40.0, 2.0
 _MUCH_REPAIRED = 0.5
-_DENSE_CAP = 32
 _KEPT = ("brain", "other")
 
 
@@ -33,16 +38,22 @@ class Cleaner:
     Parameters
     ----------
     sfreq : float
+        The sampling rate in hertz.
     electrodes : sequence of str
         Standard names, one a row.
-    min_correlation : float or None
+    min_correlation : float or None, default 0.7
         A channel is bad if, for most of the time, no other correlates with it this well (pyprep).
-    asr_cutoff : float or None
+    asr_cutoff : float or None, default 10
         Artefact subspace reconstruction's threshold, in standard deviations (mne-denoise).
-    common_average : bool
-    ica : "amica", "infomax" or None
-    ica_max_iter, seed : int
-    min_probability : float
+    common_average : bool, default True
+        Whether to subtract the mean of the kept electrodes, as ICLabel expects.
+    ica : {"amica", "infomax"} or None, default "amica"
+        How to find the independent components. Infomax is the extended kind.
+    ica_max_iter : int, default 300
+        The most iterations of ICA. A note says if they were too few.
+    seed : int, default 0
+        For ICA's random start.
+    min_probability : float, default 0.9
         How sure ICLabel must be of an artefact for its component to be removed.
     labels : mapping of int to str
         Your own labels by component, from 0. All but "brain" and "other" are removed.
@@ -53,7 +64,21 @@ class Cleaner:
         The electrodes that are not bad: the rows of the result.
     components_ : DataFrame
         Each component's `label`, `probability`, whether it was `overruled` and is `removed`.
+    decomposition_ : Components or None
+        The components' `maps` and `unmixing` weights. None without ICA.
     notes_ : list of str
+        What was dropped, what did not converge, and each of ICLabel's requirements that the signal
+        does not meet: a common average, 1 to 100 Hz, extended Infomax, and a dense cap.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> x = np.random.default_rng(0).normal(0, 10, (3, 500))
+    >>> cleaner = Cleaner(250, ["C3", "Cz", "C4"], min_correlation=None, asr_cutoff=None, ica=None)
+    >>> bool(np.allclose(cleaner.fit(x).transform(x), x - x.mean(axis=0)))
+    True
+    >>> list(cleaner.stages(x))
+    ['bad channels', 'common average']
     """
 
     sfreq: float
@@ -68,7 +93,17 @@ class Cleaner:
     labels: Mapping[int, str] = field(default_factory=dict)
 
     def fit(self, x: ArrayLike) -> Self:
-        """Learn every step from `x`."""
+        """Learn every step from a signal.
+
+        Parameters
+        ----------
+        x : array_like, shape (electrodes, times)
+            High-passed microvolts. At least 20 s, if any step but the average is on.
+
+        Returns
+        -------
+        self : Cleaner
+        """
         signal = self._checked(x)
         learns = self.min_correlation or self.asr_cutoff or self.ica
         if learns and signal.shape[-1] < _SHORTEST_S * self.sfreq:
@@ -94,14 +129,38 @@ class Cleaner:
             raw = self._as_raw(list(stages.values())[-1], self.kept_)
             self.decomposition_ = decompose(raw, self.ica, self.ica_max_iter, self.seed)
         self.components_ = self._judge_components()
+        if self.ica and self.decomposition_ is not None:
+            self.notes_ += unmet_requirements(list(stages.values())[-1], self.sfreq, self.ica)
         return self
 
     def transform(self, x: ArrayLike) -> Array:
-        """The cleaned signal, shape (kept electrodes, times)."""
+        """Apply the steps that `fit` learnt.
+
+        Parameters
+        ----------
+        x : array_like, shape (electrodes, times)
+            High-passed microvolts.
+
+        Returns
+        -------
+        cleaned : ndarray, shape (kept electrodes, times)
+            In microvolts.
+        """
         return list(self.stages(x).values())[-1]
 
     def stages(self, x: ArrayLike) -> dict[str, Array]:
-        """The kept electrodes, and then the same after each step that is switched on."""
+        """The kept electrodes, and then the same after each step that is switched on.
+
+        Parameters
+        ----------
+        x : array_like, shape (electrodes, times)
+            High-passed microvolts.
+
+        Returns
+        -------
+        stages : dict of str to ndarray, shape (kept electrodes, times)
+            In order: "bad channels", "ASR", "common average" and "ICA".
+        """
         signal = self._kept_rows(self._checked(x))
         stages = {"bad channels": signal}
         if self._asr is not None:
@@ -113,7 +172,19 @@ class Cleaner:
         return stages
 
     def without(self, signal: Array, components: Sequence[int]) -> Array:
-        """The signal as it is just before ICA, less some components."""
+        """The signal as it is just before ICA, less some components.
+
+        Parameters
+        ----------
+        signal : ndarray, shape (kept electrodes, times)
+            The last of the `stages` before "ICA", in microvolts.
+        components : sequence of int
+            Those to remove, counted from 0.
+
+        Returns
+        -------
+        cleaned : ndarray, shape (kept electrodes, times)
+        """
         if self.decomposition_ is None:
             raise InputError("There are no components, since ICA is off or had too few electrodes.")
         maps, unmixing, chosen = *self.decomposition_[:2], list(components)
@@ -192,9 +263,4 @@ class Cleaner:
             )
         if not found.converged:
             self.notes_.append(f"ICA was still changing after {self.ica_max_iter} iterations.")
-        if len(self.kept_) < _DENSE_CAP:
-            self.notes_.append(
-                f"ICLabel learnt from denser caps than these {len(self.kept_)} electrodes, so "
-                "check its labels."
-            )
         return table
