@@ -23,18 +23,24 @@ NAME = "an amp's EEG"
 DECODER, RECORDING = sys.argv[1:]
 
 
-def amplifier(name, channels, sfreq, unit, serial=""):
+def amplifier(name, channels, sfreq, unit, serial="", factor=None):
     info = lsl.StreamInfo(name, "EEG", len(channels), sfreq, "float64", serial)
     info.set_channel_names(channels)
     if unit:
         info.set_channel_units(unit)
+    channel = info.desc.child("channels").child("channel")
+    while factor and not channel.empty():
+        channel.append_child_value("scaling_factor", str(factor))
+        channel = channel.next_sibling()
     return lsl.StreamOutlet(info)
 
 
 def round_trip(raw):
     channels, sfreq = raw.ch_names[::-1], raw.info["sfreq"]
-    outlet = amplifier(NAME, [name.upper() for name in channels], sfreq, "millivolts")
-    samples, stamps = microvolts(raw, channels).T / 1000, lsl.local_clock() + raw.times
+    outlet = amplifier(
+        NAME, [name.upper() for name in channels], sfreq, "millivolts", factor=2**-10
+    )
+    samples, stamps = microvolts(raw, channels).T / 1000 * 2**10, lsl.local_clock() + raw.times
     command = [sys.executable, "-m", "gaitkit", "live", DECODER, "--lsl", NAME, "--stall", "2"]
     command += ["--markers", "decisions", "--duration", "120"]
     lines = []

@@ -8,7 +8,9 @@ import numpy as np
 
 from gaitkit._arrays import Array
 from gaitkit._errors import InputError, error_context, listing
+from gaitkit.io._channels._electrodes import commonly_referenced
 from gaitkit.io._channels._units import VOLTS_IN, voltage_unit
+from gaitkit.io._formats._stream_header import parse_stream_header
 from gaitkit.live._decoders import Decision, Decoder, channel_rows
 from gaitkit.live._watch import watch
 
@@ -41,21 +43,48 @@ def listen(
 ) -> Iterator[Decision]:
     """Connect to a Lab Streaming Layer stream, check it, and decode it as it comes.
 
+    Only fresh samples are decoded: what arrives before you begin to iterate is dropped, and so is
+    what piles up during a stall. Each channel's `scaling_factor` is applied, if it has one. This
+    needs gaitkit's `live` extra.
+
     Parameters
     ----------
     decoder : Decoder
+        From `train` or `load_decoder`. It is restarted.
     name : str
         The stream's.
-    channels, unit : optional
-        All its channels' names in order, and their unit (V, mV, uV or nV), in place of its own.
-    wait_s : float
-        How long to look for it.
-    stall_s : float
+    channels : sequence of str, optional
+        All its channels' names in order, in place of its own.
+    unit : {"V", "mV", "uV", "nV"}, optional
+        The unit of its numbers, once scaled, in place of its own.
+    wait_s : float, default 10
+        How long to look for it, in seconds.
+    stall_s : float, default 1
         This long without samples is a stall.
-    gap_s : float
+    gap_s : float, default 0.05
         A jump in the time stamps of more than this is a gap. It must exceed their jitter.
     duration_s : float, optional
         Stop after this long. By default, never.
+
+    Returns
+    -------
+    decisions : iterator of Decision
+        One for each epoch, gap and stall; and a last one, whose status is "ended".
+
+    Raises
+    ------
+    InputError
+        At once, if the stream is not found, or lacks the decoder's channels, its rate or a unit.
+
+    Examples
+    --------
+    With an amplifier that is streaming, this prints a minute of decisions:
+
+    >>> from gaitkit import live
+    >>> def follow(file, stream):
+    ...     for decision in live.listen(live.load_decoder(file), stream, duration_s=60):
+    ...         print(decision.time_s, decision.status)
+    >>> follow("decoder.json", "actiCHamp")  # doctest: +SKIP
     """
     given = {"wait_s": wait_s, "stall_s": stall_s, "gap_s": gap_s, "duration_s": duration_s}
     for key, seconds in given.items():
@@ -65,17 +94,21 @@ def listen(
         _factor(unit)
     with error_context(f"The stream '{name}'"):
         inlet, described = _connect(name, wait_s)
+        connected = time.monotonic()
         labels = list(channels) or described.get_channel_names() or []
         if len(labels) != described.n_channels:
             raise InputError(
                 f"it has {described.n_channels} channels and {len(labels)} names. "
                 "Name them all, in order, with --channels."
             )
-        rows = channel_rows(decoder, [label or "" for label in labels], described.sfreq)
+        labels = [label or "" for label in labels]
+        referenced = commonly_referenced(labels)
+        rows = channel_rows(decoder, [referenced.get(n, n) for n in labels], described.sfreq)
         units = [unit] * len(labels) if unit else described.get_channel_units() or []
         if len(units) != len(labels) or not all(units[row] for row in rows):
             raise InputError("it does not give its unit. Give it with --unit, as in --unit uV.")
-        factors = np.array([[_factor(units[row])] for row in rows])
+        own = parse_stream_header(described.as_xml).channels
+        factors = np.array([[_factor(units[row]) * own[row].factor] for row in rows])
 
     def pull() -> tuple[Array, Array]:
         blocks, stamps = [np.empty((0, len(labels)))], [np.empty(0)]
@@ -90,7 +123,9 @@ def listen(
             time.sleep(_POLL_S)
         return factors * np.vstack(blocks).T[rows], np.concatenate(stamps)
 
-    return watch(decoder, pull, stall_s=stall_s, gap_s=gap_s, duration_s=duration_s)
+    return watch(
+        decoder, pull, stall_s=stall_s, gap_s=gap_s, duration_s=duration_s, connected=connected
+    )
 
 
 def _connect(name: str, wait_s: float) -> tuple[Any, Any]:

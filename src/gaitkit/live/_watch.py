@@ -11,6 +11,7 @@ from gaitkit.live._decoders import Decision, Decoder
 
 # Waits a moment, then gives all that has come: microvolts (channels, times), and their stamps.
 Pull = Callable[[], tuple[Array, Array]]
+_FRESH_S = 0.25
 _DRAIN = 0.25  # of stall_s: how long what arrives after a stall is taken for its backlog
 
 
@@ -22,21 +23,26 @@ def watch(
     gap_s: float,
     duration_s: float | None,
     clock: Callable[[], float] = time.monotonic,
+    connected: float | None = None,
 ) -> Iterator[Decision]:
     """Decode until `duration_s` has passed on the clock, or for ever.
 
     A stall is `stall_s` without new samples, whether the source or this process was held up.
-    What piled up meanwhile is old, and is dropped.
+    What piled up meanwhile is old, and is dropped. So is what piled up between the time at which
+    the source was `connected`, on that clock, and a late first iteration.
     """
     decoder.restart()
-    began = heard = reported = clock()
+    began = heard = reported = now = clock()
+    if connected is not None and began - connected > _FRESH_S:
+        pull()
     last_stamp: float | None = None
     drain_until, stalled = -np.inf, False
     while duration_s is None or clock() - began < duration_s:
         samples, stamps = pull()
-        now = clock()
+        pulled, now = now, clock()
         if now - max(heard, reported) > stall_s:
-            reported, stalled = now, last_stamp is not None
+            # Before the first sample, only a process that was held up has a backlog.
+            reported, stalled = now, last_stamp is not None or now - pulled > stall_s
             yield decoder.interrupt(status="stalled")
         if not len(stamps):
             continue
