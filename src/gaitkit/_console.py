@@ -1,6 +1,9 @@
-"""Progress and messages, on standard error."""
+"""Progress and messages, on standard error; and output in any code page."""
 
+import codecs
+import io
 import sys
+import unicodedata
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
@@ -8,7 +11,33 @@ from rich.console import Console
 from rich.progress import MofNCompleteColumn, Progress, TimeElapsedColumn
 
 _LARGE_BYTES = 50_000_000
+_LOOK_ALIKES = {"µ": "u", "×": "x", "−": "-", "±": "+-", "²": "^2", "°": "deg", "…": "..."}
 _console = Console(stderr=True, markup=False, highlight=False, emoji=False, soft_wrap=True)
+
+
+def survive_code_page() -> None:
+    """Make standard output and error write what their encoding lacks in some other way."""
+    codecs.register_error("gaitkit", _respelt)
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="gaitkit")
+
+
+def _respelt(error: UnicodeError) -> tuple[str | bytes, int]:
+    """A sign as its ASCII look-alike. A letter is escaped, so that no two names become one."""
+    assert isinstance(error, UnicodeEncodeError)
+    sign = error.object[error.start]
+    # Python keeps a file name's undecodable bytes as these, and a path must come out as it is.
+    if "\udc80" <= sign <= "\udcff" and not error.encoding.startswith(("utf-16", "utf-32")):
+        return bytes([ord(sign) - 0xDC00]), error.start + 1
+    return _in_ascii(sign), error.start + 1
+
+
+def _in_ascii(sign: str) -> str:
+    if sign in _LOOK_ALIKES:
+        return _LOOK_ALIKES[sign]
+    stand_in = {"Pd": "-", "Zs": " "}.get(unicodedata.category(sign))
+    return stand_in or sign.encode("ascii", "backslashreplace").decode()
 
 
 def tell(message: str) -> None:

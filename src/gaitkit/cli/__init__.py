@@ -3,6 +3,7 @@
 import sys
 import warnings
 
+from gaitkit._console import survive_code_page
 from gaitkit._errors import BuildError, InputError
 from gaitkit.cli import _analyse, _data, _fetch, _live  # noqa: F401 (they add the commands)
 from gaitkit.cli._app import BAD_INPUT, FAILED, app
@@ -12,6 +13,7 @@ __all__ = ["main"]
 
 def main() -> None:
     """Run the `gaitkit` command."""
+    survive_code_page()
     warnings.formatwarning = lambda message, *_, **__: f"Note: {message}\n"
     try:
         app(prog_name="gaitkit")
