@@ -152,6 +152,13 @@ def test_a_counter_that_counts_other_packets_too(save, others):
         assert read_sensor(save(text), sfreq=200).times[-1] == pytest.approx(3999 / 200)
 
 
+def test_losses_in_one_stretch_are_not_taken_for_other_packets(save):
+    samples = np.arange(3000)
+    samples = samples[(samples < 2700) | (samples % 7 % 2 == 1) | (samples == 2999)]
+    sensor = read_sensor(save("packet,load\n" + rows(samples, samples)), sfreq=200)
+    np.testing.assert_allclose(sensor.values, [np.arange(3000)], atol=1e-6)
+
+
 def test_several_devices_rows_in_one_table(save):
     both = rows(T.repeat(2), ["left", "right"] * 600, *np.stack([XYZ, -XYZ], -1).reshape(3, -1))
     left, right = read_imus(save(f"time,device,{GYRO}\n" + both))

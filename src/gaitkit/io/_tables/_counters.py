@@ -70,6 +70,8 @@ def _skips_evenly(counts: Array) -> bool:
     by_chance = np.sqrt(lag) * steps.clip(max=np.percentile(steps, 99)).std()
     if lag < 10 or (by_chance < 3 and np.median(steps) < 2):
         return False
+    if np.median(counts[lag:] - counts[:-lag]) < 1.05 * lag:  # most of it skips nothing
+        return False
     return steady_share(counts, 1, lag, within=max(1.5, by_chance / 4)) > 0.8
 
 
