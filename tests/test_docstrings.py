@@ -42,7 +42,13 @@ PUBLIC = public_callables()
 WITH_EXAMPLES = [path for path in PUBLIC if examples(path).examples]
 
 
-@pytest.mark.parametrize("path", WITH_EXAMPLES)
+def case(path):
+    """An example that opens one of the book's cohorts waits for it to be simulated."""
+    is_slow = any("open_cohort(" in line.source for line in examples(path).examples)
+    return pytest.param(path, marks=[pytest.mark.slow] * is_slow)
+
+
+@pytest.mark.parametrize("path", [case(path) for path in WITH_EXAMPLES])
 def test_an_example_gives_what_it_shows(path, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     test, report = examples(path), []

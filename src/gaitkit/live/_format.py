@@ -12,7 +12,7 @@ from gaitkit._errors import InputError, error_context, listing
 from gaitkit._files import make_folder, write_text
 from gaitkit._validation import Strict
 from gaitkit.io._text import read_text, require_file
-from gaitkit.live._decoders import Decoder, live_studies
+from gaitkit.live._decoders import Decision, Decoder, live_studies
 
 FORMAT_NAME, FORMAT_VERSION = "gaitkit decoder", 1
 _LARGEST_BYTES = 200_000_000
@@ -35,8 +35,37 @@ class _Content(Strict):
     model: dict[str, Any]
 
 
-def save_decoder(decoder: Decoder[Any], path: str | os.PathLike[str]) -> None:
-    """Write a decoder as it now stands. Only an earlier decoder is ever overwritten."""
+def save_decoder(decoder: Decoder[Decision], path: str | os.PathLike[str]) -> None:
+    """Write a decoder to a JSON file, in its present state.
+
+    The file holds only names and numbers, so loading it runs no code.
+
+    Parameters
+    ----------
+    decoder : Decoder
+        From `train` or `load_decoder`.
+    path : path-like
+        The file to write. Missing folders are made. An existing file is overwritten only if it is a
+        decoder.
+
+    Examples
+    --------
+    >>> import mne
+    >>> import numpy as np
+    >>> from pathlib import Path
+    >>> from gaitkit.live import save_decoder, train
+    >>> from gaitkit.studies import Cohort
+    >>> noise = 1e-5 * np.random.default_rng(0).normal(size=(2, 3, 13000))
+    >>> info = mne.create_info(["C3", "Cz", "C4"], 200, "eeg")
+    >>> raws = [mne.io.RawArray(each, info, verbose=False) for each in noise]
+    >>> markers = {"go": [10, 30, 50], "halt": [20, 40, 60]}
+    >>> trials = {"S1": [{"eeg": raw, "markers": markers} for raw in raws]}
+    >>> events, settings = {"start": "go", "stop": "halt"}, {"electrodes": "Cz"}
+    >>> subject = Cohort.from_raws(trials, "transitions", events, settings).load()
+    >>> save_decoder(train(subject, "fft"), "decoder.json")
+    >>> Path("decoder.json").read_text()[:29]
+    '{"format": "gaitkit decoder",'
+    """
     file, model = Path(path), decoder.snapshot()
     require_free(file)
     content = {
@@ -67,8 +96,43 @@ def require_free(file: Path) -> None:
             ) from None
 
 
-def load_decoder(path: str | os.PathLike[str]) -> Decoder[Any]:
-    """Read and check a decoder that `save_decoder` or `gaitkit train` wrote."""
+def load_decoder(path: str | os.PathLike[str]) -> Decoder[Decision]:
+    """Read and check a decoder that `save_decoder` or `gaitkit train` wrote.
+
+    Parameters
+    ----------
+    path : path-like
+        The decoder's JSON file.
+
+    Returns
+    -------
+    Decoder
+        Ready for `replay` or `listen`.
+
+    Raises
+    ------
+    InputError
+        If the file is not a decoder, is damaged, or needs a newer gaitkit or a study that is not
+        installed.
+
+    Examples
+    --------
+    >>> import mne
+    >>> import numpy as np
+    >>> from gaitkit.live import load_decoder, save_decoder, train
+    >>> from gaitkit.studies import Cohort
+    >>> noise = 1e-5 * np.random.default_rng(0).normal(size=(2, 3, 13000))
+    >>> info = mne.create_info(["C3", "Cz", "C4"], 200, "eeg")
+    >>> raws = [mne.io.RawArray(each, info, verbose=False) for each in noise]
+    >>> markers = {"go": [10, 30, 50], "halt": [20, 40, 60]}
+    >>> trials = {"S1": [{"eeg": raw, "markers": markers} for raw in raws]}
+    >>> events, settings = {"start": "go", "stop": "halt"}, {"electrodes": "Cz"}
+    >>> subject = Cohort.from_raws(trials, "transitions", events, settings).load()
+    >>> save_decoder(train(subject, "fft"), "decoder.json")
+    >>> decoder = load_decoder("decoder.json")
+    >>> decoder.sfreq, decoder.trained_on["subject"]
+    (200.0, 'S1')
+    """
     file = Path(path)
     parsed = _parsed(file)
     if parsed.get("format_version") != FORMAT_VERSION:

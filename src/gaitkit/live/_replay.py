@@ -15,33 +15,61 @@ from gaitkit.studies._loading._recordings import bad_spans
 
 
 def replay(
-    decoder: Decoder[Any],
+    decoder: Decoder[Decision],
     recording: str | os.PathLike[str] | mne.io.BaseRaw,
     *,
     chunk: int = 100,
     realtime: bool = False,
-    hints: Mapping[str, Any] | None = None,
+    hints: Mapping[str, object] | None = None,
 ) -> Iterator[Decision]:
-    """Stream a recording through a decoder. The last decision has the status `ended`.
+    """Stream a recording through a decoder, as if it came from an amplifier.
 
     Parameters
     ----------
     decoder : Decoder
-    recording : path or Raw
-        Its channels are found by name. A span marked bad, or a cut, is a gap.
-    chunk : int
-        Samples pushed at a time. The decisions do not depend on it.
-    realtime : bool
-        Give each decision when it would have come, and not at once.
+        From `train` or `load_decoder`. It is restarted first.
+    recording : path-like or mne.io.Raw
+        It must have the decoder's channels, which are found by name, and its sampling rate. A span
+        that is marked bad, or a cut, is a gap in the stream.
+    chunk : int, default 100
+        How many samples are pushed at a time. The decisions do not depend on it.
+    realtime : bool, default False
+        Whether to wait, so that each decision comes when it would have come live.
     hints : mapping, optional
-        What the file lacks, as for `read_recording`.
+        What the file does not say itself, as for `gaitkit.io.read_recording`.
+
+    Returns
+    -------
+    iterator of Decision
+        One decision for each epoch, with `time_s` in seconds from the start of the recording. The
+        last has the status "ended".
+
+    Examples
+    --------
+    The first epoch ends at 1 s, and another ends every 0.2 s:
+
+    >>> import mne
+    >>> import numpy as np
+    >>> from gaitkit.live import replay, train
+    >>> from gaitkit.studies import Cohort
+    >>> noise = 1e-5 * np.random.default_rng(0).normal(size=(2, 3, 13000))
+    >>> info = mne.create_info(["C3", "Cz", "C4"], 200, "eeg")
+    >>> raws = [mne.io.RawArray(each, info, verbose=False) for each in noise]
+    >>> markers = {"go": [10, 30, 50], "halt": [20, 40, 60]}
+    >>> trials = {"S1": [{"eeg": raw, "markers": markers} for raw in raws]}
+    >>> events, settings = {"start": "go", "stop": "halt"}, {"electrodes": "Cz"}
+    >>> subject = Cohort.from_raws(trials, "transitions", events, settings).load()
+    >>> decisions = list(replay(train(subject, "fft"), raws[1]))
+    >>> [each.time_s for each in decisions[:3]], decisions[-1].status
+    ([1.0, 1.2, 1.4], 'ended')
     """
     if chunk < 1:
         raise InputError(f"chunk is {chunk}. It must be at least 1.")
     if isinstance(recording, mne.io.BaseRaw):
         raw, place = recording, "The recording"
     else:
-        raw, place = read_recording(recording, **(hints or {})), os.fspath(recording)
+        given: dict[str, Any] = dict(hints or {})
+        raw, place = read_recording(recording, **given), os.fspath(recording)
     good = [name for name in raw.ch_names if name not in raw.info["bads"]]
     with error_context(place):
         names = [good[row] for row in channel_rows(decoder, good, raw.info["sfreq"])]

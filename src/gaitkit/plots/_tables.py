@@ -41,7 +41,24 @@ class Html:
 
 
 def show_text(*sentences: str) -> Html:
-    """A paragraph for each, so that prose can quote what the code has just computed."""
+    """Show sentences in a notebook, so that prose can quote what the code has just computed.
+
+    Parameters
+    ----------
+    *sentences : str
+        Each becomes a paragraph. It is shown as plain text, not read as HTML or mathematics.
+
+    Returns
+    -------
+    Html
+        A notebook shows it as a cell's value. Its `html` is the text, and several join with ``+``.
+
+    Examples
+    --------
+    >>> from gaitkit.plots import show_text
+    >>> show_text("p < 0.05").html
+    '<p>p &lt; 0.05</p>'
+    """
     return Html("".join(f"<p>{escape(sentence)}</p>" for sentence in sentences))
 
 
@@ -49,7 +66,33 @@ say = show_text  # its earlier name
 
 
 def table(frame: pd.DataFrame, caption: str, kind: str | None = None) -> Html:
-    """A captioned table. Give the `kind` of any that holds results."""
+    """Show a table with a caption in a notebook.
+
+    Numbers get two decimals, or three for p values and other statistics. Columns that are named for
+    a metric or a method get its usual name, such as TPR for `tpr`.
+
+    Parameters
+    ----------
+    frame : pandas.DataFrame
+        The table. Its index is shown, unless it only numbers the rows.
+    caption : str
+        The title.
+    kind : {"published", "simulated", "measured"}, optional
+        Where the numbers come from. Give it for any table that holds results.
+
+    Returns
+    -------
+    Html
+        A notebook shows it as a cell's value. Its `html` is the text, and several join with ``+``.
+
+    Examples
+    --------
+    >>> import pandas as pd
+    >>> from gaitkit.plots import table
+    >>> html = table(pd.DataFrame({"wd": [2 / 3]}), "Scores", "simulated").html
+    >>> "Scores (simulated)" in html, "<th>WD</th>" in html, "<td>0.67</td>" in html
+    (True, True, True)
+    """
     title = escape(labelled(caption, kind) if kind else caption)
     cells = pd.DataFrame({i: _written(frame.iloc[:, i]) for i in range(frame.shape[1])})
     cells = cells.set_axis(frame.columns.set_names([None] * frame.columns.nlevels), axis=1)
@@ -68,7 +111,30 @@ def folded(title: str, content: Html) -> Html:
 
 
 def results_table(results: pd.DataFrame, caption: str, kind: str) -> Html:
-    """One subject's rows of `results.csv`, with a column for each metric."""
+    """Show one subject's results, with a column for each metric.
+
+    Parameters
+    ----------
+    results : pandas.DataFrame
+        One subject's rows of ``results.csv``. Rates such as TPR are shown in percent.
+    caption : str
+        The title.
+    kind : {"published", "simulated", "measured"}
+        Where the numbers come from. It is added to the title.
+
+    Returns
+    -------
+    Html
+        A notebook shows it as a cell's value. Its `html` is the text, and several join with ``+``.
+
+    Examples
+    --------
+    >>> from gaitkit.plots import results_table
+    >>> from gaitkit.published import ortiz2017_results
+    >>> rows = ortiz2017_results().query("subject == 'H1'")
+    >>> "<td>87.50</td>" in results_table(rows, "H1", "published").html
+    True
+    """
     several_days = "session" in results and results.session.nunique() > 1
     if several_days:
         results = results.assign(session="session " + results.session)

@@ -66,7 +66,37 @@ def _below_peak(power: Array) -> Array:
 
 
 def five_transforms(x: ArrayLike, sfreq: float, title: str, kind: str) -> Figure:
-    """A signal in microvolts, its five spectra, and the three planes of time and frequency."""
+    """Plot a signal, its spectrum by five transforms, and three time-frequency planes.
+
+    The transforms are Fourier, Stockwell, Hilbert-Huang, wavelet and Burg. Each is shown from 4 to
+    50 Hz, in decibels below its own peak.
+
+    Parameters
+    ----------
+    x : array_like, shape (times,)
+        The signal, in microvolts.
+    sfreq : float
+        The sampling rate in hertz.
+    title : str
+        The figure's title.
+    kind : {"published", "simulated", "measured"}
+        Where the numbers come from. It is added to the title.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+        A notebook shows it as a cell's value. Elsewhere, use its `savefig`.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from gaitkit.plots import five_transforms
+    >>> x = np.sin(2 * np.pi * 10 * np.arange(400) / 200)
+    >>> spectra = five_transforms(x, 200, "A sine", "simulated").axes[4]
+    >>> freqs, levels = spectra.lines[0].get_data()
+    >>> print(spectra.lines[0].get_label(), freqs[levels.argmax()])
+    FFT 10.0
+    """
     signal, views = as_signal(x), five_views(x, sfreq)
     figure, axes = new_figure(title, kind, 8.2, 5, height_ratios=(2, 2, 2, 2, 3))
     trace, *planes, spectra = axes.flat

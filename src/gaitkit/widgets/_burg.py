@@ -14,7 +14,35 @@ _ORDERS = (1, 2, 4, 8, 12, 16, 24, 32, 48, 64, 96)
 
 
 def burg_explorer(subject: Subject) -> Explorer:
-    """See what a Burg model of any order makes of an epoch of the first recording."""
+    """Explore how the order of a Burg model changes an epoch's spectrum.
+
+    The epochs are those of the first recording.
+
+    Parameters
+    ----------
+    subject : gaitkit.studies.attention.Subject
+        One person's recordings, from `Cohort.load`.
+
+    Returns
+    -------
+    Explorer
+        A widget, which a notebook shows as a cell's value. Its `choice` holds the present option of
+        each control. In a page with no Python, it offers fewer options.
+
+    Examples
+    --------
+    >>> import mne
+    >>> import numpy as np
+    >>> from gaitkit.studies import Cohort
+    >>> from gaitkit.widgets import burg_explorer
+    >>> noise = 1e-6 * np.random.default_rng(0).normal(size=(2, 3, 5000)).cumsum(axis=-1)
+    >>> info = mne.create_info(["C3", "Cz", "C4"], 250, "eeg")
+    >>> raws = [mne.io.RawArray(run, info, verbose=False) for run in noise]
+    >>> runs = [{"eeg": raw, "markers": {"L": [0], "H": [10]}} for raw in raws]
+    >>> subject = Cohort.from_raws({"S1": runs}, "attention", {"low": "L", "high": "H"}).load()
+    >>> burg_explorer(subject).choice
+    {'begin': '4.5 s, low', 'row': 'Cz', 'order': '16'}
+    """
     settings, sfreq, signal = subject.settings, subject.sfreq, subject.signal()
     top = max(min(100, sfreq // 2), *(high for _, high in settings.bands_hz))
 

@@ -129,7 +129,36 @@ def _replay_all(subject: Subject, method: str) -> tuple[list[tuple[Replayed, flo
 
 
 def attention_dashboard(subject: Subject) -> Explorer:
-    """Play or scrub through any run of the experiment, as its operator would have seen it."""
+    """Play any run of the attention experiment, as its operator would have seen it.
+
+    It has the six panels of Figure 2 in Costa-García et al. (2019). Every run is decoded before the
+    widget appears.
+
+    Parameters
+    ----------
+    subject : gaitkit.studies.attention.Subject
+        One person's recordings, from `Cohort.load`.
+
+    Returns
+    -------
+    Explorer
+        A widget, which a notebook shows as a cell's value. Its `choice` holds the present option of
+        each control. In a page with no Python, it offers fewer options.
+
+    Examples
+    --------
+    >>> import mne
+    >>> import numpy as np
+    >>> from gaitkit.studies import Cohort
+    >>> from gaitkit.widgets import attention_dashboard
+    >>> noise = 1e-6 * np.random.default_rng(0).normal(size=(2, 3, 5000)).cumsum(axis=-1)
+    >>> info = mne.create_info(["C3", "Cz", "C4"], 250, "eeg")
+    >>> raws = [mne.io.RawArray(run, info, verbose=False) for run in noise]
+    >>> runs = [{"eeg": raw, "markers": {"L": [0], "H": [10]}} for raw in raws]
+    >>> subject = Cohort.from_raws({"S1": runs}, "attention", {"low": "L", "high": "H"}).load()
+    >>> attention_dashboard(subject).choice
+    {'run': 'day 1, run 2', 'method': 'standardised', 'time_s': '20 s'}
+    """
     panels, settings, every = _Panels(subject.electrodes), subject.settings, subject.runs
     played = {str(method): _replay_all(subject, method) for method in settings.methods}
 
@@ -185,10 +214,21 @@ class Monitor(Explorer):
         return self._panels.scene(list(self._past), (end - _MONITORED_S, end), [], [], 1)
 
 
-def attention_monitor(decoder: Decoder[Any]) -> Monitor:
-    """The dashboard for a stream. Display it, then hand `live.listen(...)` to its `follow`.
+def attention_monitor(decoder: Decoder[Decision]) -> Monitor:
+    """Show the attention dashboard for a running decoder.
 
     A stream does not say what the task was, so there is no success rate.
+
+    Parameters
+    ----------
+    decoder : gaitkit.live.Decoder
+        A decoder of the attention study.
+
+    Returns
+    -------
+    Monitor
+        A widget. Display it, then pass the decisions of `gaitkit.live.listen` or
+        `gaitkit.live.replay` to its `follow` method. It shows the last 90 s.
     """
     if not isinstance(decoder, _decoder.Decoder):
         raise InputError("The dashboard shows attention. Give it a decoder of that study.")

@@ -14,7 +14,22 @@ _SHOWN_S = (-3, 2)
 
 
 def mistakes_explorer() -> Explorer:
-    """Eight experiments on noise, analysed with any of five mistakes."""
+    """Explore how five mistakes of method turn simulated noise into a result.
+
+    It shows eight repeats of `gaitkit.evaluation.noise_experiment`, with a switch for each mistake.
+
+    Returns
+    -------
+    Explorer
+        A widget, which a notebook shows as a cell's value. Its `choice` holds the present option of
+        each control. In a page with no Python, it offers fewer options.
+
+    Examples
+    --------
+    >>> from gaitkit.widgets import mistakes_explorer
+    >>> list(mistakes_explorer().choice)
+    ['shuffle', 'select', 'zero_phase', 'late_window', 'fixed_order']
+    """
 
     @cache  # the static page has drawn every combination already
     def draw(**switches: bool) -> Scene:

@@ -21,7 +21,21 @@ _STORED_COMPONENTS = 4
 
 
 def cleaning_explorer(subject: Subject) -> Explorer:
-    """See any seconds of the first trial before and after each step, and overrule the ICA."""
+    """Explore any 8 s of the first trial before and after each step of cleaning.
+
+    With ICA switched on, you can also choose which component is removed.
+
+    Parameters
+    ----------
+    subject : gaitkit.studies.premovement.Subject
+        One person's runs, from `Cohort.load`.
+
+    Returns
+    -------
+    Explorer
+        A widget, which a notebook shows as a cell's value. Its `choice` holds the present option of
+        each control. In a page with no Python, it offers fewer options.
+    """
     stages = Stages(subject)
     steps, cleaner, sfreq = list(stages.signals), stages.cleaner, stages.sfreq
 
@@ -66,7 +80,35 @@ def cleaning_explorer(subject: Subject) -> Explorer:
 
 
 def hjorth_explorer(subject: Subject, electrode: str | None = None) -> Explorer:
-    """Follow a wavelet band and its Hjorth parameters through an event's two windows."""
+    """Explore a wavelet band and its Hjorth parameters in an event's idle and active windows.
+
+    Parameters
+    ----------
+    subject : gaitkit.studies.premovement.Subject
+        One person's runs, from `Cohort.load`.
+    electrode : str, optional
+        The electrode that is shown first. By default Cz, or else the first that is analysed.
+
+    Returns
+    -------
+    Explorer
+        A widget, which a notebook shows as a cell's value. Its `choice` holds the present option of
+        each control. In a page with no Python, it offers fewer options.
+
+    Examples
+    --------
+    >>> import mne
+    >>> import numpy as np
+    >>> from gaitkit.studies import Cohort
+    >>> from gaitkit.widgets import hjorth_explorer
+    >>> noise = 1e-5 * np.random.default_rng(0).normal(size=(2, 17500))
+    >>> raw = mne.io.RawArray(noise, mne.create_info(["C3", "Cz"], 250, "eeg"), verbose=False)
+    >>> trial = {"eeg": raw, "markers": {"go": [10, 20, 30, 40, 50, 60]}}
+    >>> settings = {"folds": 2, "min_correlation": None, "asr_cutoff": None, "ica": None}
+    >>> subject = Cohort.from_raws({"S1": trial}, "premovement", {"start": "go"}, settings).load()
+    >>> hjorth_explorer(subject, "C3").choice
+    {'event': 'start 1', 'row': 'C3', 'window': '[-1, 1] s', 'band': 'alpha'}
+    """
     settings, names, extractor = subject.settings, subject.cleaner().kept_, make_features(subject)
 
     @cache

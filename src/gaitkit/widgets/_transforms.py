@@ -35,7 +35,20 @@ def _signal(name: str) -> Array:
 
 
 def transform_explorer() -> Explorer:
-    """See what each transform makes of tones, a glide and a burst, as the noise rises."""
+    """Explore what five transforms show of tones, a glide and a burst, as the noise rises.
+
+    Returns
+    -------
+    Explorer
+        A widget, which a notebook shows as a cell's value. Its `choice` holds the present option of
+        each control. In a page with no Python, it offers fewer options.
+
+    Examples
+    --------
+    >>> from gaitkit.widgets import transform_explorer
+    >>> transform_explorer().choice
+    {'name': 'one after the other', 'method': 'Stockwell', 'noise': '0.1 µV'}
+    """
 
     @cache
     def analysed(name: str, noise: float) -> tuple[Array, Views]:

@@ -28,7 +28,37 @@ _IMAGE_COLUMNS = 80
 
 
 def epoch_explorer(subject: Subject, electrode: str | None = None) -> Explorer:
-    """Slide an epoch through an event's windows, and change its length and spatial filter."""
+    """Slide an epoch through an event's windows, and change its length and spatial filter.
+
+    Parameters
+    ----------
+    subject : gaitkit.studies.transitions.Subject
+        One person's trials, from `Cohort.load`.
+    electrode : str, optional
+        The electrode that is shown first. By default Cz, or else the first that is analysed.
+
+    Returns
+    -------
+    Explorer
+        A widget, which a notebook shows as a cell's value. Its `choice` holds the present option of
+        each control. In a page with no Python, it offers fewer options.
+
+    Examples
+    --------
+    >>> import mne
+    >>> import numpy as np
+    >>> from gaitkit.studies import Cohort
+    >>> from gaitkit.widgets import epoch_explorer
+    >>> noise = 1e-5 * np.random.default_rng(0).normal(size=(2, 3, 7000))
+    >>> info = mne.create_info(["C3", "Cz", "C4"], 200, "eeg")
+    >>> raws = [mne.io.RawArray(each, info, verbose=False) for each in noise]
+    >>> trials = {"S1": [{"eeg": raw, "markers": {"go": [10, 20, 30]}} for raw in raws]}
+    >>> settings = {"electrodes": ["C3", "Cz"]}
+    >>> subject = Cohort.from_raws(trials, "transitions", {"start": "go"}, settings).load()
+    >>> choice = epoch_explorer(subject, "C3").choice
+    >>> choice["row"], choice["spatial_filter"], choice["epoch_s"]
+    ('C3', 'Laplacian', '1 s')
+    """
     settings = subject.settings
 
     @cache
@@ -58,10 +88,36 @@ def epoch_explorer(subject: Subject, electrode: str | None = None) -> Explorer:
 
 
 def imf_explorer(subject: Subject | imagery.Subject, electrode: str | None = None) -> Explorer:
-    """See an epoch's modes and their marginal spectrum change with the epoch and the sifting.
+    """Explore how the modes of EMD change with the signal and with the sifting.
 
-    With a subject of `imagery` it decomposes whole trials, at several sampling rates, by EMD, EEMD
-    or CEEMDAN.
+    Parameters
+    ----------
+    subject : gaitkit.studies.transitions.Subject or gaitkit.studies.imagery.Subject
+        With the first, it shows the modes and the marginal spectrum of single epochs. With the
+        second, it decomposes whole trials, at several sampling rates, by EMD, EEMD or CEEMDAN.
+    electrode : str, optional
+        The electrode that is shown first. By default Cz, or else the first that is analysed.
+
+    Returns
+    -------
+    Explorer
+        A widget, which a notebook shows as a cell's value. Its `choice` holds the present option of
+        each control. In a page with no Python, it offers fewer options.
+
+    Examples
+    --------
+    >>> import mne
+    >>> import numpy as np
+    >>> from gaitkit.studies import Cohort
+    >>> from gaitkit.widgets import imf_explorer
+    >>> noise = 1e-5 * np.random.default_rng(0).normal(size=(2, 3, 7000))
+    >>> info = mne.create_info(["C3", "Cz", "C4"], 200, "eeg")
+    >>> raws = [mne.io.RawArray(each, info, verbose=False) for each in noise]
+    >>> trials = {"S1": [{"eeg": raw, "markers": {"go": [10, 20, 30]}} for raw in raws]}
+    >>> settings = {"electrodes": ["C3", "Cz"]}
+    >>> subject = Cohort.from_raws(trials, "transitions", {"start": "go"}, settings).load()
+    >>> print(imf_explorer(subject).choice["sifting"])
+    Rilling's rule
     """
     if isinstance(subject, imagery.Subject):
         return whole_trial_explorer(subject, electrode)
@@ -108,7 +164,40 @@ def _epoch_imf_explorer(subject: Subject, electrode: str | None) -> Explorer:
 
 
 def stockwell_explorer(subject: Subject, electrode: str | None = None) -> Explorer:
-    """Trade time against frequency in an epoch's Stockwell spectrum, and watch its marginal."""
+    """Explore how the window's width trades time against frequency in a Stockwell spectrum.
+
+    Parameters
+    ----------
+    subject : gaitkit.studies.transitions.Subject
+        One person's trials, from `Cohort.load`.
+    electrode : str, optional
+        The electrode that is shown first. By default Cz, or else the first that is analysed.
+
+    Returns
+    -------
+    Explorer
+        A widget, which a notebook shows as a cell's value. Its `choice` holds the present option of
+        each control. In a page with no Python, it offers fewer options.
+
+    Examples
+    --------
+    Set a control from Python: a window of two periods.
+
+    >>> import mne
+    >>> import numpy as np
+    >>> from gaitkit.studies import Cohort
+    >>> from gaitkit.widgets import stockwell_explorer
+    >>> noise = 1e-5 * np.random.default_rng(0).normal(size=(2, 3, 7000))
+    >>> info = mne.create_info(["C3", "Cz", "C4"], 200, "eeg")
+    >>> raws = [mne.io.RawArray(each, info, verbose=False) for each in noise]
+    >>> trials = {"S1": [{"eeg": raw, "markers": {"go": [10, 20, 30]}} for raw in raws]}
+    >>> settings = {"electrodes": ["C3", "Cz"]}
+    >>> subject = Cohort.from_raws(trials, "transitions", {"start": "go"}, settings).load()
+    >>> explorer = stockwell_explorer(subject)
+    >>> explorer.choice = explorer.choice | {"width": "2"}
+    >>> print(explorer.frame["scene"]["caption"].partition(" Band")[0])
+    This epoch is active.
+    """
 
     @cache
     def variant(width: float) -> Settings:

@@ -31,7 +31,23 @@ _MOST_NAMED = 8
 
 
 def artefact_maps(evaluation: Evaluation, kind: str) -> Figure:
-    """Figure 5: each group's noisy epochs by electrode, of all epochs and of the noisiest's."""
+    """Plot how often each electrode was noisy, for each group (the paper's Figure 5).
+
+    The left map is in percent of all epochs, and the right in percent of the noisiest electrode's
+    share.
+
+    Parameters
+    ----------
+    evaluation : gaitkit.studies.attention.Evaluation
+        The results of one subject or of a cohort, as from `gaitkit.studies.evaluate_cohort`.
+    kind : {"published", "simulated", "measured"}
+        Where the numbers come from. It is added to the title.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+        A notebook shows it as a cell's value. Elsewhere, use its `savefig`.
+    """
     table = evaluation.electrodes
     groups = table[table.method == table.method.iloc[0]].groupby("group", sort=False)
     figure, axes = new_figure("Where the noise is", kind, 0.8 + 2.7 * len(groups), len(groups), 2)
@@ -51,7 +67,33 @@ def artefact_maps(evaluation: Evaluation, kind: str) -> Figure:
 
 
 def success(summary: Summary, kind: str) -> Figure:
-    """Figure 6: each subject's success rate, with its SD over runs and its chance interval."""
+    """Plot each subject's success rate with the frozen model, in percent (the paper's Figure 6).
+
+    If the summary has each run's score, it adds their standard deviation and the chance interval.
+
+    Parameters
+    ----------
+    summary : gaitkit.studies.attention.Summary
+        A cohort's scores, from `gaitkit.studies.attention.summarise`.
+    kind : {"published", "simulated", "measured"}
+        Where the numbers come from. It is added to the title.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+        A notebook shows it as a cell's value. Elsewhere, use its `savefig`.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from gaitkit.plots.attention import success
+    >>> from gaitkit.published import costa2019_results
+    >>> from gaitkit.studies.attention import summarise
+    >>> summary = summarise(costa2019_results())
+    >>> healthy = success(summary, "published").axes[0]
+    >>> print(healthy.get_title(), round(np.mean(healthy.containers[0].datavalues), 1))
+    healthy, day 1 77.3
+    """
     days = summary.by_subject.groupby(DAY[:2], sort=False)
     widths = {"width_ratios": (days.size() + 0.5).tolist(), "sharey": True}
     figure, axes = new_figure(
@@ -82,7 +124,22 @@ def success(summary: Summary, kind: str) -> Figure:
 
 
 def success_by_run(evaluation: Evaluation, kind: str, method: str = "standardised") -> Figure:
-    """Figure 7: each subject's success rate, run by run."""
+    """Plot each subject's success rate run by run, in percent (the paper's Figure 7).
+
+    Parameters
+    ----------
+    evaluation : gaitkit.studies.attention.Evaluation
+        The results of one subject or of a cohort, as from `gaitkit.studies.evaluate_cohort`.
+    kind : {"published", "simulated", "measured"}
+        Where the numbers come from. It is added to the title.
+    method : {"standardised", "unstandardised"}, default "standardised"
+        Whether the classifier's features are standardised by the MV threshold, as in the paper.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+        A notebook shows it as a cell's value. Elsewhere, use its `savefig`.
+    """
     table = method_rows(evaluation.trials, method)
     days = list(table[table.metric == "success_rate"].groupby(DAY[:2], sort=False))
     figure, axes = new_figure(
@@ -110,9 +167,24 @@ def success_by_run(evaluation: Evaluation, kind: str, method: str = "standardise
 
 
 def index_course(evaluation: Evaluation, kind: str, method: str = "standardised") -> Figure:
-    """Figure 8: the attention index through a run, averaged over those of the frozen model.
+    """Plot the attention index through a run, from 0 to 1 (the paper's Figure 8).
 
-    A time is shaded if the level asked for was the same in every run.
+    It is averaged over the runs of the frozen model. A time is shaded if the level asked for was
+    the same in every run.
+
+    Parameters
+    ----------
+    evaluation : gaitkit.studies.attention.Evaluation
+        The results of one subject or of a cohort, as from `gaitkit.studies.evaluate_cohort`.
+    kind : {"published", "simulated", "measured"}
+        Where the numbers come from. It is added to the title.
+    method : {"standardised", "unstandardised"}, default "standardised"
+        Whether the classifier's features are standardised by the MV threshold, as in the paper.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+        A notebook shows it as a cell's value. Elsewhere, use its `savefig`.
     """
     table = method_rows(evaluation.decisions, method)
     table = table[(table.scenario == "online") & table.attention_index.notna()]

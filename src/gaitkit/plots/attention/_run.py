@@ -27,13 +27,49 @@ _RULE_LABELS = {"amplitude": "Amplitude (µV)", "kurtosis": "Kurtosis", "feature
 
 
 def cap(subject: Subject) -> Figure:
-    """The electrodes that are analysed."""
+    """Plot the electrodes that are analysed.
+
+    Parameters
+    ----------
+    subject : gaitkit.studies.attention.Subject
+        One person's recordings, from `Cohort.load`.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+        A notebook shows it as a cell's value. Elsewhere, use its `savefig`.
+    """
     names = subject.electrodes
     return cap_figure(f"The cap of {subject.id}", subject.kind, names, names, "")
 
 
 def protocol(subject: Subject) -> Figure:
-    """Each run's blocks, and which model decodes it: the paper's Figures 3 and 4."""
+    """Plot each run's blocks, and say which model decodes it (the paper's Figures 3 and 4).
+
+    Parameters
+    ----------
+    subject : gaitkit.studies.attention.Subject
+        One person's recordings, from `Cohort.load`.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+        A notebook shows it as a cell's value. Elsewhere, use its `savefig`.
+
+    Examples
+    --------
+    >>> import mne
+    >>> import numpy as np
+    >>> from gaitkit.plots.attention import protocol
+    >>> from gaitkit.studies import Cohort
+    >>> noise = 1e-6 * np.random.default_rng(0).normal(size=(2, 3, 5000)).cumsum(axis=-1)
+    >>> info = mne.create_info(["C3", "Cz", "C4"], 250, "eeg")
+    >>> raws = [mne.io.RawArray(run, info, verbose=False) for run in noise]
+    >>> runs = [{"eeg": raw, "markers": {"L": [0], "H": [10]}} for raw in raws]
+    >>> subject = Cohort.from_raws({"S1": runs}, "attention", {"low": "L", "high": "H"}).load()
+    >>> [words.get_text() for words in protocol(subject).axes[0].texts]
+    ['default model', 'frozen model']
+    """
     every = subject.runs
     figure, axes = new_figure(f"The runs of {subject.id}", subject.kind, 1.5 + 0.22 * len(every))
     ax = axes[0, 0]
@@ -52,7 +88,22 @@ def protocol(subject: Subject) -> Figure:
 
 
 def thresholds(subject: Subject, played: Sequence[Replayed]) -> Figure:
-    """The MV thresholds through some runs, one after another."""
+    """Plot each electrode's MV threshold, in microvolts, through some runs.
+
+    The MV threshold is a running mean of the signal's maxima (the paper's equation 1).
+
+    Parameters
+    ----------
+    subject : gaitkit.studies.attention.Subject
+        One person's recordings, from `Cohort.load`.
+    played : sequence of gaitkit.studies.attention.Replayed
+        Some of this subject's runs, from `gaitkit.studies.attention.replay`.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+        A notebook shows it as a cell's value. Elsewhere, use its `savefig`.
+    """
     figure, axes = new_figure(f"MV thresholds of {subject.id}", subject.kind, 3.4)
     ax, elapsed, top = axes[0, 0], 0.0, 0.0
     for each in played:
@@ -70,7 +121,35 @@ def thresholds(subject: Subject, played: Sequence[Replayed]) -> Figure:
 
 
 def features(subject: Subject, played: Sequence[Replayed]) -> Figure:
-    """Each level's median feature on the cap, against the mean over the levels."""
+    """Plot each level's median gamma feature on the cap, in decibels against the levels' mean.
+
+    Parameters
+    ----------
+    subject : gaitkit.studies.attention.Subject
+        One person's recordings, from `Cohort.load`.
+    played : sequence of gaitkit.studies.attention.Replayed
+        Some of this subject's runs, from `gaitkit.studies.attention.replay`.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+        A notebook shows it as a cell's value. Elsewhere, use its `savefig`.
+
+    Examples
+    --------
+    >>> import mne
+    >>> import numpy as np
+    >>> from gaitkit.plots.attention import features
+    >>> from gaitkit.studies import Cohort
+    >>> from gaitkit.studies.attention import replay
+    >>> noise = 1e-6 * np.random.default_rng(0).normal(size=(2, 3, 5000)).cumsum(axis=-1)
+    >>> info = mne.create_info(["C3", "Cz", "C4"], 250, "eeg")
+    >>> raws = [mne.io.RawArray(run, info, verbose=False) for run in noise]
+    >>> runs = [{"eeg": raw, "markers": {"L": [0], "H": [10]}} for raw in raws]
+    >>> subject = Cohort.from_raws({"S1": runs}, "attention", {"low": "L", "high": "H"}).load()
+    >>> [panel.get_title() for panel in features(subject, list(replay(subject))).axes[:2]]
+    ['low', 'high']
+    """
     pairs = [pair for each in played for pair in zip(each.decisions, each.asked, strict=True)]
     medians = [
         np.median([d.reading.feature for d, asked in pairs if asked == level and d.reading], axis=0)
@@ -89,7 +168,35 @@ def features(subject: Subject, played: Sequence[Replayed]) -> Figure:
 
 
 def rules(subject: Subject, played: Replayed) -> Figure:
-    """What each artefact rule measured through a run, and how many electrodes were noisy."""
+    """Plot what each artefact rule measured through a run, and how many electrodes were noisy.
+
+    Parameters
+    ----------
+    subject : gaitkit.studies.attention.Subject
+        One person's recordings, from `Cohort.load`.
+    played : gaitkit.studies.attention.Replayed
+        One of this subject's runs, from `gaitkit.studies.attention.replay`.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+        A notebook shows it as a cell's value. Elsewhere, use its `savefig`.
+
+    Examples
+    --------
+    >>> import mne
+    >>> import numpy as np
+    >>> from gaitkit.plots.attention import rules
+    >>> from gaitkit.studies import Cohort
+    >>> from gaitkit.studies.attention import replay
+    >>> noise = 1e-6 * np.random.default_rng(0).normal(size=(2, 3, 5000)).cumsum(axis=-1)
+    >>> info = mne.create_info(["C3", "Cz", "C4"], 250, "eeg")
+    >>> raws = [mne.io.RawArray(run, info, verbose=False) for run in noise]
+    >>> runs = [{"eeg": raw, "markers": {"L": [0], "H": [10]}} for raw in raws]
+    >>> subject = Cohort.from_raws({"S1": runs}, "attention", {"low": "L", "high": "H"}).load()
+    >>> [panel.get_ylabel() for panel in rules(subject, next(replay(subject))).axes]
+    ['Amplitude (µV)', 'Kurtosis', 'Gamma feature', 'Noisy electrodes']
+    """
     title = f"The artefact rules: {subject.id}, {played.run}"
     figure, axes = new_figure(title, subject.kind, 6.6, 4, sharex=True)
     for ax, (rule, limit) in zip(axes.flat, limits(subject.settings).items(), strict=False):
@@ -111,7 +218,37 @@ def rules(subject: Subject, played: Replayed) -> Figure:
 
 
 def decisions(subject: Subject, played: Replayed) -> Figure:
-    """Each output and the attention index through a run, over the levels asked for."""
+    """Plot each output and the attention index through a run, over the levels asked for.
+
+    Parameters
+    ----------
+    subject : gaitkit.studies.attention.Subject
+        One person's recordings, from `Cohort.load`.
+    played : gaitkit.studies.attention.Replayed
+        One of this subject's runs, from `gaitkit.studies.attention.replay`.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+        A notebook shows it as a cell's value. Elsewhere, use its `savefig`.
+
+    Examples
+    --------
+    >>> import mne
+    >>> import numpy as np
+    >>> from gaitkit.plots.attention import decisions
+    >>> from gaitkit.studies import Cohort
+    >>> from gaitkit.studies.attention import replay
+    >>> noise = 1e-6 * np.random.default_rng(0).normal(size=(2, 3, 5000)).cumsum(axis=-1)
+    >>> info = mne.create_info(["C3", "Cz", "C4"], 250, "eeg")
+    >>> raws = [mne.io.RawArray(run, info, verbose=False) for run in noise]
+    >>> runs = [{"eeg": raw, "markers": {"L": [0], "H": [10]}} for raw in raws]
+    >>> subject = Cohort.from_raws(
+    ...     {"S1": runs}, "attention", {"low": "L", "high": "H"}, kind="simulated"
+    ... ).load()
+    >>> print(decisions(subject, next(replay(subject))).get_suptitle())
+    Decisions: S1, day 1, run 1 (simulated)
+    """
     figure, axes = new_figure(f"Decisions: {subject.id}, {played.run}", subject.kind, 3.2)
     ax = axes[0, 0]
     for level, span in played.run.blocks:

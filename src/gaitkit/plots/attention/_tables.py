@@ -10,7 +10,29 @@ _HEADINGS = {"sd": "SD", "chance_low": "chance from", "chance_high": "to", "n": 
 
 
 def success_tables(summary: Summary, kind: str) -> Html:
-    """The success rate of each group and subject, and the rejected data."""
+    """Show the success rate of each group and subject, and the rejected data, in percent.
+
+    Parameters
+    ----------
+    summary : gaitkit.studies.attention.Summary
+        A cohort's scores, from `gaitkit.studies.attention.summarise`.
+    kind : {"published", "simulated", "measured"}
+        Where the numbers come from. It is added to the title.
+
+    Returns
+    -------
+    Html
+        A notebook shows it as a cell's value. Its `html` is the text, and several join with ``+``.
+
+    Examples
+    --------
+    >>> from gaitkit.plots.attention import success_tables
+    >>> from gaitkit.published import costa2019_results
+    >>> from gaitkit.studies.attention import summarise
+    >>> summary = summarise(costa2019_results())
+    >>> "Rejected data on the first day (%)" in success_tables(summary, "published").html
+    True
+    """
     groups = _in_percent(summary.by_group, ["mean", "sd"])
     people = _in_percent(summary.by_subject, ["success_rate", "sd", "chance_low", "chance_high"])
     lost = (100 * summary.rejected.dropna(axis=1, how="all")).rename(columns=_HEADINGS)
@@ -24,7 +46,33 @@ def success_tables(summary: Summary, kind: str) -> Html:
 
 
 def confusion_table(summary: Summary, kind: str) -> Html:
-    """Table 2: each group's mean, with each subject's folded away."""
+    """Show each group's mean confusion matrix, in percent, with each subject's folded away.
+
+    They have the form of the paper's Table 2.
+
+    Parameters
+    ----------
+    summary : gaitkit.studies.attention.Summary
+        A cohort's scores, from `gaitkit.studies.attention.summarise`.
+    kind : {"published", "simulated", "measured"}
+        Where the numbers come from. It is added to the title.
+
+    Returns
+    -------
+    Html
+        A notebook shows it as a cell's value. Its `html` is the text, and several join with ``+``.
+
+    Examples
+    --------
+    In the paper, 96.3% of the first subject's low epochs were decoded as low:
+
+    >>> from gaitkit.plots.attention import confusion_table
+    >>> from gaitkit.published import costa2019_results
+    >>> from gaitkit.studies.attention import summarise
+    >>> summary = summarise(costa2019_results())
+    >>> "<td>96.30</td>" in confusion_table(summary, "published").html
+    True
+    """
     caption = "Level decoded (rows) for each level asked for (columns), in %"
     each = _with_days(100 * summary.confusion)
     means = each.groupby(["group", "session", "decoded"], sort=False).mean()
@@ -32,7 +80,31 @@ def confusion_table(summary: Summary, kind: str) -> Html:
 
 
 def standardisation_table(results: pd.DataFrame, kind: str) -> Html:
-    """Each subject's success rate on each day, with and without the MV standardisation."""
+    """Show the success rate on each day with and without the MV standardisation, in percent.
+
+    Parameters
+    ----------
+    results : pandas.DataFrame
+        One dataset's rows of ``results.csv``. If they have only one of the two methods, a sentence
+        takes the place of the table.
+    kind : {"published", "simulated", "measured"}
+        Where the numbers come from. It is added to the title.
+
+    Returns
+    -------
+    Html
+        A notebook shows it as a cell's value. Its `html` is the text, and several join with ``+``.
+
+    Examples
+    --------
+    >>> import pandas as pd
+    >>> from gaitkit.plots.attention import standardisation_table
+    >>> rows = pd.DataFrame({"method": ["standardised", "unstandardised"], "value": [0.7, 0.55]})
+    >>> rows = rows.assign(group="all", subject="S1", session="2", scenario="online")
+    >>> html = standardisation_table(rows.assign(metric="success_rate"), "simulated").html
+    >>> "it adds" in html, "<td>15.00</td>" in html
+    (True, True)
+    """
     rows = results[(results.scenario == "online") & (results.metric == "success_rate")]
     wide = 100 * rows.pivot_table("value", DAY, "method", sort=False)
     if wide.shape[1] < 2:

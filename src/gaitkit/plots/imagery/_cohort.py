@@ -10,9 +10,25 @@ _MOST_ROWS = 6
 
 
 def change_boxes(summary: Summary, kind: str, electrode: str | None = None) -> Figure:
-    """ΔP over the trials: the electrodes' mean, and one electrode (the paper's Figure 5).
+    """Plot each mode's change of power from rest to imagery, in percent (the paper's Figure 5).
 
-    More than six subjects are pooled.
+    The boxes are over the trials: for the mean of the electrodes, and for one electrode. More than
+    six subjects are pooled.
+
+    Parameters
+    ----------
+    summary : gaitkit.studies.imagery.Summary
+        A cohort's tables, from `gaitkit.studies.imagery.summarise`. It needs single trials, which
+        the published tables do not have.
+    kind : {"published", "simulated", "measured"}
+        Where the numbers come from. It is added to the title.
+    electrode : str, optional
+        One of the electrodes that are analysed. By default Cz, or else the first.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+        A notebook shows it as a cell's value. Elsewhere, use its `savefig`.
     """
     rows = summary.power_by_trial[summary.power_by_trial.method.str.startswith("imf")]
     name = summary.electrode(electrode)
@@ -34,7 +50,38 @@ def change_boxes(summary: Summary, kind: str, electrode: str | None = None) -> F
 
 
 def modes_and_bands(summary: Summary, kind: str) -> Figure:
-    """Each subject's mean ΔP in each mode, beside that in the band of the same rank."""
+    """Plot each subject's mean change of power in each mode, beside the band of the same rank.
+
+    Parameters
+    ----------
+    summary : gaitkit.studies.imagery.Summary
+        A cohort's tables, from `gaitkit.studies.imagery.summarise`. It needs the changes in the
+        Butterworth bands, which the published table for each electrode does not have.
+    kind : {"published", "simulated", "measured"}
+        Where the numbers come from. It is added to the title.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+        A notebook shows it as a cell's value. Elsewhere, use its `savefig`.
+
+    Examples
+    --------
+    >>> import mne
+    >>> import numpy as np
+    >>> from gaitkit.plots.imagery import modes_and_bands
+    >>> from gaitkit.studies import Cohort
+    >>> from gaitkit.studies.imagery import evaluate, summarise
+    >>> noise = 1e-5 * np.random.default_rng(0).normal(size=(2, 8000))
+    >>> raw = mne.io.RawArray(noise, mne.create_info(["C3", "Cz"], 200, "eeg"), verbose=False)
+    >>> trial = {"eeg": raw, "markers": {"R": [15], "I": [25]}}
+    >>> events, settings = {"rest": "R", "imagery": "I"}, {"electrodes": "Cz"}
+    >>> subject = Cohort.from_raws({"S1": trial}, "imagery", events, settings).load()
+    >>> figure = modes_and_bands(summarise(evaluate(subject).electrodes), subject.kind)
+    >>> print(figure.axes[0].get_xticklabels()[2].get_text())
+    IMF3
+    8 to 15 Hz
+    """
     wide = summary.average["mean"].unstack("method", sort=False)
     modes, bands = wide.filter(like="imf"), wide.filter(like="filter")
     pairs = list(zip(modes, bands, strict=False))
@@ -45,7 +92,7 @@ def modes_and_bands(summary: Summary, kind: str) -> Figure:
         values = wide[list(pair)].to_numpy()
         ax.plot([i - 0.2, i + 0.2], values.T, color=GREY, lw=0.7, zorder=1)
         ax.scatter(np.full(len(values), i - 0.2), values[:, 0], 28, ORANGE, label="mode")
-        ax.scatter(np.full(len(values), i + 0.2), values[:, 1], 28, BLUE, "s", label="band")
+        ax.scatter(np.full(len(values), i + 0.2), values[:, 1], 28, BLUE, marker="s", label="band")
     ax.set_xticks(range(len(pairs)), ["\n".join(map(name_of, pair)) for pair in pairs])
     ax.set_ylabel("ΔP (%)")
     legend_below(figure, ax)
@@ -53,7 +100,23 @@ def modes_and_bands(summary: Summary, kind: str) -> Figure:
 
 
 def peak_times(summary: Summary, kind: str) -> Figure:
-    """Every trial's and electrode's peak time, against where peaks would fall by chance."""
+    """Plot a histogram of the times at which power peaks, against where they would fall by chance.
+
+    Every trial and electrode counts once.
+
+    Parameters
+    ----------
+    summary : gaitkit.studies.imagery.Summary
+        A cohort's tables, from `gaitkit.studies.imagery.summarise`. It needs single trials, which
+        the published tables do not have.
+    kind : {"published", "simulated", "measured"}
+        Where the numbers come from. It is added to the title.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+        A notebook shows it as a cell's value. Elsewhere, use its `savefig`.
+    """
     found = summary.rows(summary.peak_metric, "imagery")
     methods = list(found.method.unique())
     # A chance time is the middle of its window: from the cue, that is half the window's length.

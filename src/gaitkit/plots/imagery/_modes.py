@@ -13,7 +13,36 @@ _SHOWN_S = 4.0
 
 
 def modes(subject: Subject, electrode: str | None = None) -> Figure:
-    """One electrode's signal, modes and residue, each on its own scale (the paper's Figure 3)."""
+    """Plot one electrode's signal, modes and residue in the first trial (the paper's Figure 3).
+
+    Each has its own scale.
+
+    Parameters
+    ----------
+    subject : gaitkit.studies.imagery.Subject
+        One person's trials, from `Cohort.load`.
+    electrode : str, optional
+        One of the electrodes that are analysed. By default Cz, or else the first.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+        A notebook shows it as a cell's value. Elsewhere, use its `savefig`.
+
+    Examples
+    --------
+    >>> import mne
+    >>> import numpy as np
+    >>> from gaitkit.plots.imagery import modes
+    >>> from gaitkit.studies import Cohort
+    >>> noise = 1e-5 * np.random.default_rng(0).normal(size=(2, 8000))
+    >>> raw = mne.io.RawArray(noise, mne.create_info(["C3", "Cz"], 200, "eeg"), verbose=False)
+    >>> trial = {"eeg": raw, "markers": {"R": [15], "I": [25]}}
+    >>> events, settings = {"rest": "R", "imagery": "I"}, {"electrodes": "Cz"}
+    >>> subject = Cohort.from_raws({"S1": trial}, "imagery", events, settings).load()
+    >>> [panel.get_ylabel().split()[0] for panel in modes(subject).axes]
+    ['Signal', 'IMF1', 'IMF2', 'IMF3', 'IMF4', 'IMF5', 'Residue']
+    """
     trial, row, name = first_trial(subject, electrode)
     imfs = {f"IMF{number}": imf for number, imf in enumerate(trial.modes.imfs[row], 1)}
     traces = {"Signal": trial.signal[row], **imfs, "Residue": trial.modes.residue[row]}
@@ -33,7 +62,23 @@ def modes(subject: Subject, electrode: str | None = None) -> Figure:
 
 
 def frequencies(subject: Subject, electrode: str | None = None) -> Figure:
-    """Each mode's instantaneous frequency (Figure 4), and where its power lies in the trial."""
+    """Plot each mode's instantaneous frequency in the first trial (the paper's Figure 4).
+
+    The left panels show the last 4 s of rest. The right panels show at which frequencies the mode's
+    power lies, from rest to the end of imagery.
+
+    Parameters
+    ----------
+    subject : gaitkit.studies.imagery.Subject
+        One person's trials, from `Cohort.load`.
+    electrode : str, optional
+        One of the electrodes that are analysed. By default Cz, or else the first.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+        A notebook shows it as a cell's value. Elsewhere, use its `savefig`.
+    """
     trial, row, name = first_trial(subject, electrode)
     rate, block = subject.settings.resample_hz, trial.blocks[0]
     amplitude, frequency = transforms.instantaneous(trial.modes.imfs[row], rate)
@@ -61,7 +106,31 @@ def frequencies(subject: Subject, electrode: str | None = None) -> Figure:
 
 
 def borders(effects: BorderEffects, kind: str, tolerance: float = 0.2) -> Figure:
-    """Each mode's error along an epoch that was decomposed by itself."""
+    """Plot each mode's error along an epoch that was decomposed by itself.
+
+    Parameters
+    ----------
+    effects : gaitkit.studies.imagery.BorderEffects
+        What `gaitkit.studies.imagery.border_effects` returned.
+    kind : {"published", "simulated", "measured"}
+        Where the numbers come from. It is added to the title.
+    tolerance : float, default 0.2
+        The error above which a sample counts as spoiled, as a share of the mode's RMS.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+        A notebook shows it as a cell's value. Elsewhere, use its `savefig`.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from gaitkit.plots.imagery import borders
+    >>> from gaitkit.studies.imagery import BorderEffects
+    >>> effects = BorderEffects(np.arange(4) / 4, np.array([[0.9, 0.1, 0.1, 0.9]]), 0.01)
+    >>> print(borders(effects, "simulated").axes[0].lines[0].get_label())
+    IMF1: 50%
+    """
     figure, axes = new_figure("An epoch's modes against the whole trial's", kind, 3.8)
     ax = axes[0, 0]
     for i, (error, share) in enumerate(zip(effects.error, effects.spoiled(tolerance), strict=True)):

@@ -15,7 +15,35 @@ _CONTRASTS = {
 
 
 def power_tables(summary: Summary, kind: str, electrode: str | None = None) -> Html:
-    """Tables 1 to 3. The second is left out where there are no single trials."""
+    """Show the changes of power in percent, in the form of the paper's Tables 1 to 3.
+
+    Table 2 is left out where there are no single trials.
+
+    Parameters
+    ----------
+    summary : gaitkit.studies.imagery.Summary
+        A cohort's tables, from `gaitkit.studies.imagery.summarise`.
+    kind : {"published", "simulated", "measured"}
+        Where the numbers come from. It is added to the title.
+    electrode : str, optional
+        The electrode of Table 2. By default Cz, or else the first.
+
+    Returns
+    -------
+    Html
+        A notebook shows it as a cell's value. Its `html` is the text, and several join with ``+``.
+
+    Examples
+    --------
+    The paper's Table 1 gives a mean of 43.5% for the first mode of S1:
+
+    >>> from gaitkit.plots.imagery import power_tables
+    >>> from gaitkit.published import ortiz2020_results
+    >>> from gaitkit.studies.imagery import summarise
+    >>> summary = summarise(ortiz2020_results())
+    >>> "43.5" in power_tables(summary, "published").html
+    True
+    """
     by_electrode = summary.by_electrode.filter(like="imf")
     pieces = table(
         _by_subject(_with_sd(summary.average, 1)),
@@ -34,14 +62,56 @@ def power_tables(summary: Summary, kind: str, electrode: str | None = None) -> H
 
 
 def control_table(summary: Summary, kind: str) -> Html:
-    """Imagery and the count, each against rest and against each other."""
+    """Show the changes of power in imagery and in counting, against rest and against each other.
+
+    Each is a geometric mean in percent, with its 95% interval over the trials.
+
+    Parameters
+    ----------
+    summary : gaitkit.studies.imagery.Summary
+        A cohort's tables, from `gaitkit.studies.imagery.summarise`. It needs single trials, which
+        the published tables do not have.
+    kind : {"published", "simulated", "measured"}
+        Where the numbers come from. It is added to the title.
+
+    Returns
+    -------
+    Html
+        A notebook shows it as a cell's value. Its `html` is the text, and several join with ``+``.
+    """
     cells = _with_interval(summary.changes, 0).unstack("event", sort=False)
     shown = cells.rename(columns=_CONTRASTS).rename(index=name_of, level="method").fillna("n/a")
     return table(shown, "ΔP (%), geometric mean and 95% interval over the trials", kind)
 
 
 def peak_tables(summary: Summary, kind: str) -> Html:
-    """Table 4, and the peaks against chance."""
+    """Show the times at which power peaks, in seconds, in the form of the paper's Table 4.
+
+    Where there are single trials, it also compares them with chance.
+
+    Parameters
+    ----------
+    summary : gaitkit.studies.imagery.Summary
+        A cohort's tables, from `gaitkit.studies.imagery.summarise`.
+    kind : {"published", "simulated", "measured"}
+        Where the numbers come from. It is added to the title.
+
+    Returns
+    -------
+    Html
+        A notebook shows it as a cell's value. Its `html` is the text, and several join with ``+``.
+
+    Examples
+    --------
+    The paper's Table 4 gives a mean of -0.257 s for the third mode of S2:
+
+    >>> from gaitkit.plots.imagery import peak_tables
+    >>> from gaitkit.published import ortiz2020_results
+    >>> from gaitkit.studies.imagery import summarise
+    >>> summary = summarise(ortiz2020_results())
+    >>> "-0.257" in peak_tables(summary, "published").html
+    True
+    """
     zero = "movement" if summary.peak_metric == "peak_time_s" else "cue"
     pieces = table(
         _by_subject(_with_sd(summary.peak_average, 3)),
@@ -58,7 +128,21 @@ def peak_tables(summary: Summary, kind: str) -> Html:
 
 
 def statistics_tables(summary: Summary, kind: str) -> Html:
-    """Shapiro-Wilk, Kruskal-Wallis and Mann-Whitney, as in the paper's section 3."""
+    """Show the Shapiro-Wilk, Kruskal-Wallis and Mann-Whitney tests of the paper's section 3.
+
+    Parameters
+    ----------
+    summary : gaitkit.studies.imagery.Summary
+        A cohort's tables, from `gaitkit.studies.imagery.summarise`. It needs single trials, which
+        the published tables do not have.
+    kind : {"published", "simulated", "measured"}
+        Where the numbers come from. It is added to the title.
+
+    Returns
+    -------
+    Html
+        A notebook shows it as a cell's value. Its `html` is the text, and several join with ``+``.
+    """
 
     def shown(frame: pd.DataFrame, caption: str) -> Html:
         if frame.empty:

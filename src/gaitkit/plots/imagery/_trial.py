@@ -31,7 +31,34 @@ def shade_tasks(ax: Axes, trial: Trial) -> None:
 
 
 def protocol(subject: Subject) -> Figure:
-    """The first trial's tasks, the exoskeleton and what is analysed (the paper's Figure 2)."""
+    """Plot the first trial's tasks, and the parts that are analysed (the paper's Figure 2).
+
+    The exoskeleton's movement is shown if it is marked.
+
+    Parameters
+    ----------
+    subject : gaitkit.studies.imagery.Subject
+        One person's trials, from `Cohort.load`.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+        A notebook shows it as a cell's value. Elsewhere, use its `savefig`.
+
+    Examples
+    --------
+    >>> import mne
+    >>> import numpy as np
+    >>> from gaitkit.plots.imagery import protocol
+    >>> from gaitkit.studies import Cohort
+    >>> noise = 1e-5 * np.random.default_rng(0).normal(size=(2, 8000))
+    >>> raw = mne.io.RawArray(noise, mne.create_info(["C3", "Cz"], 200, "eeg"), verbose=False)
+    >>> trial = {"eeg": raw, "markers": {"R": [15], "I": [25]}}
+    >>> events, settings = {"rest": "R", "imagery": "I"}, {"electrodes": "Cz"}
+    >>> subject = Cohort.from_raws({"S1": trial}, "imagery", events, settings).load()
+    >>> protocol(subject).axes[0].get_legend_handles_labels()[1]
+    ['warm-up', 'rest', 'imagery']
+    """
     trial = first_trial(subject)[0]
     figure, axes = new_figure(f"The protocol of {subject.id}'s first trial", subject.kind, 3.0)
     ax = axes[0, 0]
@@ -54,7 +81,18 @@ def protocol(subject: Subject) -> Figure:
 
 
 def cap(subject: Subject) -> Figure:
-    """The electrodes on the scalp, with those that are decomposed filled."""
+    """Plot the electrodes on the scalp, with those that are decomposed filled.
+
+    Parameters
+    ----------
+    subject : gaitkit.studies.imagery.Subject
+        One person's trials, from `Cohort.load`.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+        A notebook shows it as a cell's value. Elsewhere, use its `savefig`.
+    """
     raw, settings = first_trial(subject)[0].raw, subject.settings
     pairs = [pair for pair in eog_derivations(raw, settings)[0] if len(pair) == 2]
     # An electrode named for the back of the head may have been moved to the eyes.
@@ -65,7 +103,34 @@ def cap(subject: Subject) -> Figure:
 
 
 def cleaning(subject: Subject, electrode: str | None = None) -> Figure:
-    """The EOG references, and one electrode before and after all the filters."""
+    """Plot the first trial's EOG references, and one electrode before and after the filters.
+
+    Parameters
+    ----------
+    subject : gaitkit.studies.imagery.Subject
+        One person's trials, from `Cohort.load`.
+    electrode : str, optional
+        One of the electrodes that are analysed. By default Cz, or else the first.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+        A notebook shows it as a cell's value. Elsewhere, use its `savefig`.
+
+    Examples
+    --------
+    >>> import mne
+    >>> import numpy as np
+    >>> from gaitkit.plots.imagery import cleaning
+    >>> from gaitkit.studies import Cohort
+    >>> noise = 1e-5 * np.random.default_rng(0).normal(size=(2, 8000))
+    >>> raw = mne.io.RawArray(noise, mne.create_info(["C3", "Cz"], 200, "eeg"), verbose=False)
+    >>> trial = {"eeg": raw, "markers": {"R": [15], "I": [25]}}
+    >>> events, settings = {"rest": "R", "imagery": "I"}, {"electrodes": "Cz"}
+    >>> subject = Cohort.from_raws({"S1": trial}, "imagery", events, settings).load()
+    >>> [panel.get_title("left") for panel in cleaning(subject).axes]
+    ['Resampled', 'After the notch']
+    """
     trial, row, name = first_trial(subject, electrode)
     stages = trial.stages()
     pairs = eog_derivations(trial.raw, subject.settings)[0]

@@ -61,7 +61,34 @@ def row_spacing(signals: Array) -> float:
 
 
 def cleaning_stages(subject: Subject) -> Figure:
-    """The first trial's noisiest seconds after each step; in grey, before it (Figure 2)."""
+    """Plot the first trial's noisiest 8 s after each step of cleaning (the paper's Figure 2).
+
+    The signal before each step is drawn in grey.
+
+    Parameters
+    ----------
+    subject : gaitkit.studies.premovement.Subject
+        One person's runs, from `Cohort.load`.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+        A notebook shows it as a cell's value. Elsewhere, use its `savefig`.
+
+    Examples
+    --------
+    >>> import mne
+    >>> import numpy as np
+    >>> from gaitkit.plots.premovement import cleaning_stages
+    >>> from gaitkit.studies import Cohort
+    >>> noise = 1e-5 * np.random.default_rng(0).normal(size=(2, 17500))
+    >>> raw = mne.io.RawArray(noise, mne.create_info(["C3", "Cz"], 250, "eeg"), verbose=False)
+    >>> trial = {"eeg": raw, "markers": {"go": [10, 20, 30, 40, 50, 60]}}
+    >>> settings = {"folds": 2, "min_correlation": None, "asr_cutoff": None, "ica": None}
+    >>> subject = Cohort.from_raws({"S1": trial}, "premovement", {"start": "go"}, settings).load()
+    >>> [panel.get_title("left") for panel in cleaning_stages(subject).axes]
+    ['as recorded', 'after high-pass', 'after notch', 'after common average']
+    """
     stages = Stages(subject)
     shown, n_steps = stages.samples(stages.noisiest_s()), len(stages.signals)
     n_rows, title = -(-n_steps // 2), f"{subject.id}, step by step; grey is the step before"
@@ -82,7 +109,22 @@ def cleaning_stages(subject: Subject) -> Figure:
 
 
 def components(subject: Subject, part: Part = "whole") -> Figure:
-    """Each component's scalp map, label and spectrum; at most the sixteen strongest."""
+    """Plot the scalp map, label and spectrum of each independent component.
+
+    At most the sixteen strongest are shown. Those that the cleaning removes are red.
+
+    Parameters
+    ----------
+    subject : gaitkit.studies.premovement.Subject
+        One person's runs, with ICA switched on.
+    part : {"whole", "first_half", "second_half"}, default "whole"
+        The part of the recording from which the cleaning was learnt.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+        A notebook shows it as a cell's value. Elsewhere, use its `savefig`.
+    """
     cleaner = subject.cleaner(part)
     if cleaner.decomposition_ is None:
         raise InputError("There are no components, since ICA is off or had too few electrodes.")

@@ -15,7 +15,33 @@ _METRICS = {"accuracy": (BLUE, "o"), "sensitivity": (ORANGE, "^"), "specificity"
 
 
 def scores(results: pd.DataFrame, scenario: str, kind: str) -> Figure:
-    """Each window's mean and SD over subjects, with each subject's score behind."""
+    """Plot the accuracy, sensitivity and specificity of each window, in percent.
+
+    It shows the mean and standard deviation over subjects, with each subject's score behind, as in
+    the paper's Figures 4 and 5.
+
+    Parameters
+    ----------
+    results : pandas.DataFrame
+        One dataset's rows of ``results.csv``.
+    scenario : {"offline", "causal"}
+        The scenario to show.
+    kind : {"published", "simulated", "measured"}
+        Where the numbers come from. It is added to the title.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+        A notebook shows it as a cell's value. Elsewhere, use its `savefig`.
+
+    Examples
+    --------
+    >>> from gaitkit.plots.premovement import scores
+    >>> from gaitkit.published import hasan2020_results
+    >>> figure = scores(hasan2020_results(), "offline", "published")
+    >>> [panel.get_title("left") for panel in figure.axes]
+    ['rest against start', 'walk against stop']
+    """
     rows = one_scenario(results, scenario)
     events, methods = list(rows.event.unique()), list(rows.method.unique())
     title = f"Scores by window, {name_of(scenario)}"
@@ -46,7 +72,33 @@ def scores(results: pd.DataFrame, scenario: str, kind: str) -> Figure:
 
 
 def cohort_tables(summary: Summary, kind: str) -> Html:
-    """The means by window, with the groups' and each subject's scores folded away."""
+    """Show the means by window, with the groups' and each subject's scores folded away.
+
+    They have the form of the paper's Tables 3 to 6.
+
+    Parameters
+    ----------
+    summary : gaitkit.studies.premovement.Summary
+        One scenario of a cohort, from `gaitkit.studies.premovement.summarise`.
+    kind : {"published", "simulated", "measured"}
+        Where the numbers come from. It is added to the title.
+
+    Returns
+    -------
+    Html
+        A notebook shows it as a cell's value. Its `html` is the text, and several join with ``+``.
+
+    Examples
+    --------
+    The paper's Table 5 gives an accuracy of 76.69% for its first window:
+
+    >>> from gaitkit.plots.premovement import cohort_tables
+    >>> from gaitkit.published import hasan2020_results
+    >>> from gaitkit.studies.premovement import summarise
+    >>> summary = summarise(hasan2020_results(), "offline")
+    >>> "76.69" in cohort_tables(summary, "published").html
+    True
+    """
     pieces, scenario = Html(), name_of(summary.scenario).capitalize()
     for event in summary.by_window.index.unique("event"):
         own, title = summary.by_window.loc[event], f"{IDLE_NAMES[event]} against {event}"
@@ -63,7 +115,31 @@ def cohort_tables(summary: Summary, kind: str) -> Html:
 
 
 def tests_table(summary: Summary, kind: str) -> Html:
-    """Table 7: each window that goes past the event against each that does not."""
+    """Show t-tests of each window that goes past the event against each that does not.
+
+    They have the form of the paper's Table 7.
+
+    Parameters
+    ----------
+    summary : gaitkit.studies.premovement.Summary
+        One scenario of a cohort, from `gaitkit.studies.premovement.summarise`.
+    kind : {"published", "simulated", "measured"}
+        Where the numbers come from. It is added to the title.
+
+    Returns
+    -------
+    Html
+        A notebook shows it as a cell's value. Its `html` is the text, and several join with ``+``.
+
+    Examples
+    --------
+    >>> from gaitkit.plots.premovement import tests_table
+    >>> from gaitkit.published import hasan2020_results
+    >>> from gaitkit.studies.premovement import summarise
+    >>> summary = summarise(hasan2020_results(), "offline")
+    >>> "<th>Holm p</th>" in tests_table(summary, "published").html
+    True
+    """
     scenario = name_of(summary.scenario)
     if summary.tests.empty:
         return show_text(

@@ -19,13 +19,35 @@ _SHOWN_S = 32.0
 
 
 def cap(subject: Subject) -> Figure:
-    """The electrodes (the paper's Figure 1)."""
+    """Plot the electrodes, with those that are used filled (the paper's Figure 1).
+
+    Parameters
+    ----------
+    subject : gaitkit.studies.premovement.Subject
+        One person's runs, from `Cohort.load`.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+        A notebook shows it as a cell's value. Elsewhere, use its `savefig`.
+    """
     names, title = good_electrodes(subject.trials[0].raw), f"{subject.id}'s electrodes"
     return cap_figure(title, subject.kind, names, subject.electrodes, "not used")
 
 
 def agreement_table(subject: Subject) -> Html:
-    """How many of the events both sensors saw, and how much earlier or later the EMG did."""
+    """Show how many events both the insoles and the EMG saw, and the EMG's lag in seconds.
+
+    Parameters
+    ----------
+    subject : gaitkit.studies.premovement.Subject
+        One person's runs. Without both sensors, a sentence takes the place of the table.
+
+    Returns
+    -------
+    Html
+        A notebook shows it as a cell's value. Its `html` is the text, and several join with ``+``.
+    """
     pairs = pd.concat(trial.agreement(subject.settings.emg_tolerance_s) for trial in subject.trials)
     if pairs.empty:
         return show_text("These events come from one source, so nothing checks them.")
@@ -36,7 +58,36 @@ def agreement_table(subject: Subject) -> Html:
 
 
 def events(subject: Subject) -> Figure:
-    """Half a minute of the sensors, with the events and the last of the windows (Figure 3)."""
+    """Plot 32 s of the sensors, with the events and their windows (the paper's Figure 3).
+
+    The windows are those of the last entry in the setting `windows_s`.
+
+    Parameters
+    ----------
+    subject : gaitkit.studies.premovement.Subject
+        One person's runs, from `Cohort.load`.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+        A notebook shows it as a cell's value. Elsewhere, use its `savefig`.
+
+    Examples
+    --------
+    >>> import mne
+    >>> import numpy as np
+    >>> from gaitkit.plots.premovement import events
+    >>> from gaitkit.studies import Cohort
+    >>> noise = 1e-5 * np.random.default_rng(0).normal(size=(2, 17500))
+    >>> raw = mne.io.RawArray(noise, mne.create_info(["C3", "Cz"], 250, "eeg"), verbose=False)
+    >>> trial = {"eeg": raw, "markers": {"go": [10, 20, 30, 40, 50, 60]}}
+    >>> settings = {"folds": 2, "min_correlation": None, "asr_cutoff": None, "ica": None}
+    >>> subject = Cohort.from_raws(
+    ...     {"S1": trial}, "premovement", {"start": "go"}, settings, kind="simulated"
+    ... ).load()
+    >>> print(events(subject).get_suptitle())
+    Events and [-1, 0] s windows of S1 (simulated)
+    """
     first = subject.points.iloc[0]
     trial, (begin, end) = subject.trials[first.trial - 1], subject.settings.windows_s[-1]
     shown = (max(0.0, first.idle_s - 4), max(0.0, first.idle_s - 4) + _SHOWN_S)

@@ -30,7 +30,37 @@ IDLE_NAMES = {"start": "rest", "stop": "walk"}
 
 
 def wavelets(subject: Subject, electrode: str | None = None) -> Figure:
-    """One cleaned electrode around the first event, and each level of its detail (Table 2)."""
+    """Plot one cleaned electrode around the first event, and each level of its wavelet detail.
+
+    The levels are those of the paper's Table 2.
+
+    Parameters
+    ----------
+    subject : gaitkit.studies.premovement.Subject
+        One person's runs, from `Cohort.load`.
+    electrode : str, optional
+        One of the electrodes that are analysed. By default Cz, or else the first.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+        A notebook shows it as a cell's value. Elsewhere, use its `savefig`.
+
+    Examples
+    --------
+    >>> import mne
+    >>> import numpy as np
+    >>> from gaitkit.plots.premovement import wavelets
+    >>> from gaitkit.studies import Cohort
+    >>> noise = 1e-5 * np.random.default_rng(0).normal(size=(2, 17500))
+    >>> raw = mne.io.RawArray(noise, mne.create_info(["C3", "Cz"], 250, "eeg"), verbose=False)
+    >>> trial = {"eeg": raw, "markers": {"go": [10, 20, 30, 40, 50, 60]}}
+    >>> settings = {"folds": 2, "min_correlation": None, "asr_cutoff": None, "ica": None}
+    >>> subject = Cohort.from_raws({"S1": trial}, "premovement", {"start": "go"}, settings).load()
+    >>> print(wavelets(subject).axes[0].get_yticklabels()[4].get_text())
+    D4: 8 to 16 Hz
+    alpha
+    """
     settings, sfreq, first = subject.settings, subject.sfreq, subject.points.iloc[0]
     names, used = subject.cleaner().kept_, settings.levels(sfreq)
     row, levels = electrode_row(names, electrode), range(1, max(used) + 1)
@@ -55,7 +85,38 @@ def wavelets(subject: Subject, electrode: str | None = None) -> Figure:
 
 
 def hjorth_course(subject: Subject, event: str, electrode: str | None = None) -> Figure:
-    """One electrode's features along the earliest window: the median and quartiles over events."""
+    """Plot one electrode's Hjorth features along the earliest window.
+
+    Each panel shows the median and quartiles over the events, for idle and active windows.
+
+    Parameters
+    ----------
+    subject : gaitkit.studies.premovement.Subject
+        One person's runs, from `Cohort.load`.
+    event : {"start", "stop"}
+        One of the subject's kinds of event.
+    electrode : str, optional
+        One of the electrodes that are analysed. By default Cz, or else the first.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+        A notebook shows it as a cell's value. Elsewhere, use its `savefig`.
+
+    Examples
+    --------
+    >>> import mne
+    >>> import numpy as np
+    >>> from gaitkit.plots.premovement import hjorth_course
+    >>> from gaitkit.studies import Cohort
+    >>> noise = 1e-5 * np.random.default_rng(0).normal(size=(2, 17500))
+    >>> raw = mne.io.RawArray(noise, mne.create_info(["C3", "Cz"], 250, "eeg"), verbose=False)
+    >>> trial = {"eeg": raw, "markers": {"go": [10, 20, 30, 40, 50, 60]}}
+    >>> settings = {"folds": 2, "min_correlation": None, "asr_cutoff": None, "ica": None}
+    >>> subject = Cohort.from_raws({"S1": trial}, "premovement", {"start": "go"}, settings).load()
+    >>> [panel.get_ylabel() for panel in hjorth_course(subject, "start").axes[:3]]
+    ['Activity (µV²)', 'Mobility (Hz)', 'Complexity']
+    """
     settings, kept = subject.settings, subject.cleaner().kept_
     name, bands = kept[electrode_row(kept, electrode)], settings.bands
     values, windows, names = labelled_features(subject, event, min(settings.windows_s))
@@ -80,7 +141,38 @@ def hjorth_course(subject: Subject, event: str, electrode: str | None = None) ->
 
 
 def selection(subject: Subject, event: str) -> Figure:
-    """Every feature's |z| in the last window, and those that the first fold's model selects."""
+    """Plot each feature's absolute Wilcoxon z, and mark those that the first fold's model selects.
+
+    The window is the last entry in the setting `windows_s`.
+
+    Parameters
+    ----------
+    subject : gaitkit.studies.premovement.Subject
+        One person's runs, from `Cohort.load`.
+    event : {"start", "stop"}
+        One of the subject's kinds of event.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+        A notebook shows it as a cell's value. Elsewhere, use its `savefig`.
+
+    Examples
+    --------
+    The model selects 20 features:
+
+    >>> import mne
+    >>> import numpy as np
+    >>> from gaitkit.plots.premovement import selection
+    >>> from gaitkit.studies import Cohort
+    >>> noise = 1e-5 * np.random.default_rng(0).normal(size=(2, 17500))
+    >>> raw = mne.io.RawArray(noise, mne.create_info(["C3", "Cz"], 250, "eeg"), verbose=False)
+    >>> trial = {"eeg": raw, "markers": {"go": [10, 20, 30, 40, 50, 60]}}
+    >>> settings = {"folds": 2, "min_correlation": None, "asr_cutoff": None, "ica": None}
+    >>> subject = Cohort.from_raws({"S1": trial}, "premovement", {"start": "go"}, settings).load()
+    >>> sum(len(panel.lines[0].get_xdata()) for panel in selection(subject, "start").axes[:6])
+    20
+    """
     window = subject.settings.windows_s[-1]
     values, windows, names = labelled_features(subject, event, window)
     train = (windows.fold != windows.fold.min()).to_numpy()
@@ -109,7 +201,31 @@ def selection(subject: Subject, event: str) -> Figure:
 
 
 def backward_spread(settings: Settings) -> Figure:
-    """Where the high-pass and the wavelets put a signal that is zero until time zero."""
+    """Plot how the high-pass filter and the wavelets spread a jolt to the time before it.
+
+    The simulated signal is zero until time zero. It is processed in the paper's way and causally.
+
+    Parameters
+    ----------
+    settings : gaitkit.studies.premovement.Settings
+        They give the sampling rate, the cutoff, the wavelet and its first band.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+        A notebook shows it as a cell's value. Elsewhere, use its `savefig`.
+
+    Examples
+    --------
+    Before time zero, only the causal filter gives zero:
+
+    >>> from gaitkit.plots.premovement import backward_spread
+    >>> from gaitkit.studies.premovement import Settings
+    >>> jolt, paper, causal = backward_spread(Settings()).axes[0].lines
+    >>> before = jolt.get_xdata() < 0
+    >>> print(paper.get_ydata()[before].any(), causal.get_ydata()[before].any())
+    True False
+    """
     sfreq, cutoff = settings.resample_hz or 250.0, settings.highpass_hz or 1.0
     times = np.arange(round(-8 * sfreq), round(8 * sfreq)) / sfreq
     after = times.clip(0)

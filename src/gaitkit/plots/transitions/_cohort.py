@@ -22,7 +22,32 @@ _GROUP_MARKERS = "o^sDvP"
 
 
 def scores(results: pd.DataFrame, scenario: str, kind: str, metric: str = "wd") -> Figure:
-    """One metric for each subject, method and event. Lines join a subject's scores."""
+    """Plot one metric for each subject, method and event. Lines join a subject's scores.
+
+    Parameters
+    ----------
+    results : pandas.DataFrame
+        One dataset's rows of ``results.csv``.
+    scenario : {"offline", "pseudo_online"}
+        The scenario to show.
+    kind : {"published", "simulated", "measured"}
+        Where the numbers come from. It is added to the title.
+    metric : str, default "wd"
+        One of the metrics in `results`, such as "tpr" or "balanced_accuracy".
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+        A notebook shows it as a cell's value. Elsewhere, use its `savefig`.
+
+    Examples
+    --------
+    >>> from gaitkit.plots.transitions import scores
+    >>> from gaitkit.published import ortiz2017_results
+    >>> figure = scores(ortiz2017_results(), "offline", "published")
+    >>> [panel.get_title() for panel in figure.axes]
+    ['start model', 'stop model']
+    """
     rows = one_metric(results, scenario, metric)
     events, methods, groups = (list(rows[key].unique()) for key in ("event", "method", "group"))
     methods.sort()
@@ -55,7 +80,30 @@ def scores(results: pd.DataFrame, scenario: str, kind: str, metric: str = "wd") 
 
 
 def wd_erratum(results: pd.DataFrame) -> Figure:
-    """How far the offline WD, as printed, is from equation 11 with 4 s and with 5 s."""
+    """Plot how far the printed offline WD is from equation 11, with 4 s and with 5 s.
+
+    The text of Ortiz et al. (2017) says that a false positive lasts 4 s, but its Table 2 fits 5 s.
+
+    Parameters
+    ----------
+    results : pandas.DataFrame
+        The paper's rows, from `gaitkit.published.ortiz2017_results`.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+        A notebook shows it as a cell's value. Elsewhere, use its `savefig`.
+
+    Examples
+    --------
+    With 5 s, no row is off by more than the paper's rounding:
+
+    >>> from gaitkit.plots.transitions import wd_erratum
+    >>> from gaitkit.published import ortiz2017_results
+    >>> four, five = wd_erratum(ortiz2017_results()).axes[0].collections
+    >>> print(abs(five.get_offsets()[:, 1]).max().round(3))
+    0.005
+    """
     offline = results[results.scenario == "offline"]
     is_wd = offline.metric == "wd"
     rates = offline[offline.metric == "fp_per_min"].value

@@ -24,7 +24,34 @@ from gaitkit.studies.transitions import Epoch
 
 
 def band_powers(epoch: Epoch, spectrum: transforms.Spectrum, bands: Bands) -> Figure:
-    """An epoch, its power spectrum, and the power in each band."""
+    """Plot an epoch, its power spectrum, and the power in each band.
+
+    Parameters
+    ----------
+    epoch : gaitkit.studies.transitions.Epoch
+        One electrode's samples in microvolts, as from `gaitkit.studies.transitions.example_epoch`.
+    spectrum : gaitkit.transforms.Spectrum
+        The epoch's `gaitkit.transforms.power_spectrum`: shape (freqs,), in µV².
+    bands : sequence of (float, float)
+        The lower and upper edge of each band, in hertz.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+        A notebook shows it as a cell's value. Elsewhere, use its `savefig`.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from gaitkit.plots.transitions import band_powers
+    >>> from gaitkit.studies.transitions import Epoch
+    >>> from gaitkit.transforms import power_spectrum
+    >>> x = 4 * np.sin(2 * np.pi * 10 * np.arange(200) / 200)
+    >>> epoch = Epoch(x, sfreq=200, label="a sine", kind="simulated")
+    >>> figure = band_powers(epoch, power_spectrum(x, 200, 1, 50), bands=[(8, 13)])
+    >>> print(figure.axes[1].texts[0].get_text())
+    8 µV²
+    """
     figure, axes = new_figure(f"FFT of {epoch.label}", epoch.kind, 4.6, 2, height_ratios=(1, 2))
     top, bottom = axes.flat
     top.plot(_times(epoch), epoch.samples, color=INK, lw=0.8)
@@ -45,7 +72,37 @@ def band_powers(epoch: Epoch, spectrum: transforms.Spectrum, bands: Bands) -> Fi
 
 
 def time_frequency(epoch: Epoch, energy: transforms.Spectrum, bands: Bands, method: str) -> Figure:
-    """An epoch's energy (freqs, times), its marginal, and each band's peak (Figure 4A)."""
+    """Plot an epoch's energy, its marginal spectrum and each band's peak (the paper's Figure 4A).
+
+    Parameters
+    ----------
+    epoch : gaitkit.studies.transitions.Epoch
+        One electrode's samples in microvolts, as from `gaitkit.studies.transitions.example_epoch`.
+    energy : gaitkit.transforms.Spectrum
+        Shape (freqs, times), in µV²: the Hilbert spectrum, or the squared magnitude of the
+        Stockwell transform.
+    bands : sequence of (float, float)
+        The lower and upper edge of each band, in hertz.
+    method : {"hht", "stockwell"}
+        The transform that gave `energy`. It sets the title and the colour.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+        A notebook shows it as a cell's value. Elsewhere, use its `savefig`.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from gaitkit.plots.transitions import time_frequency
+    >>> from gaitkit.studies.transitions import Epoch
+    >>> from gaitkit.transforms import hilbert_spectrum
+    >>> x = 4 * np.sin(2 * np.pi * 10 * np.arange(200) / 200)
+    >>> epoch = Epoch(x, sfreq=200, label="a sine", kind="simulated")
+    >>> figure = time_frequency(epoch, hilbert_spectrum([x], 200, 1, 50), [(8, 13)], "hht")
+    >>> print(figure.get_suptitle())
+    Hilbert-Huang spectrum of a sine (simulated)
+    """
     title = f"{name_of(method)} spectrum of {epoch.label}"
     figure, axes = new_figure(
         title, epoch.kind, 5, 2, 2, height_ratios=(1, 3), width_ratios=(1, 2.4)
@@ -74,7 +131,31 @@ def time_frequency(epoch: Epoch, energy: transforms.Spectrum, bands: Bands, meth
 
 
 def modes(epoch: Epoch, decomposition: transforms.Modes) -> Figure:
-    """An epoch above its modes and residue, all to one scale (the paper's Figure 4B)."""
+    """Plot an epoch above its modes and residue, all to one scale (the paper's Figure 4B).
+
+    Parameters
+    ----------
+    epoch : gaitkit.studies.transitions.Epoch
+        One electrode's samples in microvolts, as from `gaitkit.studies.transitions.example_epoch`.
+    decomposition : gaitkit.transforms.Modes
+        What `gaitkit.transforms.emd` returned for the epoch's samples.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+        A notebook shows it as a cell's value. Elsewhere, use its `savefig`.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from gaitkit.plots.transitions import modes
+    >>> from gaitkit.studies.transitions import Epoch
+    >>> from gaitkit.transforms import emd
+    >>> x = 4 * np.sin(2 * np.pi * 10 * np.arange(200) / 200)
+    >>> epoch = Epoch(x, sfreq=200, label="a sine", kind="simulated")
+    >>> [row.get_text() for row in modes(epoch, emd(x, max_modes=1)).axes[0].get_yticklabels()]
+    ['epoch', 'IMF 1, 10 Hz', 'residue']
+    """
     imfs = decomposition.imfs[decomposition.imfs.any(axis=-1)]
     names = ["epoch", *mode_names(imfs, epoch.sfreq), "residue"]
     figure, axes = new_figure(f"Modes of {epoch.label}", epoch.kind, 1.2 + 0.55 * len(names))
@@ -84,7 +165,29 @@ def modes(epoch: Epoch, decomposition: transforms.Modes) -> Figure:
 
 
 def sifting(epoch: Epoch) -> Figure:
-    """One sift: the envelopes, their mean, and what is left without it."""
+    """Plot one sift of an epoch: the envelopes, their mean, and the epoch without that mean.
+
+    Parameters
+    ----------
+    epoch : gaitkit.studies.transitions.Epoch
+        One electrode's samples in microvolts, as from `gaitkit.studies.transitions.example_epoch`.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+        A notebook shows it as a cell's value. Elsewhere, use its `savefig`.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from gaitkit.plots.transitions import sifting
+    >>> from gaitkit.studies.transitions import Epoch
+    >>> x = 4 * np.sin(2 * np.pi * 10 * np.arange(200) / 200)
+    >>> epoch = Epoch(x, sfreq=200, label="a sine", kind="simulated")
+    >>> signal, upper, lower, mean = sifting(epoch).axes[0].lines
+    >>> print(upper.get_ydata()[100].round(), lower.get_ydata()[100].round())
+    4.0 -4.0
+    """
     figure, axes = new_figure(f"One sift of {epoch.label}", epoch.kind, 4.4, 2, sharex=True)
     top, bottom = axes.flat
     upper, lower = transforms.envelopes(epoch.samples)

@@ -21,7 +21,40 @@ from gaitkit.studies.transitions import Settings, Subject, make_features
 
 
 def feature_course(subject: Subject, method: str, electrode: str | None = None) -> Figure:
-    """One electrode's features from idle to active: the median and quartiles over events."""
+    """Plot how one electrode's features change around each kind of event.
+
+    Each panel shows one band: the median and quartiles over the events, in decibels against the
+    median of the idle window.
+
+    Parameters
+    ----------
+    subject : gaitkit.studies.transitions.Subject
+        One person's trials, from `Cohort.load`.
+    method : {"fft", "hht", "stockwell"}
+        The transform that gives the features.
+    electrode : str, optional
+        One of the electrodes that are analysed. By default Cz, or else the first.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+        A notebook shows it as a cell's value. Elsewhere, use its `savefig`.
+
+    Examples
+    --------
+    >>> import mne
+    >>> import numpy as np
+    >>> from gaitkit.plots.transitions import feature_course
+    >>> from gaitkit.studies import Cohort
+    >>> noise = 1e-5 * np.random.default_rng(0).normal(size=(2, 3, 7000))
+    >>> info = mne.create_info(["C3", "Cz", "C4"], 200, "eeg")
+    >>> raws = [mne.io.RawArray(each, info, verbose=False) for each in noise]
+    >>> trials = {"S1": [{"eeg": raw, "markers": {"go": [10, 20, 30]}} for raw in raws]}
+    >>> settings = {"electrodes": ["C3", "Cz"]}
+    >>> subject = Cohort.from_raws(trials, "transitions", {"start": "go"}, settings).load()
+    >>> [panel.get_title() for panel in feature_course(subject, "fft").axes[:2]]
+    ['start, 8 to 13 Hz', 'start, 13 to 32 Hz']
+    """
     settings, row = subject.settings, subject.settings.electrode_row(electrode)
     idle, active = nominal_windows(settings)
     lags = epoch_times(Span(idle.begin, active.end), settings.epoch_s, settings.step_s)
@@ -57,7 +90,35 @@ def feature_course(subject: Subject, method: str, electrode: str | None = None) 
 
 
 def power_change(subject: Subject, electrode: str | None = None) -> Figure:
-    """The Stockwell energy around each kind of event, against the idle window's."""
+    """Plot the mean Stockwell energy around each kind of event, in decibels against idle.
+
+    Parameters
+    ----------
+    subject : gaitkit.studies.transitions.Subject
+        One person's trials, from `Cohort.load`.
+    electrode : str, optional
+        One of the electrodes that are analysed. By default Cz, or else the first.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+        A notebook shows it as a cell's value. Elsewhere, use its `savefig`.
+
+    Examples
+    --------
+    >>> import mne
+    >>> import numpy as np
+    >>> from gaitkit.plots.transitions import power_change
+    >>> from gaitkit.studies import Cohort
+    >>> noise = 1e-5 * np.random.default_rng(0).normal(size=(2, 3, 7000))
+    >>> info = mne.create_info(["C3", "Cz", "C4"], 200, "eeg")
+    >>> raws = [mne.io.RawArray(each, info, verbose=False) for each in noise]
+    >>> trials = {"S1": [{"eeg": raw, "markers": {"go": [10, 20, 30]}} for raw in raws]}
+    >>> settings = {"electrodes": ["C3", "Cz"]}
+    >>> subject = Cohort.from_raws(trials, "transitions", {"start": "go"}, settings).load()
+    >>> print(power_change(subject).axes[0].get_title())
+    6 starts
+    """
     settings, row = subject.settings, subject.settings.electrode_row(electrode)
     idle, active = nominal_windows(settings)
     lags, freqs = np.arange(idle.begin, active.end, 0.04), _frequencies(settings)

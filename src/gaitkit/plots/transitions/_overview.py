@@ -24,7 +24,36 @@ _SHOWN_S, _N_TRACES, _BAND_HZ = 45, 4, (4, 45)
 
 
 def overview(subject: Subject, evaluation: Evaluation) -> Figure:
-    """The start of the last tested trial, with the last scenario's and method's detections."""
+    """Plot EEG, its rhythms and the detections, for the first 45 s of the last tested trial.
+
+    Parameters
+    ----------
+    subject : gaitkit.studies.transitions.Subject
+        One person's trials, from `Cohort.load`.
+    evaluation : gaitkit.studies.Evaluation
+        What `gaitkit.studies.transitions.evaluate` returned for this subject. Its last scenario and
+        method are shown.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+        A notebook shows it as a cell's value. Elsewhere, use its `savefig`.
+
+    Examples
+    --------
+    >>> import mne
+    >>> import numpy as np
+    >>> from gaitkit.plots.transitions import overview
+    >>> from gaitkit.studies import Cohort, transitions
+    >>> noise = 1e-5 * np.random.default_rng(0).normal(size=(2, 3, 7000))
+    >>> info = mne.create_info(["C3", "Cz", "C4"], 200, "eeg")
+    >>> raws = [mne.io.RawArray(each, info, verbose=False) for each in noise]
+    >>> trials = {"S1": [{"eeg": raw, "markers": {"go": [10, 20, 30]}} for raw in raws]}
+    >>> settings = {"electrodes": ["C3", "Cz"], "methods": "fft"}
+    >>> subject = Cohort.from_raws(trials, "transitions", {"start": "go"}, settings).load()
+    >>> [panel.get_ylabel() for panel in overview(subject, transitions.evaluate(subject)).axes[1:3]]
+    ['Cz (Hz)', 'Model']
+    """
     settings, last = subject.settings, evaluation.decisions.iloc[-1]
     rows = evaluation.decisions.merge(last[["scenario", "method", "trial"]].to_frame().T)
     trial = subject.trials[last.trial - 1]

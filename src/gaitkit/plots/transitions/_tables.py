@@ -8,7 +8,31 @@ from gaitkit.studies.transitions import Summary
 
 
 def cohort_tables(summary: Summary, kind: str) -> Html:
-    """The means by method and by group, and each subject's indices folded away."""
+    """Show the means by method and by group, with each subject's indices folded away.
+
+    They have the form of the paper's Tables 2 to 7.
+
+    Parameters
+    ----------
+    summary : gaitkit.studies.transitions.Summary
+        One scenario of a cohort, from `gaitkit.studies.transitions.summarise`.
+    kind : {"published", "simulated", "measured"}
+        Where the numbers come from. It is added to the title.
+
+    Returns
+    -------
+    Html
+        A notebook shows it as a cell's value. Its `html` is the text, and several join with ``+``.
+
+    Examples
+    --------
+    >>> from gaitkit.plots.transitions import cohort_tables
+    >>> from gaitkit.published import ortiz2017_results
+    >>> from gaitkit.studies.transitions import summarise
+    >>> summary = summarise(ortiz2017_results(), "pseudo_online")
+    >>> "Pseudo-online WD by group" in cohort_tables(summary, "published").html
+    True
+    """
     pieces, each, scenario = Html(), Html(), name_of(summary.scenario).capitalize()
     for event in summary.by_method.columns.unique(0):
         means = mean_and_sd(summary.by_method[event])
@@ -24,9 +48,32 @@ def cohort_tables(summary: Summary, kind: str) -> Html:
 
 
 def statistics_tables(summary: Summary, kind: str, *, event_within: bool = False) -> Html:
-    """The ANOVA and its pairs in the paper's model, with Shapiro-Wilk; or with event within.
+    """Show the ANOVA of WD, with its pairs of means and the normality tests folded away.
 
-    All but the ANOVA is folded away.
+    Parameters
+    ----------
+    summary : gaitkit.studies.transitions.Summary
+        One scenario of a cohort, from `gaitkit.studies.transitions.summarise`.
+    kind : {"published", "simulated", "measured"}
+        Where the numbers come from. It is added to the title.
+    event_within : bool, default False
+        False shows the paper's model, in which a person's start and stop count as two subjects.
+        True shows the model that has the event within subjects, or nothing if the two models are
+        the same.
+
+    Returns
+    -------
+    Html
+        A notebook shows it as a cell's value. Its `html` is the text, and several join with ``+``.
+
+    Examples
+    --------
+    >>> from gaitkit.plots.transitions import statistics_tables
+    >>> from gaitkit.published import ortiz2017_results
+    >>> from gaitkit.studies.transitions import summarise
+    >>> summary = summarise(ortiz2017_results(), "pseudo_online")
+    >>> "event between subjects" in statistics_tables(summary, "published").html
+    True
     """
     scenario, normality = name_of(summary.scenario), Html()
     if event_within:

@@ -24,7 +24,36 @@ from gaitkit.studies.transitions import Subject, Trial
 
 
 def protocol(subject: Subject) -> Figure:
-    """The first trial's idle and active windows in both scenarios (the paper's Figure 1)."""
+    """Plot the first trial's idle and active windows in both scenarios (the paper's Figure 1).
+
+    Parameters
+    ----------
+    subject : gaitkit.studies.transitions.Subject
+        One person's trials, from `Cohort.load`.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+        A notebook shows it as a cell's value. Elsewhere, use its `savefig`.
+
+    Examples
+    --------
+    Offline, every window lasts 4 s:
+
+    >>> import mne
+    >>> import numpy as np
+    >>> from gaitkit.plots.transitions import protocol
+    >>> from gaitkit.studies import Cohort
+    >>> noise = 1e-5 * np.random.default_rng(0).normal(size=(2, 3, 7000))
+    >>> info = mne.create_info(["C3", "Cz", "C4"], 200, "eeg")
+    >>> raws = [mne.io.RawArray(each, info, verbose=False) for each in noise]
+    >>> trials = {"S1": [{"eeg": raw, "markers": {"go": [10, 20, 30]}} for raw in raws]}
+    >>> settings = {"electrodes": ["C3", "Cz"]}
+    >>> subject = Cohort.from_raws(trials, "transitions", {"start": "go"}, settings).load()
+    >>> offline, pseudo_online = protocol(subject).axes
+    >>> {round(window.get_width()) for window in offline.patches}
+    {4}
+    """
     trial, events = subject.trials[0], subject.events
     title = f"Windows of {subject.id}'s first trial"
     figure, axes = new_figure(title, subject.kind, 2.4 + 0.8 * len(events), rows=2, sharex=True)
@@ -43,7 +72,18 @@ def protocol(subject: Subject) -> Figure:
 
 
 def walks(subject: Subject) -> Figure:
-    """The first trial's angular speed, with the threshold and the events found in it."""
+    """Plot the first trial's angular speed, with the threshold and the events found in it.
+
+    Parameters
+    ----------
+    subject : gaitkit.studies.transitions.Subject
+        One person's trials. Their events must come from IMUs, not from markers.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+        A notebook shows it as a cell's value. Elsewhere, use its `savefig`.
+    """
     trial = subject.trials[0]
     if trial.activity is None:
         raise InputError(f"{subject.id}'s events come from markers, so there is no motion to show.")
@@ -58,7 +98,33 @@ def walks(subject: Subject) -> Figure:
 
 
 def traces(subject: Subject) -> Figure:
-    """The chosen electrodes as recorded, around the first event."""
+    """Plot the chosen electrodes as recorded, in the windows of the first event.
+
+    Parameters
+    ----------
+    subject : gaitkit.studies.transitions.Subject
+        One person's trials, from `Cohort.load`.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+        A notebook shows it as a cell's value. Elsewhere, use its `savefig`.
+
+    Examples
+    --------
+    >>> import mne
+    >>> import numpy as np
+    >>> from gaitkit.plots.transitions import traces
+    >>> from gaitkit.studies import Cohort
+    >>> noise = 1e-5 * np.random.default_rng(0).normal(size=(2, 3, 7000))
+    >>> info = mne.create_info(["C3", "Cz", "C4"], 200, "eeg")
+    >>> raws = [mne.io.RawArray(each, info, verbose=False) for each in noise]
+    >>> trials = {"S1": [{"eeg": raw, "markers": {"go": [10, 20, 30]}} for raw in raws]}
+    >>> settings = {"electrodes": ["C3", "Cz"]}
+    >>> subject = Cohort.from_raws(trials, "transitions", {"start": "go"}, settings).load()
+    >>> [row.get_text() for row in traces(subject).axes[0].get_yticklabels()]
+    ['C3', 'Cz']
+    """
     trial, span = subject.trials[0], _around_first_event(subject)
     shown = _samples(trial, span)
     signals = trial.stages()["recorded"][:, shown]
@@ -72,7 +138,35 @@ def traces(subject: Subject) -> Figure:
 
 
 def filter_stages(subject: Subject, electrode: str | None = None) -> Figure:
-    """One electrode after each filter: some seconds of it, and the whole trial's spectrum."""
+    """Plot one electrode after each filter: some seconds of it, and the first trial's spectrum.
+
+    Parameters
+    ----------
+    subject : gaitkit.studies.transitions.Subject
+        One person's trials, from `Cohort.load`.
+    electrode : str, optional
+        One of the electrodes that are analysed. By default Cz, or else the first.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+        A notebook shows it as a cell's value. Elsewhere, use its `savefig`.
+
+    Examples
+    --------
+    >>> import mne
+    >>> import numpy as np
+    >>> from gaitkit.plots.transitions import filter_stages
+    >>> from gaitkit.studies import Cohort
+    >>> noise = 1e-5 * np.random.default_rng(0).normal(size=(2, 3, 7000))
+    >>> info = mne.create_info(["C3", "Cz", "C4"], 200, "eeg")
+    >>> raws = [mne.io.RawArray(each, info, verbose=False) for each in noise]
+    >>> trials = {"S1": [{"eeg": raw, "markers": {"go": [10, 20, 30]}} for raw in raws]}
+    >>> settings = {"electrodes": ["C3", "Cz"]}
+    >>> subject = Cohort.from_raws(trials, "transitions", {"start": "go"}, settings).load()
+    >>> [panel.get_title("left") for panel in filter_stages(subject).axes[::2]]
+    ['recorded', 'Laplacian', 'high-pass (FFT only)']
+    """
     trial, row = subject.trials[0], subject.settings.electrode_row(electrode)
     stages = {name: signal[row] for name, signal in trial.stages().items()}
     if subject.settings.highpass_hz:
