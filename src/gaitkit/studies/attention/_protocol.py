@@ -19,10 +19,18 @@ _CHUNK = 50_000
 
 
 class Replayed(NamedTuple):
-    """A `run`, the decoder's `decisions` in it, and the level that was `asked` for at each.
+    """One run as the decoder saw it. `replay` gives one for each run.
 
-    That is None for an epoch that is not wholly inside one block. Times run on through the
-    run's recordings.
+    Parameters
+    ----------
+    run : Run
+        The run.
+    decisions : list of Decision
+        The decoder's output for each epoch. Times are in seconds, and continue through the run's
+        recordings.
+    asked : list of str or None
+        The level that was asked for at each decision. It is None for an epoch that is not wholly
+        inside one block.
     """
 
     run: Run
@@ -34,6 +42,34 @@ def replay(subject: Subject, method: str = "standardised") -> Iterator[Replayed]
     """Stream each run through the decoder, which has then seen only the runs before it.
 
     Each later day begins with the model as it was stored after the last training run.
+
+    Parameters
+    ----------
+    subject : Subject
+        One person's recordings, from `gaitkit.studies.Cohort.load`.
+    method : {"standardised", "unstandardised"}, default "standardised"
+        Whether the classifier's features are standardised by the MV threshold, as in the paper.
+
+    Yields
+    ------
+    Replayed
+        Each run, in order, with its decisions.
+
+    Examples
+    --------
+    A run of 20 s has 39 epochs of 1 s, one every 0.5 s:
+
+    >>> import mne
+    >>> import numpy as np
+    >>> from gaitkit.studies import Cohort
+    >>> from gaitkit.studies.attention import replay
+    >>> noise = 1e-6 * np.random.default_rng(0).normal(size=(2, 3, 5000)).cumsum(axis=-1)
+    >>> info = mne.create_info(["C3", "Cz", "C4"], 250, "eeg")
+    >>> raws = [mne.io.RawArray(run, info, verbose=False) for run in noise]
+    >>> runs = [{"eeg": raw, "markers": {"L": [0], "H": [10]}} for raw in raws]
+    >>> subject = Cohort.from_raws({"S1": runs}, "attention", {"low": "L", "high": "H"}).load()
+    >>> [(str(each.run), len(each.decisions)) for each in replay(subject)]
+    [('day 1, run 1', 39), ('day 1, run 2', 39)]
     """
     decoder, runs = _default_decoder(subject, method), subject.runs
     yield from _learn(subject, decoder, [run for run in runs if run.trains])

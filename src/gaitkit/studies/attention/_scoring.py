@@ -20,20 +20,53 @@ _RUN_KEYS = [*SUBJECT_KEYS, "scenario", "method"]
 
 @dataclass(frozen=True)
 class Evaluation(_results.Evaluation):
-    """A `trial` is a run, numbered from 1 on each day.
+    """The scores of one subject or of a cohort, as `evaluate` returns them.
 
-    `decisions` has a row an epoch: `time_s`, `status`, the level `asked` for, the `level`
-    decoded, `attention_index` and `n_noisy`.
+    Parameters
+    ----------
+    trials : pandas.DataFrame
+        The rows of ``trials.csv``. A `trial` is a run, numbered from 1 on each day.
+    decisions : pandas.DataFrame
+        A row for each epoch: `time_s`, `status`, the level `asked` for, the `level` decoded,
+        `attention_index` and `n_noisy`.
+    electrodes : pandas.DataFrame
+        For each run and `electrode`: `n_epochs`, and in how many of them it was noisy, `n_noisy`.
     """
 
     electrodes: pd.DataFrame
-    """For each run and `electrode`: `n_epochs`, and in how many of them it was noisy, `n_noisy`."""
 
 
 def evaluate(subject: Subject) -> Evaluation:
-    """Replay the experiment for each method.
+    """Replay the experiment for each method, and score each run.
 
-    Runs that the model later learns from are the scenario `training`, and the rest `online`.
+    Runs from which the model later learns are the scenario "training", and the rest are "online".
+
+    Parameters
+    ----------
+    subject : Subject
+        One person's recordings, from `gaitkit.studies.Cohort.load`.
+
+    Returns
+    -------
+    Evaluation
+        Its main metrics are `success_rate`, `rejected_data` and `held_epochs`, each from 0 to 1.
+
+    Examples
+    --------
+    Noise is decoded at about the chance level of two classes:
+
+    >>> import mne
+    >>> import numpy as np
+    >>> from gaitkit.studies import Cohort
+    >>> from gaitkit.studies.attention import evaluate
+    >>> noise = 1e-6 * np.random.default_rng(0).normal(size=(2, 3, 5000)).cumsum(axis=-1)
+    >>> info = mne.create_info(["C3", "Cz", "C4"], 250, "eeg")
+    >>> raws = [mne.io.RawArray(run, info, verbose=False) for run in noise]
+    >>> runs = [{"eeg": raw, "markers": {"L": [0], "H": [10]}} for raw in raws]
+    >>> subject = Cohort.from_raws({"S1": runs}, "attention", {"low": "L", "high": "H"}).load()
+    >>> rates = evaluate(subject).results.query("scenario == 'online' and metric == 'success_rate'")
+    >>> print(rates.value.between(0.3, 0.7).all())
+    True
     """
     scores, decisions, electrodes = [], [], []
     for method in tracked(subject.settings.methods, f"Scores of {subject.id}"):

@@ -24,11 +24,24 @@ _FEWEST_ELECTRODES = 2
 
 @dataclass(frozen=True, eq=False)
 class Trial(BaseTrial):
-    """One recording."""
+    """One recording of a `Subject`.
+
+    Parameters
+    ----------
+    file : pathlib.Path
+        The recording's file, or a name for a recording that is in memory.
+    raw : mne.io.Raw
+        The signal in volts, with standard names for its electrodes.
+    onsets : dict of str to ndarray
+        The times of each kind of event, in seconds from the first sample.
+    session : str
+        The session, or day, in which it was recorded.
+    blocks : tuple of (str, gaitkit.evaluation.Span)
+        Each level of attention and when it was asked for, in seconds, in order.
+    """
 
     session: str
     blocks: tuple[tuple[str, Span], ...]
-    """Each level and when it was asked for, in order."""
 
     @property
     def levels(self) -> set[str]:
@@ -36,14 +49,37 @@ class Trial(BaseTrial):
 
 
 class Run(NamedTuple):
-    """Recordings of one day that hold each of its levels: in the paper, always one."""
+    """Recordings of one day that together hold each of its levels. In the paper, a run is one.
+
+    Parameters
+    ----------
+    session : str
+        The day.
+    number : int
+        From 1 on each day.
+    trials : tuple of Trial
+        Its recordings.
+    trains : bool
+        Whether the model learns from it afterwards.
+
+    Examples
+    --------
+    >>> import mne
+    >>> import numpy as np
+    >>> from gaitkit.studies import Cohort
+    >>> noise = 1e-6 * np.random.default_rng(0).normal(size=(2, 3, 5000)).cumsum(axis=-1)
+    >>> info = mne.create_info(["C3", "Cz", "C4"], 250, "eeg")
+    >>> raws = [mne.io.RawArray(run, info, verbose=False) for run in noise]
+    >>> runs = [{"eeg": raw, "markers": {"L": [0], "H": [10]}} for raw in raws]
+    >>> subject = Cohort.from_raws({"S1": runs}, "attention", {"low": "L", "high": "H"}).load()
+    >>> [(str(run), run.trains) for run in subject.runs]
+    [('day 1, run 1', True), ('day 1, run 2', False)]
+    """
 
     session: str
     number: int
-    """From 1 on each day."""
     trials: tuple[Trial, ...]
     trains: bool
-    """Whether the model learns from it afterwards."""
 
     def __str__(self) -> str:
         return f"day {self.session}, run {self.number}"
@@ -65,12 +101,40 @@ class Run(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Subject(BaseSubject):
-    """One person's recordings, from `Cohort.load`."""
+    """One person's recordings, from `gaitkit.studies.Cohort.load`.
+
+    Parameters
+    ----------
+    id, group, dataset : str
+        The names of the person, their group and their dataset.
+    kind : {"measured", "simulated"}
+        The label on every table and figure.
+    trials : tuple of Trial
+        The recordings, in the order in which they were made.
+    settings : Settings
+        The study's settings.
+    notes : tuple of str, default ()
+        What a reader of the results should know: warnings, and whatever was left out.
+    study : str, optional
+        The name of the study that loaded it.
+
+    Examples
+    --------
+    >>> import mne
+    >>> import numpy as np
+    >>> from gaitkit.studies import Cohort
+    >>> noise = 1e-6 * np.random.default_rng(0).normal(size=(2, 3, 5000)).cumsum(axis=-1)
+    >>> info = mne.create_info(["C3", "Cz", "C4"], 250, "eeg")
+    >>> raws = [mne.io.RawArray(run, info, verbose=False) for run in noise]
+    >>> runs = [{"eeg": raw, "markers": {"L": [0], "H": [10]}} for raw in raws]
+    >>> subject = Cohort.from_raws({"S1": runs}, "attention", {"low": "L", "high": "H"}).load()
+    >>> subject.levels, subject.electrodes
+    (['low', 'high'], ['C3', 'Cz', 'C4'])
+    """
 
     trials: tuple[Trial, ...]
     settings: Settings
     notes: tuple[str, ...] = ()
-    """What a reader of the results should know: warnings, and whatever was left out."""
     study: str = field(default=NAME, kw_only=True)
 
     @property
@@ -128,9 +192,19 @@ class Subject(BaseSubject):
         ]
 
     def signal(self, trial: int = 0) -> Array:
-        """A recording after the reference and the filters: microvolts, (electrodes, times).
+        """One recording after the reference and the filters, to look at.
 
-        It is for looking at: NaN counts as zero, and gaps are ignored.
+        NaN counts as zero, and gaps are ignored.
+
+        Parameters
+        ----------
+        trial : int, default 0
+            The recording's index in `trials`, from 0.
+
+        Returns
+        -------
+        ndarray, shape (electrodes, times)
+            In microvolts.
         """
         recorded = microvolts(self.trials[trial].raw, self.electrodes)
         recorded[~np.isfinite(recorded)] = 0
@@ -138,10 +212,35 @@ class Subject(BaseSubject):
         return filters(reference_weights(len(recorded)) @ recorded)
 
     def event_window(self, event: str) -> tuple[float, float]:
+        """The default of `to_epochs`: for a level, from its cue to the end of its shortest block.
+
+        Parameters
+        ----------
+        event : str
+            One of the study's events.
+
+        Returns
+        -------
+        begin, end : float
+            In seconds from the event.
+        """
         spans = [span for trial in self.trials for level, span in trial.blocks if level == event]
         return block_window(spans, self.sfreq) or super().event_window(event)
 
     def with_settings(self, **changes: object) -> Self:
+        """The same recordings under other settings. No file is read again.
+
+        Parameters
+        ----------
+        **changes
+            The settings to change, by name. `block_s` cannot be changed, because it acts when the
+            files are read.
+
+        Returns
+        -------
+        Subject
+            A new subject. This one is not changed.
+        """
         if "block_s" in changes:
             raise InputError("block_s acts when the files are read. Give it to open_cohort.")
         return super().with_settings(**changes)

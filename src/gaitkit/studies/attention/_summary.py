@@ -17,25 +17,65 @@ DAY = ["group", "session", "subject"]
 
 @dataclass(frozen=True)
 class Summary:
-    """One method's scores with the frozen model. Rates run from 0 to 1."""
+    """One method's scores with the frozen model, from 0 to 1. `summarise` returns it.
+
+    Parameters
+    ----------
+    by_subject : pandas.DataFrame
+        A row for each group, session and subject, with its `success_rate`. Given each run's scores,
+        it also has their `sd` and their number, `runs`; the chance interval, `chance_low` to
+        `chance_high`; and the rank-sum test's `p` and `p_bonferroni`.
+    by_group : pandas.DataFrame
+        For each group and session: the `mean` and `sd` of the success rate over `n` subjects.
+    confusion : pandas.DataFrame
+        Table 2: the rows of `by_subject` for each level decoded, and a column for each level asked
+        for.
+    rejected : pandas.DataFrame
+        Table 1: each subject's `mean` share of rejected data on the first day, and its `sd` over
+        runs.
+    notes : tuple of str
+        Sentences on tests for which there are too few runs.
+
+    Examples
+    --------
+    >>> from gaitkit.published import costa2019_results
+    >>> from gaitkit.studies.attention import summarise
+    >>> confusion = summarise(costa2019_results()).confusion
+    >>> print(confusion.low["healthy", "1", "H1", "low"].round(3))
+    0.963
+    """
 
     by_subject: pd.DataFrame
-    """A row for each group, session and subject, with `success_rate`.
-
-    Given each run's scores, it also has their `sd` and number, `runs`; the chance interval,
-    `chance_low` to `chance_high`; and the rank-sum test's `p` and `p_bonferroni`.
-    """
     by_group: pd.DataFrame
-    """For each group and session: the success rate's `mean` and `sd` over `n` subjects."""
     confusion: pd.DataFrame
-    """Table 2: the rows of `by_subject` for each level decoded; a column for each asked for."""
     rejected: pd.DataFrame
-    """Table 1: each subject's `mean` rejected data on the first day, and its `sd` over runs."""
     notes: tuple[str, ...]
 
 
 def summarise(scores: pd.DataFrame, method: str = "standardised") -> Summary:
-    """Summarise one dataset's rows of `trials.csv`; or of `results.csv`, which allow no tests."""
+    """Summarise one dataset's scores in the form of the paper's section 3.
+
+    Parameters
+    ----------
+    scores : pandas.DataFrame
+        One dataset's rows of ``trials.csv``. Those of ``results.csv`` also do, but allow no tests.
+    method : {"standardised", "unstandardised"}, default "standardised"
+        Whether the classifier's features are standardised by the MV threshold, as in the paper.
+
+    Returns
+    -------
+    Summary
+        The tables and the tests.
+
+    Examples
+    --------
+    The paper gives 77.3 ± 7.6% for the healthy subjects on their first day:
+
+    >>> from gaitkit.published import costa2019_results
+    >>> from gaitkit.studies.attention import summarise
+    >>> summarise(costa2019_results()).by_group.loc[("healthy", "1")].round(3).to_dict()
+    {'mean': 0.773, 'sd': 0.076, 'n': 4.0}
+    """
     own = method_rows(scores, method)
     online = own[own.scenario == "online"]
     results = average_trials(online)

@@ -27,10 +27,19 @@ _CONTRASTS = {
 
 @dataclass(frozen=True)
 class Evaluation(_results.Evaluation):
-    """`trials` holds means over the electrodes; nothing is decided."""
+    """The measurements of one subject or of a cohort, as `evaluate` returns them.
+
+    Parameters
+    ----------
+    trials : pandas.DataFrame
+        The rows of ``trials.csv``. Each value is a mean over the electrodes.
+    decisions : pandas.DataFrame
+        Empty, because this study classifies nothing.
+    electrodes : pandas.DataFrame
+        The columns of `trials`, with a row for each `electrode`.
+    """
 
     electrodes: pd.DataFrame
-    """The columns of `trials.csv`, with a row for each `electrode`."""
 
     @property
     def rhythms(self) -> pd.DataFrame:
@@ -56,7 +65,36 @@ class Evaluation(_results.Evaluation):
 
 
 def evaluate(subject: Subject) -> Evaluation:
-    """Measure every block, electrode, mode and band."""
+    """Measure the power, frequency and peak time of each mode and band, in every block.
+
+    The change of power is equation 5 of Ortiz et al. (2020).
+
+    Parameters
+    ----------
+    subject : Subject
+        One person's recordings, from `gaitkit.studies.Cohort.load`.
+
+    Returns
+    -------
+    Evaluation
+        Its metrics are `delta_p_pct`, the change of power in percent; `frequency_hz`, a mode's mean
+        frequency; and `peak_after_cue_s`, when power peaks, in seconds. If the movement is marked,
+        `peak_time_s` gives the same peak from the movement.
+
+    Examples
+    --------
+    >>> import mne
+    >>> import numpy as np
+    >>> from gaitkit.studies import Cohort
+    >>> from gaitkit.studies.imagery import evaluate
+    >>> noise = 1e-5 * np.random.default_rng(0).normal(size=(2, 8000))
+    >>> raw = mne.io.RawArray(noise, mne.create_info(["C3", "Cz"], 200, "eeg"), verbose=False)
+    >>> trial = {"eeg": raw, "markers": {"R": [15], "I": [25]}}
+    >>> events, settings = {"rest": "R", "imagery": "I"}, {"electrodes": "Cz"}
+    >>> subject = Cohort.from_raws({"S1": trial}, "imagery", events, settings).load()
+    >>> sorted(set(evaluate(subject).results.metric))
+    ['delta_p_pct', 'frequency_hz', 'peak_after_cue_s']
+    """
     rows, number = [], 0
     for trial in tracked(subject._used, f"Trials of {subject.id}"):
         who = (*subject.result_keys(trial.session), "offline")
@@ -74,7 +112,39 @@ def evaluate(subject: Subject) -> Evaluation:
 
 
 def instantaneous_power(trial: Trial, method: str, *, smoothed: bool = False) -> Array:
-    """Equation 6 for a mode or band, in µV², (electrodes, times); or its moving mean."""
+    """The squared amplitude of a mode or band at each sample (Ortiz et al. 2020, equation 6).
+
+    Parameters
+    ----------
+    trial : Trial
+        One of a subject's `trials`.
+    method : str
+        A name from `Trial.components`, such as "imf3" or "filter[8,15]".
+    smoothed : bool, default False
+        Whether to take the moving mean over the setting `smoothing_s`.
+
+    Returns
+    -------
+    ndarray, shape (electrodes, times)
+        The power in µV², at the rate `resample_hz`.
+
+    Examples
+    --------
+    Its mean is twice the variance of the band:
+
+    >>> import mne
+    >>> import numpy as np
+    >>> from gaitkit.studies import Cohort
+    >>> from gaitkit.studies.imagery import instantaneous_power
+    >>> noise = 1e-5 * np.random.default_rng(0).normal(size=(2, 8000))
+    >>> raw = mne.io.RawArray(noise, mne.create_info(["C3", "Cz"], 200, "eeg"), verbose=False)
+    >>> trial = {"eeg": raw, "markers": {"R": [15], "I": [25]}}
+    >>> events, settings = {"rest": "R", "imagery": "I"}, {"electrodes": "Cz"}
+    >>> subject = Cohort.from_raws({"S1": trial}, "imagery", events, settings).load()
+    >>> band = subject.trials[0].components()["filter[8,15]"]
+    >>> print((instantaneous_power(subject.trials[0], "filter[8,15]").mean() / band.var()).round(1))
+    2.0
+    """
     components, settings = trial.components(), trial.settings
     require_choice(method, list(components), "mode or band")
     power = transforms.instantaneous(components[method], settings.resample_hz).amplitude ** 2

@@ -15,13 +15,35 @@ PHASES = ("rest", "imagery", "count")
 
 @dataclass(frozen=True)
 class Block:
-    """One repetition of the task, which the paper calls a trial. Times are in seconds."""
+    """One repetition of the task, which the paper calls a trial.
+
+    Times are in seconds from the start of the recording.
+
+    Parameters
+    ----------
+    cue : float
+        When the imagery was asked for.
+    move : float or None
+        When the exoskeleton began to move, if that is marked.
+    intention : gaitkit.evaluation.Span
+        Where the peak of power is sought.
+    rest, imagery : gaitkit.evaluation.Span
+        The steady part of each task.
+    count : gaitkit.evaluation.Span or None
+        The steady part of the counting task, if there is one.
+
+    Examples
+    --------
+    >>> from gaitkit.evaluation import Span
+    >>> from gaitkit.studies.imagery import Block
+    >>> block = Block(25, None, Span(25, 30), rest=Span(16, 25), imagery=Span(26, 45), count=None)
+    >>> {task: span.duration for task, span in block.steady.items()}
+    {'rest': 9, 'imagery': 19}
+    """
 
     cue: float
     move: float | None
-    """When the exoskeleton began to move, if that is marked."""
     intention: Span
-    """Where the power peak is sought."""
     rest: Span
     imagery: Span
     count: Span | None

@@ -12,23 +12,83 @@ from gaitkit.studies.imagery._subject import Trial
 
 
 class BorderEffects(NamedTuple):
-    """How far the modes of epochs are from the same stretch of the whole trial's modes."""
+    """How far the modes of single epochs are from those of the whole trial.
+
+    `border_effects` returns it.
+
+    Parameters
+    ----------
+    times : ndarray, shape (times,)
+        Seconds from the start of the epoch.
+    error : ndarray, shape (modes, times)
+        The median distance over epochs and electrodes, as a share of the mode's RMS in the whole
+        trial.
+    seconds_an_epoch : float
+        How long the computer took to decompose one epoch of all the electrodes.
+    """
 
     times: Array
-    """Seconds into the epoch."""
     error: Array
-    """The median distance over epochs and electrodes, as a share of the mode's RMS in the whole
-    trial. Shape (modes, times)."""
     seconds_an_epoch: float
-    """The time that this machine took to decompose one epoch of all the electrodes."""
 
     def spoiled(self, tolerance: float = 0.2) -> Array:
-        """The share of an epoch in which each mode's error is above `tolerance`."""
+        """The share of an epoch in which each mode's error is above `tolerance`.
+
+        Parameters
+        ----------
+        tolerance : float, default 0.2
+            The largest error that is accepted, as a share of the mode's RMS.
+
+        Returns
+        -------
+        ndarray, shape (modes,)
+            From 0 to 1.
+
+        Examples
+        --------
+        >>> import numpy as np
+        >>> from gaitkit.studies.imagery import BorderEffects
+        >>> effects = BorderEffects(np.arange(4) / 4, np.array([[0.9, 0.1, 0.1, 0.9]]), 0.01)
+        >>> effects.spoiled().tolist()
+        [0.5]
+        """
         return np.mean(self.error > tolerance, axis=-1)
 
 
 def border_effects(trial: Trial, epoch_s: float = 1.0, step_s: float = 0.5) -> BorderEffects:
-    """Decompose each epoch past the warm-up by itself, and compare it with the whole trial."""
+    """Decompose each epoch after the warm-up by itself, and compare it with the whole trial.
+
+    Parameters
+    ----------
+    trial : Trial
+        One of a subject's `trials`.
+    epoch_s : float, default 1.0
+        The length of an epoch, in seconds.
+    step_s : float, default 0.5
+        The seconds from the beginning of one epoch to the next.
+
+    Returns
+    -------
+    BorderEffects
+        The error of each mode at each sample of an epoch.
+
+    Examples
+    --------
+    The first mode's error is larger at the edge of an epoch than in its middle:
+
+    >>> import mne
+    >>> import numpy as np
+    >>> from gaitkit.studies import Cohort
+    >>> from gaitkit.studies.imagery import border_effects
+    >>> noise = 1e-5 * np.random.default_rng(0).normal(size=(2, 8000))
+    >>> raw = mne.io.RawArray(noise, mne.create_info(["C3", "Cz"], 200, "eeg"), verbose=False)
+    >>> trial = {"eeg": raw, "markers": {"R": [15], "I": [25]}}
+    >>> events, settings = {"rest": "R", "imagery": "I"}, {"electrodes": "Cz"}
+    >>> subject = Cohort.from_raws({"S1": trial}, "imagery", events, settings).load()
+    >>> error = border_effects(subject.trials[0]).error
+    >>> print(error.shape, error[0, 0] > error[0, 100])
+    (5, 200) True
+    """
     settings, rate = trial.settings, trial.settings.resample_hz
     span = Span(max(settings.warmup_s, settings.border_s), trial.duration - settings.border_s)
     if not (step_s > 0 and 10 / rate <= epoch_s <= span.duration):

@@ -27,7 +27,37 @@ _FLAT_S = 1.0
 
 @dataclass(frozen=True, eq=False)
 class Trial(BaseTrial):
-    """One recording. Signals are in microvolts at `settings.resample_hz`, (electrodes, times)."""
+    """One recording of a `Subject`.
+
+    Its signals are in microvolts, shape (electrodes, times), at the rate `resample_hz` of the
+    settings.
+
+    Parameters
+    ----------
+    file : pathlib.Path
+        The recording's file, or a name for a recording that is in memory.
+    raw : mne.io.Raw
+        The signal in volts, with standard names for its electrodes.
+    onsets : dict of str to ndarray
+        The times of each kind of event, in seconds from the first sample.
+    session : str
+        The session, or day, in which it was recorded.
+    settings : Settings
+        The study's settings.
+
+    Examples
+    --------
+    >>> import mne
+    >>> import numpy as np
+    >>> from gaitkit.studies import Cohort
+    >>> noise = 1e-5 * np.random.default_rng(0).normal(size=(2, 8000))
+    >>> raw = mne.io.RawArray(noise, mne.create_info(["C3", "Cz"], 200, "eeg"), verbose=False)
+    >>> trial = {"eeg": raw, "markers": {"R": [15], "I": [25]}}
+    >>> events, settings = {"rest": "R", "imagery": "I"}, {"electrodes": "Cz"}
+    >>> subject = Cohort.from_raws({"S1": trial}, "imagery", events, settings).load()
+    >>> subject.trials[0].modes.imfs.shape
+    (1, 5, 8000)
+    """
 
     session: str
     _lengths: dict[float, float]
@@ -50,7 +80,18 @@ class Trial(BaseTrial):
         return np.arange(self.signal.shape[-1]) / self.settings.resample_hz
 
     def samples(self, span: Span) -> slice:
-        """Where a span is on the last axis."""
+        """Where a span is on the last axis of this trial's signals.
+
+        Parameters
+        ----------
+        span : gaitkit.evaluation.Span
+            In seconds from the start of the trial.
+
+        Returns
+        -------
+        slice
+            The samples, at the rate `resample_hz`.
+        """
         return slice(*(round(edge * self.settings.resample_hz) for edge in span))
 
     @cached_property
@@ -62,7 +103,28 @@ class Trial(BaseTrial):
         return np.array([self._highpassed(pair[0] - pair[1:].sum(axis=0)) for pair in read])
 
     def stages(self) -> dict[str, Array]:
-        """The chosen electrodes after resampling, and after each further step that applies."""
+        """The chosen electrodes after resampling, and after each further step that applies.
+
+        Returns
+        -------
+        dict of str to ndarray
+            For each stage, in order: microvolts, shape (electrodes, times).
+
+        Examples
+        --------
+        Without EOG there is no ocular filter:
+
+        >>> import mne
+        >>> import numpy as np
+        >>> from gaitkit.studies import Cohort
+        >>> noise = 1e-5 * np.random.default_rng(0).normal(size=(2, 8000))
+        >>> raw = mne.io.RawArray(noise, mne.create_info(["C3", "Cz"], 200, "eeg"), verbose=False)
+        >>> trial = {"eeg": raw, "markers": {"R": [15], "I": [25]}}
+        >>> events, settings = {"rest": "R", "imagery": "I"}, {"electrodes": "Cz"}
+        >>> subject = Cohort.from_raws({"S1": trial}, "imagery", events, settings).load()
+        >>> list(subject.trials[0].stages())
+        ['resampled', 'notch']
+        """
         settings, rate, eog = self.settings, self.settings.resample_hz, self.eog
         with error_context(self.file):
             require_electrodes(self.raw, settings.electrodes)
@@ -93,7 +155,13 @@ class Trial(BaseTrial):
         return self.settings.decompose(self.signal)
 
     def components(self) -> dict[str, Array]:
-        """Each mode and each Butterworth band, under its name in the results."""
+        """Each mode and each Butterworth band, under its name in the results.
+
+        Returns
+        -------
+        dict of str to ndarray
+            For names such as "imf1" and "filter[8,15]": microvolts, shape (electrodes, times).
+        """
         settings = self.settings
         found = {mode_method(i + 1): self.modes.imfs[:, i] for i in range(settings.n_modes)}
         for band in settings._every_band:
@@ -116,7 +184,35 @@ class Trial(BaseTrial):
 
 @dataclass(frozen=True, eq=False)
 class Subject(BaseSubject):
-    """One person's trials, from `Cohort.load`."""
+    """One person's trials, from `gaitkit.studies.Cohort.load`.
+
+    Parameters
+    ----------
+    id, group, dataset : str
+        The names of the person, their group and their dataset.
+    kind : {"measured", "simulated"}
+        The label on every table and figure.
+    trials : tuple of Trial
+        The recordings, in the order in which they were made.
+    study : str, optional
+        The name of the study that loaded it.
+
+    Examples
+    --------
+    The first second after each cue, and the last of the recording, are not analysed:
+
+    >>> import mne
+    >>> import numpy as np
+    >>> from gaitkit.studies import Cohort
+    >>> noise = 1e-5 * np.random.default_rng(0).normal(size=(2, 8000))
+    >>> raw = mne.io.RawArray(noise, mne.create_info(["C3", "Cz"], 200, "eeg"), verbose=False)
+    >>> trial = {"eeg": raw, "markers": {"R": [15], "I": [25]}}
+    >>> events, settings = {"rest": "R", "imagery": "I"}, {"electrodes": "Cz"}
+    >>> subject = Cohort.from_raws({"S1": trial}, "imagery", events, settings).load()
+    >>> trial, block = subject.blocks[0]
+    >>> print(*block.rest, *block.imagery)
+    16.0 25.0 26.0 39.0
+    """
 
     trials: tuple[Trial, ...]
     _reading_notes: tuple[str, ...]
@@ -152,9 +248,33 @@ class Subject(BaseSubject):
         return list(dict.fromkeys(notes + protocol_notes(self)))
 
     def event_window(self, event: str) -> tuple[float, float]:
+        """The default of `to_epochs`: for a task, from its cue to the end of its shortest block.
+
+        Parameters
+        ----------
+        event : str
+            One of the study's events.
+
+        Returns
+        -------
+        begin, end : float
+            In seconds from the event.
+        """
         spans = [span for trial in self.trials for task, span in trial.phases if task == event]
         return block_window(spans, self.trials[0].sfreq) or super().event_window(event)
 
     def with_settings(self, **changes: object) -> Self:
+        """The same recordings under other settings. No file is read again.
+
+        Parameters
+        ----------
+        **changes
+            The settings to change, by name.
+
+        Returns
+        -------
+        Subject
+            A new subject. This one is not changed.
+        """
         settings = self.settings.with_changes(**changes)
         return replace(self, trials=tuple(replace(t, settings=settings) for t in self.trials))

@@ -17,7 +17,18 @@ _CELL = ["subject", "method"]
 
 @dataclass(frozen=True, eq=False)
 class Summary:
-    """One cohort's tables. Those that need single trials are empty for the paper's means."""
+    """One cohort's results in the form of the paper's tables. `summarise` returns it.
+
+    ΔP is the change of power from rest, in percent. Tables that need single trials are empty for
+    the published means.
+
+    Examples
+    --------
+    >>> from gaitkit.published import ortiz2020_results
+    >>> from gaitkit.studies.imagery import summarise
+    >>> print(summarise(ortiz2020_results()).by_electrode.loc[("FC1", "S1"), "imf1"])
+    41.6
+    """
 
     _rows: pd.DataFrame
 
@@ -33,7 +44,25 @@ class Summary:
         return _over_electrodes(self._power)
 
     def at(self, electrode: str | None = None) -> pd.DataFrame:
-        """Table 2: the `mean` and `sd` of ΔP over the trials, at one electrode; by default Cz."""
+        """The change of power at one electrode, in the form of the paper's Table 2.
+
+        Parameters
+        ----------
+        electrode : str, optional
+            One of the electrodes that are analysed. By default Cz, or else the first.
+
+        Returns
+        -------
+        pandas.DataFrame
+            Rows (subject, method), with the `mean` and `sd` over the trials, in percent.
+
+        Examples
+        --------
+        >>> from gaitkit.published import ortiz2020_results
+        >>> from gaitkit.studies.imagery import summarise
+        >>> print(summarise(ortiz2020_results()).at("FC1").loc[("S1", "imf1"), "mean"])
+        41.6
+        """
         rows = self._power[self._power.electrode == self.electrode(electrode)]
         return rows.groupby(_CELL, sort=False).value.agg(mean="mean", sd="std")
 
@@ -161,7 +190,28 @@ class Summary:
 
 
 def summarise(electrodes: pd.DataFrame) -> Summary:
-    """Summarise one dataset's `electrodes.csv`, whether published, simulated or measured."""
+    """Summarise one dataset's results in the form of the paper's Tables 1 to 4 and its tests.
+
+    Parameters
+    ----------
+    electrodes : pandas.DataFrame
+        One dataset's rows of ``electrodes.csv``, or the `electrodes` of an `Evaluation`: published,
+        simulated or measured.
+
+    Returns
+    -------
+    Summary
+        The tables and the tests. Each is computed when it is asked for.
+
+    Examples
+    --------
+    The paper's Table 1 gives 43.5 ± 3.4% for the first mode of S1:
+
+    >>> from gaitkit.published import ortiz2020_results
+    >>> from gaitkit.studies.imagery import summarise
+    >>> summarise(ortiz2020_results()).average.loc[("S1", "imf1")].round(1).to_dict()
+    {'mean': 43.5, 'sd': 3.4}
+    """
     if "electrode" not in electrodes or electrodes.dataset.nunique() != 1:
         raise InputError(
             "Pass one dataset's rows for each electrode, an Evaluation's `electrodes`."

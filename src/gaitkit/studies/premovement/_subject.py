@@ -38,7 +38,39 @@ def scenarios_for(method: AnyMethod, settings: Settings) -> list[str]:
 
 @dataclass(frozen=True, eq=False)
 class Subject(BaseSubject):
-    """One person's runs, from `Cohort.load`. Signals are microvolts, (electrodes, times)."""
+    """One person's runs, from `gaitkit.studies.Cohort.load`.
+
+    Filtering and cleaning are done when they are first needed, and then kept. Signals are in
+    microvolts, shape (electrodes, times).
+
+    Parameters
+    ----------
+    id, group, dataset : str
+        The names of the person, their group and their dataset.
+    kind : {"measured", "simulated"}
+        The label on every table and figure.
+    trials : tuple of Trial
+        The recordings, in the order in which they were made.
+    settings : Settings
+        The study's settings.
+    study : str, optional
+        The name of the study that loaded it.
+
+    Examples
+    --------
+    With starts only, each rest point is midway between two starts:
+
+    >>> import mne
+    >>> import numpy as np
+    >>> from gaitkit.studies import Cohort
+    >>> noise = 1e-5 * np.random.default_rng(0).normal(size=(2, 17500))
+    >>> raw = mne.io.RawArray(noise, mne.create_info(["C3", "Cz"], 250, "eeg"), verbose=False)
+    >>> trial = {"eeg": raw, "markers": {"go": [10, 20, 30, 40, 50, 60]}}
+    >>> settings = {"folds": 2, "min_correlation": None, "asr_cutoff": None, "ica": None}
+    >>> subject = Cohort.from_raws({"S1": trial}, "premovement", {"start": "go"}, settings).load()
+    >>> subject.points.idle_s.tolist()
+    [5.0, 15.0, 25.0, 35.0, 45.0, 55.0]
+    """
 
     trials: tuple[Trial, ...]
     settings: Settings
@@ -47,6 +79,18 @@ class Subject(BaseSubject):
     study: str = field(default=NAME, kw_only=True)
 
     def event_window(self, event: str) -> tuple[float, float]:
+        """The stretch that holds all of the setting `windows_s`, which is the default of `to_epochs`.
+
+        Parameters
+        ----------
+        event : str
+            The kind of event. Every kind has the same window.
+
+        Returns
+        -------
+        begin, end : float
+            In seconds from the event.
+        """
         return float(np.min(self.settings.windows_s)), float(np.max(self.settings.windows_s))
 
     def with_settings(self, **changes: object) -> Self:
@@ -127,7 +171,35 @@ class Subject(BaseSubject):
         return notes
 
     def filter_stages(self, number: int, scenario: str) -> dict[str, Array]:
-        """A trial, from 1, at the rate of the analysis and then after each filter that is on."""
+        """One trial at the rate of the analysis, and after each filter that is switched on.
+
+        Parameters
+        ----------
+        number : int
+            The trial, from 1.
+        scenario : {"offline", "causal"}
+            "offline" uses the paper's zero-phase filters, and "causal" uses filters that do not
+            look ahead.
+
+        Returns
+        -------
+        dict of str to ndarray
+            For each stage, in order: microvolts, shape (electrodes, times).
+
+        Examples
+        --------
+        >>> import mne
+        >>> import numpy as np
+        >>> from gaitkit.studies import Cohort
+        >>> noise = 1e-5 * np.random.default_rng(0).normal(size=(2, 17500))
+        >>> raw = mne.io.RawArray(noise, mne.create_info(["C3", "Cz"], 250, "eeg"), verbose=False)
+        >>> trial = {"eeg": raw, "markers": {"go": [10, 20, 30, 40, 50, 60]}}
+        >>> settings = {"folds": 2, "min_correlation": None, "asr_cutoff": None, "ica": None}
+        >>> cohort = Cohort.from_raws({"S1": trial}, "premovement", {"start": "go"}, settings)
+        >>> subject = cohort.load()
+        >>> list(subject.filter_stages(1, "causal"))
+        ['resampling', 'high-pass', 'notch']
+        """
         require_choice(scenario, get_args(Scenario), "scenario")
         trial, settings, sfreq = self.trials[number - 1], self.settings, self.sfreq
         filters: Any = _filters if scenario == "causal" else _zero_phase
@@ -142,7 +214,19 @@ class Subject(BaseSubject):
         return stages
 
     def filtered(self, scenario: str) -> list[Array]:
-        """Each trial after the last of `filter_stages`."""
+        """Each trial after the last of `filter_stages`.
+
+        Parameters
+        ----------
+        scenario : {"offline", "causal"}
+            "offline" uses the paper's zero-phase filters, and "causal" uses filters that do not
+            look ahead.
+
+        Returns
+        -------
+        list of ndarray
+            For each trial: microvolts, shape (electrodes, times).
+        """
         numbers = range(1, len(self.trials) + 1)
         return self._once(
             ("filtered", self._filtering(scenario)),
@@ -150,11 +234,44 @@ class Subject(BaseSubject):
         )
 
     def cleaner(self, part: Part = "whole") -> Cleaner:
-        """The cleaning learnt from the "whole" recording, or causally from one half of it."""
+        """The cleaning that was learnt from the whole recording, or from one half of it.
+
+        Parameters
+        ----------
+        part : {"whole", "first_half", "second_half"}, default "whole"
+            "whole" is the paper's way. A half is filtered causally, and serves to test the other
+            half.
+
+        Returns
+        -------
+        gaitkit.preprocessing.Cleaner
+            The fitted cleaner.
+
+        Examples
+        --------
+        >>> import mne
+        >>> import numpy as np
+        >>> from gaitkit.studies import Cohort
+        >>> noise = 1e-5 * np.random.default_rng(0).normal(size=(2, 17500))
+        >>> raw = mne.io.RawArray(noise, mne.create_info(["C3", "Cz"], 250, "eeg"), verbose=False)
+        >>> trial = {"eeg": raw, "markers": {"go": [10, 20, 30, 40, 50, 60]}}
+        >>> settings = {"folds": 2, "min_correlation": None, "asr_cutoff": None, "ica": None}
+        >>> cohort = Cohort.from_raws({"S1": trial}, "premovement", {"start": "go"}, settings)
+        >>> subject = cohort.load()
+        >>> subject.cleaner().kept_
+        ['C3', 'Cz']
+        """
         return self._cleaning(part)[1]
 
     def cleaned(self) -> list[Array]:
-        """Each trial, cleaned in the paper's way."""
+        """Each trial, cleaned in the paper's way.
+
+        Returns
+        -------
+        list of ndarray
+            For each trial: microvolts, shape (electrodes, times). The rows are the electrodes that
+            the cleaner keeps.
+        """
         key, cleaner = self._cleaning("whole")
         return self._once(
             ("cleaned", key), lambda: [cleaner.transform(x) for x in self.filtered("offline")]
@@ -169,7 +286,34 @@ class Subject(BaseSubject):
         return list({self.part_for(s, f): None for s in scenarios for f in (settings.folds, 1)})
 
     def part_for(self, scenario: str, fold: int) -> Part:
-        """Which cleaner serves a test fold. A causal one has not seen that fold."""
+        """Which `cleaner` serves a test fold. A causal one has not seen that fold.
+
+        Parameters
+        ----------
+        scenario : {"offline", "causal"}
+            Offline, every fold is served by "whole".
+        fold : int
+            The fold that is tested, from 1.
+
+        Returns
+        -------
+        {"whole", "first_half", "second_half"}
+            The part from which that cleaner learns.
+
+        Examples
+        --------
+        >>> import mne
+        >>> import numpy as np
+        >>> from gaitkit.studies import Cohort
+        >>> noise = 1e-5 * np.random.default_rng(0).normal(size=(2, 17500))
+        >>> raw = mne.io.RawArray(noise, mne.create_info(["C3", "Cz"], 250, "eeg"), verbose=False)
+        >>> trial = {"eeg": raw, "markers": {"go": [10, 20, 30, 40, 50, 60]}}
+        >>> settings = {"folds": 2, "min_correlation": None, "asr_cutoff": None, "ica": None}
+        >>> cohort = Cohort.from_raws({"S1": trial}, "premovement", {"start": "go"}, settings)
+        >>> subject = cohort.load()
+        >>> subject.part_for("offline", 1), subject.part_for("causal", 1)
+        ('whole', 'second_half')
+        """
         if scenario == "offline":
             return "whole"
         return "second_half" if fold <= self.settings.folds // 2 else "first_half"

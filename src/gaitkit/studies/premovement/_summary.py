@@ -15,26 +15,66 @@ _SAME = 1e-12  # scores that differ by less are equal but for rounding
 
 @dataclass(frozen=True)
 class Summary:
-    """One scenario of one cohort."""
+    """One scenario of one cohort, in the form of the paper's tables. `summarise` returns it.
+
+    Parameters
+    ----------
+    scenario : str
+        The scenario that is summarised.
+    by_subject : pandas.DataFrame
+        Tables 3 and 4: rows (event, metric, subject), and a column for each window. Rates are from
+        0 to 1.
+    by_window : pandas.DataFrame
+        Tables 5 and 6: rows (event, window), columns (metric, then mean, sd or n).
+    by_group : pandas.DataFrame
+        The accuracy: the same rows, columns (group, then mean, sd or n).
+    tests : pandas.DataFrame
+        Table 7: whether a window that includes movement is more accurate than one that does not.
+        Rows are (event, with movement, without). `t` and `p` are the paper's one-sided two-sample
+        test. `p_holm` corrects it within an event, and `p_paired_holm` does so for the paired test.
+        It is empty for one subject.
+
+    Examples
+    --------
+    >>> from gaitkit.published import hasan2020_results
+    >>> from gaitkit.studies.premovement import summarise
+    >>> summary = summarise(hasan2020_results(), "offline")
+    >>> print(summary.by_subject.loc[("start", "accuracy", "S1"), "hjorth[-1,1]"].round(4))
+    0.8063
+    """
 
     scenario: str
     by_subject: pd.DataFrame
-    """Tables 3 and 4: rows (event, metric, subject), a column a window."""
     by_window: pd.DataFrame
-    """Tables 5 and 6: rows (event, window), columns (metric, then mean, sd or n)."""
     by_group: pd.DataFrame
-    """Accuracy: the same rows, columns (group, then mean, sd or n)."""
     tests: pd.DataFrame
-    """Table 7: is a window that includes movement more accurate than one that does not?
-
-    Rows are (event, with movement, without). `t` and `p` are the paper's one-sided two-sample
-    test; `p_holm` corrects it within an event, and `p_paired_holm` does so for the paired test.
-    Empty for one subject.
-    """
 
 
 def summarise(results: pd.DataFrame, scenario: str) -> Summary:
-    """Summarise one dataset's rows of `results.csv`, whether published, simulated or measured."""
+    """Summarise one dataset's results in the form of the paper's Tables 3 to 7.
+
+    Parameters
+    ----------
+    results : pandas.DataFrame
+        One dataset's rows of ``results.csv``: published, simulated or measured.
+    scenario : {"offline", "causal"}
+        The scenario to summarise.
+
+    Returns
+    -------
+    Summary
+        The tables and the tests.
+
+    Examples
+    --------
+    The paper's Table 5 gives an accuracy of 76.69% for starts in the window from -1 to 1 s:
+
+    >>> from gaitkit.published import hasan2020_results
+    >>> from gaitkit.studies.premovement import summarise
+    >>> means = summarise(hasan2020_results(), "offline").by_window
+    >>> print(means.loc[("start", "hjorth[-1,1]"), ("accuracy", "mean")].round(4))
+    0.7669
+    """
     rows = one_scenario(results, scenario)
     rows = rows[rows.metric != "balanced_accuracy"]  # the classes are equal, so it is the accuracy
     accuracy = rows[rows.metric == "accuracy"]

@@ -13,14 +13,40 @@ from gaitkit.studies.premovement._settings import Settings
 
 @dataclass(frozen=True, eq=False)
 class Trial(BaseTrial):
-    """One run, as read. Its `onsets` are from markers, else insoles, else EMG."""
+    """One run of a `Subject`. Its events are from markers, or else insoles, or else EMG.
+
+    Parameters
+    ----------
+    file : pathlib.Path
+        The recording's file, or a name for a recording that is in memory.
+    raw : mne.io.Raw
+        The signal in volts, with standard names for its electrodes.
+    onsets : dict of str to ndarray
+        The times of each kind of event, in seconds from the first sample.
+    sensors : dict of str to (gaitkit.motion.Activity, gaitkit.motion.Walks)
+        What the "insole" and the "emg" saw, if they were used.
+    session : str, default "1"
+        The session, or day, in which it was recorded.
+    """
 
     sensors: dict[str, tuple[Activity, Walks]]
-    """What the "insole" and the "emg" saw, as far as they were used."""
     session: str = "1"
 
     def agreement(self, tolerance_s: float) -> pd.DataFrame:
-        """A row for each `event` that either saw: `insole_s` and `emg_s`, NaN where one did not."""
+        """Pair the events that the insoles saw with those that the EMG saw.
+
+        Parameters
+        ----------
+        tolerance_s : float
+            The largest difference, in seconds, between two times that are paired.
+
+        Returns
+        -------
+        pandas.DataFrame
+            A row for each `event` that either saw, with its times `insole_s` and `emg_s` in
+            seconds, and NaN where one did not see it. It is empty unless the trial has both
+            sensors.
+        """
         rows = []
         if len(self.sensors) == 2:
             insole, emg = self.sensors["insole"][1], self.sensors["emg"][1]
@@ -32,9 +58,33 @@ class Trial(BaseTrial):
         return table.astype({"insole_s": float, "emg_s": float})
 
     def usable_events(self, settings: Settings) -> list[tuple[str, float, float]]:
-        """The kind, time and rest or walk point of each event that has room for every window.
+        """The events that have room for every window, each with its rest or walk point.
 
         The point is midway from the event before, of either kind, or from the sensor's start.
+
+        Parameters
+        ----------
+        settings : Settings
+            They give the windows and the kinds of event, and say whether the EMG must confirm each.
+
+        Returns
+        -------
+        list of (str, float, float)
+            The kind of each event, its time and the time of its point, in seconds.
+
+        Examples
+        --------
+        >>> import mne
+        >>> import numpy as np
+        >>> from gaitkit.studies import Cohort
+        >>> noise = 1e-5 * np.random.default_rng(0).normal(size=(2, 17500))
+        >>> raw = mne.io.RawArray(noise, mne.create_info(["C3", "Cz"], 250, "eeg"), verbose=False)
+        >>> trial = {"eeg": raw, "markers": {"go": [10, 20, 30, 40, 50, 60]}}
+        >>> settings = {"folds": 2, "min_correlation": None, "asr_cutoff": None, "ica": None}
+        >>> cohort = Cohort.from_raws({"S1": trial}, "premovement", {"start": "go"}, settings)
+        >>> subject = cohort.load()
+        >>> subject.trials[0].usable_events(subject.settings)[:2]
+        [('start', 10.0, 5.0), ('start', 20.0, 15.0)]
         """
         events = sorted((float(t), event) for event, times in self.onsets.items() for t in times)
         begins, ends = np.transpose(settings.windows_s)

@@ -25,21 +25,61 @@ _MOST_WHOLE = 20  # electrodes: a covariance grows as their square
 
 
 class LabelledFeatures(NamedTuple):
-    """`values` (windows, features); a row of `windows` for each; a row of `names` a feature."""
+    """Features with their true classes and their names, as `labelled_features` returns them.
+
+    Parameters
+    ----------
+    values : ndarray, shape (windows, features)
+        Activity in µV², mobility in hertz, and complexity.
+    windows : pandas.DataFrame
+        A row for each window: each of the subject's `points` twice, first idle and then `active`.
+    names : pandas.DataFrame
+        A row for each feature: its `electrode`, `band` and `parameter`, and `end_s`, the end of its
+        sub-window in seconds from the event.
+    """
 
     values: Array
     windows: pd.DataFrame
-    """The subject's `points`, each twice: idle and then `active`."""
     names: pd.DataFrame
-    """Each feature's `electrode`, `band`, `parameter`, and its sub-window's `end_s`."""
 
 
 def labelled_features(
     subject: Subject, event: str, window: Window, part: Part = "whole"
 ) -> LabelledFeatures:
-    """The features of every window for one kind of event, for scikit-learn.
+    """The Hjorth features of every window of one kind of event, for scikit-learn.
 
-    `part` chooses the cleaning: "whole" is the paper's, and either half is causal.
+    Parameters
+    ----------
+    subject : Subject
+        One person's recordings, from `gaitkit.studies.Cohort.load`.
+    event : {"start", "stop"}
+        One of the subject's kinds of event.
+    window : (float, float)
+        Its beginning and end, in seconds from the event or from the rest or walk point.
+    part : {"whole", "first_half", "second_half"}, default "whole"
+        The part of the recording from which the cleaning is learnt. "whole" is the paper's way.
+        With a half, no sample after a window's end is filtered into it.
+
+    Returns
+    -------
+    LabelledFeatures
+        `values` of shape (windows, features), and tables that describe the rows and the columns.
+
+    Examples
+    --------
+    Six starts give 12 windows, and each of two electrodes gives the paper's 66 features:
+
+    >>> import mne
+    >>> import numpy as np
+    >>> from gaitkit.studies import Cohort
+    >>> from gaitkit.studies.premovement import labelled_features
+    >>> noise = 1e-5 * np.random.default_rng(0).normal(size=(2, 17500))
+    >>> raw = mne.io.RawArray(noise, mne.create_info(["C3", "Cz"], 250, "eeg"), verbose=False)
+    >>> trial = {"eeg": raw, "markers": {"go": [10, 20, 30, 40, 50, 60]}}
+    >>> settings = {"folds": 2, "min_correlation": None, "asr_cutoff": None, "ica": None}
+    >>> subject = Cohort.from_raws({"S1": trial}, "premovement", {"start": "go"}, settings).load()
+    >>> labelled_features(subject, "start", (-1, 0)).values.shape
+    (12, 132)
     """
     if event not in subject.events:
         raise InputError(f"{subject.id} has no '{event}' events. {suggest(event, subject.events)}")

@@ -22,7 +22,19 @@ _FEWEST_TRAINING_EVENTS = 3
 
 
 class LabelledEpochs(NamedTuple):
-    """`data` in microvolts (epochs, electrodes, times); whether each is `active`; its `trial`."""
+    """Epochs with their true classes, as `labelled_epochs` returns them.
+
+    Parameters
+    ----------
+    data : ndarray, shape (epochs, electrodes, times)
+        The signal, in microvolts.
+    active : ndarray of bool, shape (epochs,)
+        True for an epoch of an active window, and False for one of an idle window.
+    trial : ndarray of int, shape (epochs,)
+        The trial of each epoch, from 1.
+    sfreq : float
+        The sampling rate in hertz.
+    """
 
     data: Array
     active: Array
@@ -31,7 +43,19 @@ class LabelledEpochs(NamedTuple):
 
 
 class Epoch(NamedTuple):
-    """One electrode's `samples` less their mean, where they are from, and their `kind`."""
+    """One epoch of one electrode, for figures, as `example_epoch` returns it.
+
+    Parameters
+    ----------
+    samples : ndarray, shape (times,)
+        The signal without its mean, in microvolts.
+    sfreq : float
+        The sampling rate in hertz.
+    label : str
+        Words that say where it is from, for a title.
+    kind : {"measured", "simulated"}
+        The label on every figure.
+    """
 
     samples: Array
     sfreq: float
@@ -42,7 +66,39 @@ class Epoch(NamedTuple):
 def example_epoch(
     subject: Subject, method: str, *, electrode: str | None = None, active: bool = True
 ) -> Epoch:
-    """The epoch in the middle of the first event's active or idle window, by default at Cz."""
+    """The epoch in the middle of the first event's active or idle window.
+
+    Parameters
+    ----------
+    subject : Subject
+        One person's recordings, from `gaitkit.studies.Cohort.load`.
+    method : str
+        The epoch is filtered as this method needs: "fft", "hht" or "stockwell".
+    electrode : str, optional
+        One of the electrodes that are analysed. By default Cz, or else the first.
+    active : bool, default True
+        True for the active window, and False for the offline idle window.
+
+    Returns
+    -------
+    Epoch
+        The samples in microvolts, and where they are from.
+
+    Examples
+    --------
+    >>> import mne
+    >>> import numpy as np
+    >>> from gaitkit.studies import Cohort
+    >>> from gaitkit.studies.transitions import example_epoch
+    >>> noise = 1e-5 * np.random.default_rng(0).normal(size=(2, 3, 7000))
+    >>> info = mne.create_info(["C3", "Cz", "C4"], 200, "eeg")
+    >>> raws = [mne.io.RawArray(each, info, verbose=False) for each in noise]
+    >>> trials = {"S1": [{"eeg": raw, "markers": {"go": [10, 20, 30]}} for raw in raws]}
+    >>> settings = {"electrodes": ["C3", "Cz"]}
+    >>> subject = Cohort.from_raws(trials, "transitions", {"start": "go"}, settings).load()
+    >>> print(example_epoch(subject, "fft").label)
+    S1, Cz, -0.5 to +0.5 s from a start
+    """
     trial, event, epoch_s = subject.trials[0], subject.events[0], subject.settings.epoch_s
     windows = trial.windows(event)[0]
     begin = (sum(windows.active if active else windows.idle) - epoch_s) / 2
@@ -54,9 +110,42 @@ def example_epoch(
 
 
 def labelled_epochs(subject: Subject, event: str, method: str = "stockwell") -> LabelledEpochs:
-    """One kind of event's offline epochs, filtered as `method` wants them, for scikit-learn.
+    """The offline epochs of one kind of event, with their classes, for scikit-learn.
 
     Epochs overlap, so split them by `trial` and never at random.
+
+    Parameters
+    ----------
+    subject : Subject
+        One person's recordings, from `gaitkit.studies.Cohort.load`.
+    event : {"start", "stop"}
+        One of the subject's kinds of event.
+    method : str, default "stockwell"
+        The epochs are filtered as this method needs. See `Trial.signal`.
+
+    Returns
+    -------
+    LabelledEpochs
+        `data` of shape (epochs, electrodes, times) in microvolts, and whether each epoch is
+        `active`, its `trial`, and `sfreq`.
+
+    Examples
+    --------
+    Two trials have three starts each, and each start has 16 idle and 16 active epochs:
+
+    >>> import mne
+    >>> import numpy as np
+    >>> from gaitkit.studies import Cohort
+    >>> from gaitkit.studies.transitions import labelled_epochs
+    >>> noise = 1e-5 * np.random.default_rng(0).normal(size=(2, 3, 7000))
+    >>> info = mne.create_info(["C3", "Cz", "C4"], 200, "eeg")
+    >>> raws = [mne.io.RawArray(each, info, verbose=False) for each in noise]
+    >>> trials = {"S1": [{"eeg": raw, "markers": {"go": [10, 20, 30]}} for raw in raws]}
+    >>> settings = {"electrodes": ["C3", "Cz"]}
+    >>> subject = Cohort.from_raws(trials, "transitions", {"start": "go"}, settings).load()
+    >>> epochs = labelled_epochs(subject, "start")
+    >>> print(epochs.data.shape, epochs.active.sum())
+    (192, 2, 200) 96
     """
     if len({trial.sfreq for trial in subject.trials}) > 1:
         raise InputError(f"{subject.id}: the trials' rates differ. Resample them to one.")

@@ -43,14 +43,45 @@ def signal_of(method: AnyMethod, settings: Settings) -> Signal:
 
 @dataclass(frozen=True, eq=False)
 class Trial(BaseTrial):
-    """One recording. Signals are in microvolts, shape (electrodes, times)."""
+    """One recording of a `Subject`. Its signals are in microvolts, shape (electrodes, times).
+
+    Parameters
+    ----------
+    file : pathlib.Path
+        The recording's file, or a name for a recording that is in memory.
+    raw : mne.io.Raw
+        The signal in volts, with standard names for its electrodes.
+    onsets : dict of str to ndarray
+        The times of each kind of event, in seconds from the first sample.
+    activity : gaitkit.motion.Activity or None
+        The mean angular speed of the IMUs, if the events were detected in it.
+    settings : Settings
+        The study's settings.
+    session : str, default "1"
+        The session, or day, in which it was recorded.
+    shared_cap : sequence of str, default ()
+        The electrodes that are good in all of the subject's trials.
+
+    Examples
+    --------
+    >>> import mne
+    >>> import numpy as np
+    >>> from gaitkit.studies import Cohort
+    >>> noise = 1e-5 * np.random.default_rng(0).normal(size=(2, 3, 7000))
+    >>> info = mne.create_info(["C3", "Cz", "C4"], 200, "eeg")
+    >>> raws = [mne.io.RawArray(each, info, verbose=False) for each in noise]
+    >>> trials = {"S1": [{"eeg": raw, "markers": {"go": [10, 20, 30]}} for raw in raws]}
+    >>> settings = {"electrodes": ["C3", "Cz"]}
+    >>> subject = Cohort.from_raws(trials, "transitions", {"start": "go"}, settings).load()
+    >>> trial = subject.trials[0]
+    >>> print(trial.duration, trial.cap, trial.onsets["start"])
+    35.0 ['C3', 'Cz', 'C4'] [10. 20. 30.]
+    """
 
     activity: Activity | None
-    """The IMUs' mean angular speed, if the events were detected in it."""
     settings: Settings
     session: str = "1"
     shared_cap: Sequence[str] = ()
-    """The electrodes that are good in all of the subject's trials."""
 
     @property
     def cap(self) -> list[str]:
@@ -58,7 +89,35 @@ class Trial(BaseTrial):
         return good_electrodes(self.raw)
 
     def windows(self, event: str, scenario: str = "offline") -> list[Windows]:
-        """The windows of each event of one kind that has room for them."""
+        """The idle and active windows of each event of one kind that has room for them.
+
+        Parameters
+        ----------
+        event : {"start", "stop"}
+            The kind of event.
+        scenario : {"offline", "pseudo_online"}, default "offline"
+            Offline, an idle window lasts `idle_s`. Pseudo-online, it is all the rest or walk before
+            the event.
+
+        Returns
+        -------
+        list of gaitkit.evaluation.Windows
+            In seconds from the start of the trial.
+
+        Examples
+        --------
+        >>> import mne
+        >>> import numpy as np
+        >>> from gaitkit.studies import Cohort
+        >>> noise = 1e-5 * np.random.default_rng(0).normal(size=(2, 3, 7000))
+        >>> info = mne.create_info(["C3", "Cz", "C4"], 200, "eeg")
+        >>> raws = [mne.io.RawArray(each, info, verbose=False) for each in noise]
+        >>> trials = {"S1": [{"eeg": raw, "markers": {"go": [10, 20, 30]}} for raw in raws]}
+        >>> settings = {"electrodes": ["C3", "Cz"]}
+        >>> subject = Cohort.from_raws(trials, "transitions", {"start": "go"}, settings).load()
+        >>> subject.trials[0].windows("start")[0]
+        Windows(onset=10.0, idle=Span(begin=3.5, end=7.5), active=Span(begin=8.0, end=12.0))
+        """
         require_choice(scenario, get_args(Scenario), "scenario")
         settings, bad = self.settings, bad_spans(self.raw)
         everything = [onset for onsets in self.onsets.values() for onset in onsets]
@@ -78,7 +137,27 @@ class Trial(BaseTrial):
         return [each._replace(idle=each.idle.last(idle_s)) for each in found if each]
 
     def stages(self) -> dict[str, Array]:
-        """The chosen electrodes as recorded, and after each filter that is switched on."""
+        """The chosen electrodes as recorded, and after each filter that is switched on.
+
+        Returns
+        -------
+        dict of str to ndarray
+            For each stage, in order: microvolts, shape (electrodes, times).
+
+        Examples
+        --------
+        >>> import mne
+        >>> import numpy as np
+        >>> from gaitkit.studies import Cohort
+        >>> noise = 1e-5 * np.random.default_rng(0).normal(size=(2, 3, 7000))
+        >>> info = mne.create_info(["C3", "Cz", "C4"], 200, "eeg")
+        >>> raws = [mne.io.RawArray(each, info, verbose=False) for each in noise]
+        >>> trials = {"S1": [{"eeg": raw, "markers": {"go": [10, 20, 30]}} for raw in raws]}
+        >>> settings = {"electrodes": ["C3", "Cz"]}
+        >>> subject = Cohort.from_raws(trials, "transitions", {"start": "go"}, settings).load()
+        >>> list(subject.trials[0].stages())
+        ['recorded', 'Laplacian']
+        """
         return self._stages(self.settings.electrodes)
 
     def signal(self, method: str | Method[SettingsT] = "stockwell") -> Array:
@@ -162,7 +241,33 @@ class Trial(BaseTrial):
 
 @dataclass(frozen=True, eq=False)
 class Subject(BaseSubject):
-    """One person's trials, from `Cohort.load`."""
+    """One person's trials, from `gaitkit.studies.Cohort.load`.
+
+    Parameters
+    ----------
+    id, group, dataset : str
+        The names of the person, their group and their dataset.
+    kind : {"measured", "simulated"}
+        The label on every table and figure.
+    trials : tuple of Trial
+        The recordings, in the order in which they were made.
+    study : str, optional
+        The name of the study that loaded it.
+
+    Examples
+    --------
+    >>> import mne
+    >>> import numpy as np
+    >>> from gaitkit.studies import Cohort
+    >>> noise = 1e-5 * np.random.default_rng(0).normal(size=(2, 3, 7000))
+    >>> info = mne.create_info(["C3", "Cz", "C4"], 200, "eeg")
+    >>> raws = [mne.io.RawArray(each, info, verbose=False) for each in noise]
+    >>> trials = {"S1": [{"eeg": raw, "markers": {"go": [10, 20, 30]}} for raw in raws]}
+    >>> settings = {"electrodes": ["C3", "Cz"]}
+    >>> subject = Cohort.from_raws(trials, "transitions", {"start": "go"}, settings).load()
+    >>> subject.id, len(subject.trials), subject.events
+    ('S1', 2, ['start'])
+    """
 
     trials: tuple[Trial, ...]
     _reading_notes: tuple[str, ...]
@@ -192,8 +297,46 @@ class Subject(BaseSubject):
         return notes
 
     def event_window(self, event: str) -> tuple[float, float]:
+        """The active window, which is the default of `to_epochs`.
+
+        Parameters
+        ----------
+        event : str
+            The kind of event. Every kind has the same window.
+
+        Returns
+        -------
+        begin, end : float
+            The setting `active_s`, in seconds from the event.
+        """
         return self.settings.active_s
 
     def with_settings(self, **changes: object) -> Self:
+        """The same recordings under other settings. No file is read again.
+
+        Parameters
+        ----------
+        **changes
+            The settings to change, by name.
+
+        Returns
+        -------
+        Subject
+            A new subject. This one is not changed.
+
+        Examples
+        --------
+        >>> import mne
+        >>> import numpy as np
+        >>> from gaitkit.studies import Cohort
+        >>> noise = 1e-5 * np.random.default_rng(0).normal(size=(2, 3, 7000))
+        >>> info = mne.create_info(["C3", "Cz", "C4"], 200, "eeg")
+        >>> raws = [mne.io.RawArray(each, info, verbose=False) for each in noise]
+        >>> trials = {"S1": [{"eeg": raw, "markers": {"go": [10, 20, 30]}} for raw in raws]}
+        >>> settings = {"electrodes": ["C3", "Cz"]}
+        >>> subject = Cohort.from_raws(trials, "transitions", {"start": "go"}, settings).load()
+        >>> subject.with_settings(epoch_s=0.5).settings.epoch_s, subject.settings.epoch_s
+        (0.5, 1.0)
+        """
         settings = self.settings.with_changes(**changes)
         return replace(self, trials=tuple(replace(t, settings=settings) for t in self.trials))

@@ -15,38 +15,87 @@ _CELL = ["event", "method"]
 
 @dataclass(frozen=True)
 class Summary:
-    """One scenario of one cohort. The tests are of WD.
+    """One scenario of one cohort, in the form of the paper's tables. `summarise` returns it.
 
-    A test that the cohort is too small for gives an empty table, and `notes` says so.
+    The tests are of WD. A test for which the cohort is too small gives an empty table, and `notes`
+    says so. Rates are from 0 to 1.
+
+    Parameters
+    ----------
+    scenario : str
+        The scenario that is summarised.
+    by_subject : pandas.DataFrame
+        Tables 2 and 5: rows (subject, method), columns (event, metric). Outliers are kept.
+    by_method : pandas.DataFrame
+        Tables 3 and 6: a row for each method and for their average, columns (event, metric, mean or
+        sd).
+    by_group : pandas.DataFrame
+        Tables 4 and 7, of WD: the same rows, columns (group, event, mean or sd).
+    normality : pandas.DataFrame
+        Shapiro-Wilk for each event and method, before outliers are left out.
+    outliers : pandas.DataFrame
+        The `subject`, `event`, `method` and `wd` of each outlier.
+    anova : pandas.DataFrame
+        The paper's model: method within subjects, and group and event between.
+    pairs : pandas.DataFrame
+        Its Bonferroni pairs: methods at each event, and start against stop for each method and
+        group.
+    anova_event_within, pairs_event_within : pandas.DataFrame
+        The same for the model in which a person's start and stop belong to one subject.
+    notes : tuple of str
+        Sentences on outliers, and on tests that could not be made.
+
+    Examples
+    --------
+    >>> from gaitkit.published import ortiz2017_results
+    >>> from gaitkit.studies.transitions import summarise
+    >>> summary = summarise(ortiz2017_results(), "offline")
+    >>> print(summary.by_subject.loc[("H1", "stockwell"), ("start", "tpr")])
+    0.875
     """
 
     scenario: str
     by_subject: pd.DataFrame
-    """Tables 2 and 5: rows (subject, method), columns (event, metric). Outliers are kept."""
     by_method: pd.DataFrame
-    """Tables 3 and 6: a row a method and their average, columns (event, metric, mean or sd)."""
     by_group: pd.DataFrame
-    """Tables 4 and 7, of WD: the same rows, columns (group, event, mean or sd)."""
     normality: pd.DataFrame
-    """Shapiro-Wilk for each event and method, before outliers are left out."""
     outliers: pd.DataFrame
-    """The `subject`, `event`, `method` and `wd` of each."""
     anova: pd.DataFrame
-    """The paper's model: method within subjects; group and event between."""
     pairs: pd.DataFrame
-    """Its Bonferroni pairs: methods at each event; start and stop for each method and group."""
     anova_event_within: pd.DataFrame
-    """The model that knows a person's start and stop to be the same person's."""
     pairs_event_within: pd.DataFrame
-    """The same pairs in that model."""
     notes: tuple[str, ...]
 
 
 def summarise(results: pd.DataFrame, scenario: str, *, drop_outliers: bool = True) -> Summary:
-    """Summarise one dataset's rows of `results.csv`, whether published, simulated or measured.
+    """Summarise one dataset's results in the form of the paper's Tables 2 to 7 and its tests.
 
     As in the paper, an outlier takes that subject's event out of the means and tests for every
     method, so that the methods are still compared on the same people.
+
+    Parameters
+    ----------
+    results : pandas.DataFrame
+        One dataset's rows of ``results.csv``: published, simulated or measured.
+    scenario : {"offline", "pseudo_online"}
+        The scenario to summarise.
+    drop_outliers : bool, default True
+        Whether outliers in WD, as `gaitkit.evaluation.outliers` finds them, are left out.
+
+    Returns
+    -------
+    Summary
+        The tables and the tests.
+
+    Examples
+    --------
+    The paper's Table 3 gives a mean TPR of 83.45% for starts with the Stockwell transform:
+
+    >>> from gaitkit.published import ortiz2017_results
+    >>> from gaitkit.studies.transitions import summarise
+    >>> summary = summarise(ortiz2017_results(), "offline", drop_outliers=False)
+    >>> print(summary.by_method.loc["stockwell", ("start", "tpr", "mean")].round(4))
+    0.8345
     """
     rows = one_scenario(results, scenario)
     metrics = [metric for metric in _METRICS if metric in set(rows.metric)]
@@ -94,7 +143,31 @@ def summarise(results: pd.DataFrame, scenario: str, *, drop_outliers: bool = Tru
 
 
 def recompute_wd(results: pd.DataFrame, *, offline_fp_s: float, online_fp_s: float) -> pd.DataFrame:
-    """The same rows, with each WD worked out again from its own three indices."""
+    """Compute each WD again from its own TPR, precision and false positives a minute.
+
+    Parameters
+    ----------
+    results : pandas.DataFrame
+        Rows of ``results.csv``.
+    offline_fp_s, online_fp_s : float
+        How many seconds one false positive is taken to last, offline and pseudo-online. See
+        `gaitkit.evaluation.weighted_discriminator`.
+
+    Returns
+    -------
+    pandas.DataFrame
+        A copy of `results` with the new values of `wd`.
+
+    Examples
+    --------
+    The paper prints 0.50 for its first row, which fits a false positive of 5 s:
+
+    >>> from gaitkit.published import ortiz2017_results
+    >>> from gaitkit.studies.transitions import recompute_wd
+    >>> again = recompute_wd(ortiz2017_results(), offline_fp_s=5, online_fp_s=1)
+    >>> print(again[again.metric == "wd"].value.iloc[0].round(2))
+    0.5
+    """
     keys = [key for key in RESULT_KEYS if key != "metric"]
     wide = results.pivot(index=keys, columns="metric", values="value")
     offline = wide.index.get_level_values("scenario") == "offline"
