@@ -55,12 +55,13 @@ def public_names() -> dict[str, object]:
 def public_members(thing: object) -> dict[str, object]:
     """The methods and properties that we gave a class or its bases."""
     ours = [kind for kind in getattr(thing, "__mro__", ()) if kind.__module__.startswith("gaitkit")]
+    fields = getattr(thing, "__dataclass_fields__", ())  # a field's default may be a function
     kinds = FunctionType | classmethod | staticmethod | property | cached_property
     return {
         name: member
         for kind in reversed(ours)
         for name, member in vars(kind).items()
-        if name[0] != "_" and isinstance(member, kinds)
+        if name[0] != "_" and isinstance(member, kinds) and name not in fields
     }
 
 

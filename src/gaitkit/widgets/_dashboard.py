@@ -229,6 +229,21 @@ def attention_monitor(decoder: Decoder[Decision]) -> Monitor:
     Monitor
         A widget. Display it, then pass the decisions of `gaitkit.live.listen` or
         `gaitkit.live.replay` to its `follow` method. It shows the last 90 s.
+
+    Examples
+    --------
+    >>> import mne
+    >>> import numpy as np
+    >>> from gaitkit.live import train
+    >>> from gaitkit.studies import Cohort
+    >>> from gaitkit.widgets import attention_monitor
+    >>> noise = 1e-6 * np.random.default_rng(0).normal(size=(2, 3, 5000)).cumsum(axis=-1)
+    >>> info = mne.create_info(["C3", "Cz", "C4"], 250, "eeg")
+    >>> raws = [mne.io.RawArray(run, info, verbose=False) for run in noise]
+    >>> runs = [{"eeg": raw, "markers": {"L": [0], "H": [10]}} for raw in raws]
+    >>> subject = Cohort.from_raws({"S1": runs}, "attention", {"low": "L", "high": "H"}).load()
+    >>> print(attention_monitor(train(subject)).frame["scene"]["caption"])
+    Waiting for the first decision.
     """
     if not isinstance(decoder, _decoder.Decoder):
         raise InputError("The dashboard shows attention. Give it a decoder of that study.")

@@ -78,6 +78,20 @@ def frequencies(subject: Subject, electrode: str | None = None) -> Figure:
     -------
     matplotlib.figure.Figure
         A notebook shows it as a cell's value. Elsewhere, use its `savefig`.
+
+    Examples
+    --------
+    >>> import mne
+    >>> import numpy as np
+    >>> from gaitkit.plots.imagery import frequencies
+    >>> from gaitkit.studies import Cohort
+    >>> noise = 1e-5 * np.random.default_rng(0).normal(size=(2, 8000))
+    >>> raw = mne.io.RawArray(noise, mne.create_info(["C3", "Cz"], 200, "eeg"), verbose=False)
+    >>> trial = {"eeg": raw, "markers": {"R": [15], "I": [25]}}
+    >>> events, settings = {"rest": "R", "imagery": "I"}, {"electrodes": "Cz"}
+    >>> subject = Cohort.from_raws({"S1": trial}, "imagery", events, settings).load()
+    >>> [panel.get_ylabel() for panel in frequencies(subject).axes[:4:2]]
+    ['IMF1 (Hz)', 'IMF2 (Hz)']
     """
     trial, row, name = first_trial(subject, electrode)
     rate, block = subject.settings.resample_hz, trial.blocks[0]

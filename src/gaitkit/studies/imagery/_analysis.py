@@ -37,6 +37,22 @@ class Evaluation(_results.Evaluation):
         Empty, because this study classifies nothing.
     electrodes : pandas.DataFrame
         The columns of `trials`, with a row for each `electrode`.
+
+    Examples
+    --------
+    Each mode is slower than the one before it:
+
+    >>> import mne
+    >>> import numpy as np
+    >>> from gaitkit.studies import Cohort
+    >>> from gaitkit.studies.imagery import evaluate
+    >>> noise = 1e-5 * np.random.default_rng(0).normal(size=(2, 8000))
+    >>> raw = mne.io.RawArray(noise, mne.create_info(["C3", "Cz"], 200, "eeg"), verbose=False)
+    >>> trial = {"eeg": raw, "markers": {"R": [15], "I": [25]}}
+    >>> events, settings = {"rest": "R", "imagery": "I"}, {"electrodes": "Cz"}
+    >>> subject = Cohort.from_raws({"S1": trial}, "imagery", events, settings).load()
+    >>> evaluate(subject).rhythms.frequency_hz.is_monotonic_decreasing
+    True
     """
 
     electrodes: pd.DataFrame

@@ -161,6 +161,19 @@ class Trial(BaseTrial):
         -------
         dict of str to ndarray
             For names such as "imf1" and "filter[8,15]": microvolts, shape (electrodes, times).
+
+        Examples
+        --------
+        >>> import mne
+        >>> import numpy as np
+        >>> from gaitkit.studies import Cohort
+        >>> noise = 1e-5 * np.random.default_rng(0).normal(size=(2, 8000))
+        >>> raw = mne.io.RawArray(noise, mne.create_info(["C3", "Cz"], 200, "eeg"), verbose=False)
+        >>> trial = {"eeg": raw, "markers": {"R": [15], "I": [25]}}
+        >>> events, settings = {"rest": "R", "imagery": "I"}, {"electrodes": "Cz"}
+        >>> subject = Cohort.from_raws({"S1": trial}, "imagery", events, settings).load()
+        >>> list(subject.trials[0].components())[3:7]
+        ['imf4', 'imf5', 'filter[32,49]', 'filter[16,31]']
         """
         settings = self.settings
         found = {mode_method(i + 1): self.modes.imfs[:, i] for i in range(settings.n_modes)}

@@ -79,7 +79,7 @@ class Subject(BaseSubject):
     study: str = field(default=NAME, kw_only=True)
 
     def event_window(self, event: str) -> tuple[float, float]:
-        """The stretch that holds all of the setting `windows_s`, which is the default of `to_epochs`.
+        """The default of `to_epochs`: the stretch that holds every window in `windows_s`.
 
         Parameters
         ----------
@@ -271,6 +271,22 @@ class Subject(BaseSubject):
         list of ndarray
             For each trial: microvolts, shape (electrodes, times). The rows are the electrodes that
             the cleaner keeps.
+
+        Examples
+        --------
+        After the common average, the electrodes add up to zero:
+
+        >>> import mne
+        >>> import numpy as np
+        >>> from gaitkit.studies import Cohort
+        >>> noise = 1e-5 * np.random.default_rng(0).normal(size=(2, 17500))
+        >>> raw = mne.io.RawArray(noise, mne.create_info(["C3", "Cz"], 250, "eeg"), verbose=False)
+        >>> trial = {"eeg": raw, "markers": {"go": [10, 20, 30, 40, 50, 60]}}
+        >>> settings = {"folds": 2, "min_correlation": None, "asr_cutoff": None, "ica": None}
+        >>> cohort = Cohort.from_raws({"S1": trial}, "premovement", {"start": "go"}, settings)
+        >>> subject = cohort.load()
+        >>> np.allclose(subject.cleaned()[0].sum(axis=0), 0)
+        True
         """
         key, cleaner = self._cleaning("whole")
         return self._once(

@@ -78,6 +78,7 @@ def evaluate(subject: Subject, pipelines: Mapping[str, Classifier] | None = None
     Parameters
     ----------
     subject : Subject
+        One person's recordings, from `gaitkit.studies.Cohort.load`.
     pipelines : mapping of str to classifier, optional
         scikit-learn classifiers of your own, to score as further methods. They get the FFT's
         epochs in microvolts, shape (epochs, electrodes, times), with True for active.
@@ -91,10 +92,18 @@ def evaluate(subject: Subject, pipelines: Mapping[str, Classifier] | None = None
 
     Examples
     --------
-    >>> from gaitkit.studies import open_cohort, transitions
-    >>> settings = {"methods": "fft", "scenarios": "offline"}
-    >>> subject = open_cohort(settings=settings, study="transitions").load("H1")
-    >>> sorted(set(transitions.evaluate(subject).results.metric))
+    >>> import mne
+    >>> import numpy as np
+    >>> from gaitkit.studies import Cohort
+    >>> from gaitkit.studies.transitions import evaluate
+    >>> noise = 1e-5 * np.random.default_rng(0).normal(size=(2, 3, 7000))
+    >>> info = mne.create_info(["C3", "Cz", "C4"], 200, "eeg")
+    >>> raws = [mne.io.RawArray(each, info, verbose=False) for each in noise]
+    >>> trials = {"S1": [{"eeg": raw, "markers": {"go": [10, 20, 30]}} for raw in raws]}
+    >>> settings = {"electrodes": ["C3", "Cz"]}
+    >>> subject = Cohort.from_raws(trials, "transitions", {"start": "go"}, settings).load()
+    >>> subject = subject.with_settings(methods="fft", scenarios="offline")
+    >>> sorted(set(evaluate(subject).results.metric))
     ['balanced_accuracy', 'fp_per_min', 'precision', 'tpr', 'wd']
     """
     settings, scores, decisions = subject.settings, [], []

@@ -21,6 +21,12 @@ def make_features(method: str, sfreq: float, settings: Settings) -> TransformerM
     sfreq : float
         The epochs' sampling rate in hertz.
     settings : Settings
+        They give the bands and the transform's options.
+
+    Returns
+    -------
+    sklearn.base.TransformerMixin
+        It takes epochs in microvolts.
 
     Examples
     --------
@@ -46,11 +52,18 @@ def make_classifier(
     Parameters
     ----------
     settings : Settings
-    method : str
+        They give the kind of classifier and its options.
+    method : str, default "stockwell"
         "fft", "hht", "stockwell", "riemann" or a plug-in's name.
-    scenario : {"offline", "pseudo_online"}
-    sfreq : float
+    scenario : {"offline", "pseudo_online"}, default "offline"
+        Where it will be used. "riemann" sets its threshold differently in each.
+    sfreq : float, default 500.0
         The epochs' sampling rate in hertz, for a plug-in whose classifier takes epochs.
+
+    Returns
+    -------
+    sklearn.pipeline.Pipeline
+        It classifies what the transformer of `make_features` returns.
 
     Examples
     --------

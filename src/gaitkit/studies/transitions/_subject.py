@@ -168,6 +168,20 @@ class Trial(BaseTrial):
         method : str or Method
             Of the paper's three, only the FFT's signal is high-passed. That of `riemann` has its
             own electrodes and high-pass, and no other filter.
+
+        Examples
+        --------
+        >>> import mne
+        >>> import numpy as np
+        >>> from gaitkit.studies import Cohort
+        >>> noise = 1e-5 * np.random.default_rng(0).normal(size=(2, 3, 7000))
+        >>> info = mne.create_info(["C3", "Cz", "C4"], 200, "eeg")
+        >>> raws = [mne.io.RawArray(each, info, verbose=False) for each in noise]
+        >>> trials = {"S1": [{"eeg": raw, "markers": {"go": [10, 20, 30]}} for raw in raws]}
+        >>> settings = {"electrodes": ["C3", "Cz"]}
+        >>> subject = Cohort.from_raws(trials, "transitions", {"start": "go"}, settings).load()
+        >>> subject.trials[0].signal("fft").shape
+        (2, 7000)
         """
         wanted = signal_of(
             method_named(method) if isinstance(method, str) else method, self.settings
