@@ -1,8 +1,9 @@
 """A first guess at a dataset's study, events and settings, from what its recordings hold."""
 
+import json
 import re
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -11,6 +12,7 @@ import numpy as np
 from gaitkit._errors import listing
 from gaitkit.io import electrode_positions
 from gaitkit.project._inventory import Recording
+from gaitkit.project._marker_sources import Events, by_source, plain_choice, source_of
 from gaitkit.studies._core._registry import STUDIES, get_study
 
 _SHORTEST_CYCLE_S = 3.0
@@ -57,6 +59,16 @@ def _events(recordings: Sequence[Recording], counts: Counter[str]) -> Guess:
     named = {name: _named(study.drafting.markers, counts) for name, study in studies.items()}
     name = max(studies, key=lambda name: studies[name].drafting.suits(set(named[name]), common))
     study, events, by_name = studies[name], named[name], "Guessed from the markers' names."
+    used = {source_of(marker) for markers in events.values() for marker in markers}
+    offers = by_source(
+        (marker for marker in counts if source_of(marker) in used),
+        lambda own: _named(study.drafting.markers, own),
+    )
+    if sum(map(len, offers.values())) > len(events):  # two sources have the same event
+        events = plain_choice(offers, recordings)
+        by_name = f"Guessed from the markers' names, in one of {_sources(offers)}."
+        if not events and not (common and study.sensors):
+            return _undecided(name, offers)
     if events and not study.sensors:
         return Guess(name, events, by_name)
     # A lone "start" in each file may only be that of the recording; then sensors know better.
@@ -72,29 +84,53 @@ def _events(recordings: Sequence[Recording], counts: Counter[str]) -> Guess:
                 "These markers are cues, which the movement follows.", **study.drafting.after_cue
             )
             return found
-        if cyclic := _cyclic(recordings):
+        offers = by_source(counts, lambda own: _cyclic(recordings, own))
+        if cyclic := plain_choice(offers, recordings):
             return Guess(name, cyclic, "CHOOSE: a guess, from the markers' order alone.")
+        if offers:
+            return _undecided(name, offers)
     remark = "CHOOSE: no events were found. Name markers here, or give each trial a sensor's file."
     return Guess(name, {}, remark)
 
 
-def _named(events: Mapping[str, Sequence[str]], counts: Counter[str]) -> dict[str, list[str]]:
+def _sources(offers: Mapping[str, Events]) -> str:
+    return listing(source or "the file's own markers" for source in offers)
+
+
+def _undecided(study: str, offers: Mapping[str, Events]) -> Guess:
+    example = next(iter(offers.values()))
+    pairs = ", ".join(f"{event}: {json.dumps(names)}" for event, names in example.items())
+    remark = (
+        f"CHOOSE: each of {_sources(offers)} could give the events, and their times differ. Name "
+        f"the markers of one, as in {{{pairs}}}."
+    )
+    return Guess(study, {}, remark)
+
+
+def _named(events: Mapping[str, Sequence[str]], markers: Collection[str]) -> Events:
     def plain(name: str) -> list[str]:
         return [re.sub(r"[\W_]", "", part).casefold() for part in (name, name.rpartition(":")[2])]
 
     found = {}
     for event, patterns in events.items():
         for pattern, form in ((pattern, form) for pattern in patterns for form in (0, 1)):
-            if names := [name for name in counts if re.fullmatch(pattern, plain(name)[form])]:
+            if names := [name for name in markers if re.fullmatch(pattern, plain(name)[form])]:
                 found[event] = names
                 break
     return found
 
 
-def _cyclic(recordings: Sequence[Recording]) -> dict[str, list[str]]:
+def _cyclic(recordings: Sequence[Recording], among: Collection[str]) -> Events:
     """The commonest marker that is slow enough for a start, and one that alternates with it."""
-    example = max(recordings, key=lambda each: len(each.markers), default=None)
-    markers = {n: t[t > 0] for n, t in example.markers.items()} if example else {}
+    own = ({n: t for n, t in each.markers.items() if n in among} for each in recordings)
+    example = max(own, key=len)
+    n_markers = sum(map(len, example.values()))
+    # A line's idle level comes first, and again after each of several codes.
+    markers = {
+        name: times[times > 0]
+        for name, times in example.items()
+        if not (len(example) > 2 and 0 in times[:1] and len(times) >= n_markers / 2)
+    }
     slow = {
         name: times
         for name, times in markers.items()
@@ -103,11 +139,12 @@ def _cyclic(recordings: Sequence[Recording]) -> dict[str, list[str]]:
         and len(times) > 0
         and (len(times) == 1 or np.median(np.diff(times)) > _SHORTEST_CYCLE_S)
     }
-    if not slow:
+    starts = {name: times for name, times in slow.items() if name.rpartition(":")[2] != "0"}
+    if not starts:
         return {}
-    most = max(map(len, slow.values()))
+    most = max(map(len, starts.values()))
     start = min(
-        (n for n, t in slow.items() if len(t) >= max(most - 1, most * 0.6)),
+        (n for n, t in starts.items() if len(t) >= max(most - 1, most * 0.6)),
         key=lambda n: slow[n][0],
     )
     for name, times in slow.items():
