@@ -81,8 +81,10 @@ class Draft:
         for recording, place in own:
             entry: dict[str, Any] = {"eeg": self._path(recording.file)}
             entry |= {"session": place.session} if has_days and place.session else {}
-            entry |= self._companions(recording)
-            remarks = {}
+            companions, remarks = self._companions(recording)
+            entry |= companions
+            for key in [key for key in remarks if key not in entry]:
+                lines += comment(remarks[key], 10)
             if recording.quality and (dead := recording.quality.flat + recording.quality.broken):
                 entry["bad_channels"], remarks["bad_channels"] = dead, "flat, or holding NaN"
             if fault := self.fault(recording):
@@ -93,22 +95,30 @@ class Draft:
                 entry["split_into"] = self._n_parts(recording)
                 remarks["split_into"] = "a model is tested on trials that it did not learn from"
             for number, (key, value) in enumerate(entry.items()):
-                remark = f"  # {remarks[key]}" if key in remarks else ""
+                remark = f"  # {printable(remarks[key])}" if key in remarks else ""
                 lines.append(f"          {' ' if number else '-'} {key}: {flow(value)}{remark}")
         return lines
 
-    def _companions(self, recording: Recording) -> dict[str, Any]:
+    def _companions(self, recording: Recording) -> tuple[dict[str, Any], dict[str, str]]:
+        """A trial's keys for its other files, and remarks on some."""
         entry: dict[str, Any] = {}
+        remarks: dict[str, str] = {}
         sensors = () if self.guess.events else self.study.sensors
         for key in ("marker_files", *sensors):
-            files = recording.companions.get(key, [])
-            if not files and key in recording.inside:
+            files, values = recording.companions.get(key, []), dict[str, Any]()
+            if key in recording.sensor_keys:
+                files, values, own = recording.sensor_keys[key]
+                remarks |= own
+                if recording.paired_by_order:
+                    remarks[key] = "CHOOSE: paired by the files' order and lengths alone"
+            elif not files and key in recording.inside:
                 files, channels = [recording.file], recording.inside[key]
-                entry |= {"insole_channels": channels} if key == "insole" else {}
-                entry |= {"emg_channel": channels[0]} if key == "emg" else {}
+                values |= {"insole_channels": channels} if key == "insole" else {}
+                values |= {"emg_channel": channels[0]} if key == "emg" else {}
             paths = [self._path(file) for file in files]
             entry |= {key: paths[0] if len(paths) == 1 or key == "emg" else paths} if paths else {}
-        return entry
+            entry |= values
+        return entry, remarks
 
     def _n_parts(self, recording: Recording) -> int:
         starts = self.guess.events.get("start", ())

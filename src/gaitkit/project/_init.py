@@ -16,11 +16,12 @@ from gaitkit.io._manifest._resolved import resolve
 from gaitkit.io._manifest._schema import manifest_of
 from gaitkit.io._manifest._yaml import parse_yaml
 from gaitkit.io._recording import RECORDING_SUFFIXES
+from gaitkit.project._companions import attach
 from gaitkit.project._describe import printable, quoted
 from gaitkit.project._draft import Draft, comment, disabled
 from gaitkit.project._guess import guess
 from gaitkit.project._inventory import Recording, candidates, in_order, look_at, role_of
-from gaitkit.project._subjects_by_name import owner, places
+from gaitkit.project._subjects_by_name import places
 from gaitkit.studies._core._cohort import cohort_of
 from gaitkit.studies._core._registry import STUDIES, warn_of_plugins
 
@@ -128,14 +129,7 @@ def _gather(folder: Path) -> tuple[list[Recording], list[Path]]:
         if first is not recording and abs(first.duration - recording.duration) <= 1:
             del recordings[file]  # the same, in another format
 
-    unused = []
-    for file, role in roles.items():
-        if file not in recordings:
-            own = owner(file, list(recordings), folder) if role and role != "eeg" else None
-            if own and role:
-                recordings[own].companions.setdefault(role, []).append(file)
-            else:
-                unused.append(file)
+    unused = attach(recordings, roles, folder)
     for recording in recordings.values():
         if "marker_files" in recording.companions and not recording.fault:
             look_at(recording)

@@ -3,6 +3,7 @@
 import os
 import re
 import warnings
+from contextlib import suppress
 from dataclasses import dataclass, field
 from datetime import datetime
 from itertools import pairwise
@@ -16,21 +17,23 @@ from gaitkit.io import marker_onsets, standard_name
 from gaitkit.io._channels._labels import channel_kinds, eeg_amplitudes, implausible_unit
 from gaitkit.io._channels._quality import Survey, survey
 from gaitkit.io._channels._units import split_unit
-from gaitkit.io._devices import device_of
+from gaitkit.io._devices import BINARY_SUFFIXES, device_of
+from gaitkit.io._devices._c3d import C3D, c3d_markers
 from gaitkit.io._formats import _bids
 from gaitkit.io._formats._xdf import XDF_SUFFIXES, xdf_tables
 from gaitkit.io._hints import Hints
 from gaitkit.io._markers._annotations import BAD, LABELS, markers_of
 from gaitkit.io._markers._event_tables import ONSET
 from gaitkit.io._recording import has_export_beside, is_readable, read_signals, suffix_of
+from gaitkit.io._sensors._channel_choice import TIBIALIS, is_of_another_sensor, likely_channels
 from gaitkit.io._sensors._imu_columns import has_imus
 from gaitkit.io._tables._cells import table_of_numbers
 from gaitkit.io._tables._clock import is_clock
 from gaitkit.io._tables._layout import TABLE_SUFFIXES, read_pages, read_records
-from gaitkit.io._tables._reader import choose_table
+from gaitkit.io._tables._reader import choose_table, read_table
 from gaitkit.io._text import FOLDER_SUFFIX
+from gaitkit.project._sensor_files import SENSOR_WORDS, Keys, sensor_in
 from gaitkit.studies._core._results import PROVENANCE_NAME
-from gaitkit.studies._loading._sensors import INSOLE_WORDS
 
 MOST_FILES = 100_000
 _NOT_DATA = {"derivatives", "sourcedata", "code", "stimuli", "__macosx", "site-packages"}
@@ -39,13 +42,7 @@ _SIDECAR = re.compile(
     r"|(?:readme|licen[cs]e|changes|notes).*",
     re.IGNORECASE,
 )
-_IN_NAME = {
-    "marker_files": "event|marker|trigger|annot",
-    "motion": "imu|motion|gyr",
-    "insole": INSOLE_WORDS,
-    "emg": "emg",
-    "eeg": "eeg",
-}
+_IN_NAME = {"marker_files": "event|marker|trigger|annot", **SENSOR_WORDS, "eeg": "eeg"}
 # In the order in which they come.
 _STAGES = ("baseline", "pre|before", "mid|during", "post|after", r"follow[\W_]?up|retention")
 _STAGE = re.compile(
@@ -72,6 +69,10 @@ class Recording:
     inside: dict[str, list[str]] = field(default_factory=dict)
     """The channels of the sensors that it holds itself, under a trial's keys."""
     quality: Survey | None = None
+    sensor_keys: dict[str, Keys] = field(default_factory=dict)
+    """What a trial must say of each kind of companion, once that has been looked at."""
+    paired_by_order: bool = False
+    """Whether its companions were given to it by their order, as their names say nothing."""
 
 
 def candidates(folder: Path) -> list[Path]:
@@ -88,7 +89,8 @@ def candidates(folder: Path) -> list[Path]:
         if (n_seen := n_seen + len(names)) > MOST_FILES:
             raise InputError(f"{folder}: it holds over {MOST_FILES:,} files. Name a folder in it.")
         files = (Path(top, name) for name in names if not name.startswith((".", "~$")))
-        found += [f for f in files if is_readable(f) and not _is_sidecar(f)]
+        known = (f for f in files if is_readable(f) or suffix_of(f) in BINARY_SUFFIXES)
+        found += [f for f in known if not _is_sidecar(f)]
         recordings = [name for name in folders if name.lower().endswith(FOLDER_SUFFIX)]
         found += [Path(top, name) for name in recordings]
         folders[:] = [name for name in folders if name not in recordings]
@@ -149,25 +151,37 @@ def role_of(file: Path) -> str | None:
     """The key under which a trial would name this file, if any. "eeg" may yet prove a sensor's."""
     if kind := _bids.datatype(file):
         return kind
+    named = next((k for k, words in _IN_NAME.items() if re.search(words, file.stem, re.I)), None)
+    if suffix_of(file) in BINARY_SUFFIXES:
+        with suppress(InputError), warnings.catch_warnings(action="ignore"):
+            return sensor_in(read_table(file), named)
+        return named if named in SENSOR_WORDS else None
     if suffix_of(file) not in TABLE_SUFFIXES:
         return "eeg"
-    named = next((k for k, words in _IN_NAME.items() if re.search(words, file.stem, re.I)), None)
     try:
         pages = read_pages(file)
         if (device := device_of(file, next(iter(pages.values()), []))) and device.read_eeg:
             return "eeg"
         heads = {name: lines[:1000] for name, lines in pages.items()}
-        table = choose_table(file, heads, lambda each: bool(_electrodes(each.names)))
+        with warnings.catch_warnings(action="ignore"):  # `check` gives them
+            table = choose_table(file, heads, lambda each: bool(_electrodes(each.names)))
     except InputError:
         return "marker_files" if _has_events(file, named) else named
-    if len(_electrodes(table.names)) > 1 and named != "insole":
+    if table.holds == "eeg" or (len(_electrodes(table.names)) > 1 and named != "insole"):
         return "eeg"
-    if has_imus(table):
-        return "motion"
-    if _has_events(file, named) and (named == "marker_files" or table.width < 5):
+    sensor = sensor_in(table, named)
+    may_be_events = sensor != "motion" and (named == "marker_files" or table.width < 5)
+    if may_be_events and not table.holds and _has_events(file, named):
         return "marker_files"
-    said = (k for k in ("insole", "emg") if re.search(_IN_NAME[k], " ".join(table.names), re.I))
-    return named or next(said, "eeg" if table.width > 4 and len(table.lines) > 500 else None)
+    unknown = table.width - sum(map(is_of_another_sensor, table.names))
+    return sensor or named or ("eeg" if unknown > 4 and len(table.lines) > 500 else None)
+
+
+def has_markers(file: Path) -> bool:
+    """Whether a sensor's file holds events as well, as C3D may."""
+    with suppress(InputError), warnings.catch_warnings(action="ignore"):
+        return suffix_of(file) == C3D.suffix and bool(c3d_markers(file))
+    return False
 
 
 def _electrodes(names: list[str]) -> list[str]:
@@ -238,5 +252,7 @@ def _sensors_in(file: Path, raw: mne.io.BaseRaw) -> dict[str, list[str]]:
             )
             and not is_clock(name)
         ]
-        found |= {key: list(dict.fromkeys(names))} if names else {}
+        names = likely_channels(list(dict.fromkeys(names)), "insole" * (key == "insole"))
+        names.sort(key=lambda name: key == "emg" and not TIBIALIS.search(name))
+        found |= {key: names} if names else {}
     return found

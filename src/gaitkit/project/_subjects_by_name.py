@@ -5,6 +5,7 @@ from collections import defaultdict
 from collections.abc import Sequence
 from contextlib import suppress
 from pathlib import Path
+from string import digits
 from typing import NamedTuple
 
 from gaitkit._errors import InputError
@@ -103,15 +104,51 @@ def _prefix(file: Path) -> str | None:
 
 
 def owner(companion: Path, recordings: Sequence[Path], folder: Path) -> Path | None:
-    """The recording all of whose words come, in order, in a sensor's or an events file's path."""
+    """The recording that a sensor's or an events file goes with, if the names or folders show it.
+
+    Best is one all of whose words come, in order, in the companion's path. Else it is the one with
+    the same numbers in its path; else the only one in the nearest folder that holds both.
+    """
     words, fits = _words(companion, folder), []
     for recording in recordings:
         own, rest = _words(recording, folder), iter(words)
         if all(word in rest for word in own):
             fits.append((len(own), len(list(rest)), recording))
     fits.sort(reverse=True)
-    is_clear = len(fits) == 1 or (fits and fits[0][:2] != fits[1][:2])
-    return fits[0][2] if is_clear else None
+    if fits:
+        return fits[0][2] if len(fits) == 1 or fits[0][:2] != fits[1][:2] else None
+    near, numbers = neighbours(companion, recordings), _numbers(companion, folder)
+    same = [file for file in near if numbers and _numbers(file, folder) == numbers]
+    if len(same) == 1:
+        return same[0]
+    if len(near) != 1:
+        return None
+    # Beside walk1.edf, imu2.csv or imu.csv may be another trial's. A date or a serial is no count.
+    is_one_of_many = re.search("[0-9]", _PERSON.sub("", near[0].stem))
+    return None if is_one_of_many and max(numbers, default=0) < 100 else near[0]
+
+
+def neighbours(companion: Path, recordings: Sequence[Path]) -> list[Path]:
+    """The recordings under a file's folder, or else under the one above, of the same person."""
+    person = _person_in(companion)
+    for folder in companion.parents[:2]:
+        if near := [file for file in recordings if file.is_relative_to(folder)]:
+            return [file for file in near if not _are_others(person, _person_in(file))]
+    return []
+
+
+def _are_others(one: str | None, other: str | None) -> bool:
+    """S01 and S02 are two people. Beside S01, M0 may be a device."""
+    return bool(one and other and one != other and one.rstrip(digits) == other.rstrip(digits))
+
+
+def _person_in(file: Path) -> str | None:
+    found = _PERSON.search(file.stem) or _PERSON.search(file.parent.name)
+    return found[0].casefold() if found else None
+
+
+def _numbers(file: Path, folder: Path) -> list[int]:
+    return [int(n) for n in re.findall("[0-9]+", str(file.relative_to(folder).with_suffix("")))]
 
 
 def _words(file: Path, folder: Path) -> list[str]:

@@ -201,6 +201,16 @@ def test_a_sensor_and_a_table_of_eeg_stamped_by_one_wall_clock(save):
     assert walks.starts == pytest.approx([6], abs=0.1)
 
 
+def test_a_date_in_the_eegs_header_is_reported_and_not_applied(save, toy_raw):
+    times, values = walking(3)
+    imu = save(f"timestamp,{GYRO}\n" + rows(1709287200 + 3600 + times, *values))
+    toy_raw(0).set_meas_date(1709287200).save(eeg := imu.with_name("a_raw.fif"), verbose="error")
+    with pytest.warns(UserWarning) as notes:
+        _, walks = DETECTORS["imu"]([imu], None, (), EegClock(eeg, Hints(), None))
+    assert "a.csv began 3.0 s after a_raw.fif" in str(notes[-1].message)
+    assert walks.starts == pytest.approx([3], abs=0.1)
+
+
 def test_a_gyroscope_that_freezes_gets_a_note(save):
     times, values = walking()
     values[:, (times > 8) & (times < 12)] = 0

@@ -23,7 +23,7 @@ _SHORTEST_SEEN_S = 0.02  # in stamps that jitter, no shorter gap is believed
 LONGEST_HARMLESS_S = 0.05
 # What clocks are rounded to: parts of a second, parts of a minute, and Windows's own tick.
 _TICKS_S = (1e-2, 1e-3, 1e-4, 6e-2, 6e-3, 6e-4, 6e-5, 1 / 64)
-_USUAL_HZ = (
+USUAL_HZ = (
     20,
     25,
     30,
@@ -149,7 +149,7 @@ def steady_share(stamps: Array, step: float, lag: int, *, within: float) -> floa
 
 def doubt_of_seconds(name: str, step: float, how: str, slowest_hz: float = 100) -> str | None:
     """What to say of a clock that names no unit, if in minutes it would give a usual rate."""
-    rates = [rate for rate in _USUAL_HZ if rate >= slowest_hz and abs(60 * step * rate - 1) < 3e-3]
+    rates = [rate for rate in USUAL_HZ if rate >= slowest_hz and abs(60 * step * rate - 1) < 3e-3]
     if not rates:
         return None
     return (

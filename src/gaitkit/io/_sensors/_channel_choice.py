@@ -33,6 +33,11 @@ def is_load(name: str) -> bool:
     return bool(is_named) and not _OF_NO_LOAD.search(name)
 
 
+def is_of_another_sensor(name: str) -> bool:
+    """Whether a channel's name or unit shows an acceleration, an angle, a battery or the like."""
+    return bool(_OF_NO_LOAD.search(name))
+
+
 def is_emg(name: str) -> bool:
     is_named = "emg" in name.casefold() or TIBIALIS.search(name) or _MUSCLE.search(name)
     return bool(is_named) and not _OF_NO_LOAD.search(re.sub("(?i)emg", "", name))

@@ -103,6 +103,14 @@ def table_start(file: Path) -> float | None:
     return None
 
 
+def header_start(file: Path) -> float | None:
+    """When a recording began, in Unix time, if its header says."""
+    if suffix_of(file) in (".edf", ".bdf", ".vhdr", ".fif"):
+        with suppress(Exception), warnings.catch_warnings(action="ignore"):  # reading it says why
+            return float(mne.io.read_raw(file, verbose="error").info["meas_date"].timestamp())
+    return None
+
+
 def is_recording(file: Path, hints: Hints | None) -> bool:
     """Whether a sensor's samples are channels that share a recording's clock."""
     suffix = suffix_of(file)

@@ -15,7 +15,7 @@ from gaitkit.io._hints import Hints
 from gaitkit.io._sensors import _channel_choice
 from gaitkit.io._sensors._imus import Imu, imus_in
 from gaitkit.io._sensors._signals import Sensor, only_sensor, sensors_in
-from gaitkit.io._sensors._sources import table_start
+from gaitkit.io._sensors._sources import header_start, table_start
 from gaitkit.io._sensors._times import delays
 from gaitkit.motion import Activity, Walks
 from gaitkit.motion._stepping import is_stepping
@@ -52,10 +52,25 @@ def _on_one_clock(
         )
     else:
         late = delays(starts, names)
+        if dated and beside and beside.offset_s is None:
+            _note_header_date(min(dated), names[starts.index(min(dated))], beside.eeg)
     return [
         each.times + delay + _offset(file, beside)
         for (file, each), delay in zip(found, late, strict=True)
     ]
+
+
+def _note_header_date(start: float, name: str, eeg: Path) -> None:
+    """A header's date has whole seconds, of another computer's clock, so it is only reported."""
+    began = header_start(eeg)
+    # Time zones differ by whole quarters of an hour.
+    lag = (start - (began or 0) + 450) % 900 - 450
+    if began and abs(start - began) < 15 * 3600 and abs(lag) > 1:
+        warnings.warn(
+            f"By their dates, {name} began {lag:.1f} s after {eeg.name}. If so, give that as the "
+            "trial's motion_offset_s, insole_offset_s or emg_offset_s.",
+            stacklevel=4,
+        )
 
 
 def _offset(file: Path, beside: EegClock | None) -> float:
@@ -120,7 +135,7 @@ def walks_from_emg(
     (file,) = files
     sensor = only_sensor(file, sensors_in(file, names, sfreq, _hints(file, beside), "emg"))
     with error_context(file):
-        rows = [*range(len(sensor.names))] if names else _likely_muscles(sensor)
+        rows = [*range(len(sensor.names))] if names else likely_muscles(sensor)
         if len(rows) > 1:
             raise InputError(
                 f"which of {listing(sensor.names[row] for row in rows)} is the EMG? Name one: "
@@ -134,7 +149,7 @@ def walks_from_emg(
         return envelope, motion.detect_contractions(envelope)
 
 
-def _likely_muscles(sensor: Sensor) -> list[int]:
+def likely_muscles(sensor: Sensor) -> list[int]:
     """The channels that are not flat; of those, the tibialis, if any is named so."""
     rows = np.flatnonzero(np.ptp(sensor.values, axis=1)).tolist() or [0]
     return [row for row in rows if _channel_choice.TIBIALIS.search(sensor.names[row])] or rows
