@@ -113,8 +113,11 @@ def test_whose_a_devices_file_is(tmp_path, companion, recordings, expected):
     )
 
 
-@pytest.mark.parametrize("columns", ["cues,steps", "marker,trigger", "marker,marker"])
-def test_two_columns_of_starts_are_never_pooled(tmp_path, columns):
+@pytest.mark.parametrize(
+    ("columns", "events"),
+    [("marker,steps", {"start": "start"}), ("marker,trigger", None), ("marker,marker", None)],
+)
+def test_two_columns_of_starts_are_never_pooled(tmp_path, columns, events):
     t, _, noise = walker(100)
     cues, steps = (np.where(np.isin(t, STARTS + late), "start", "") for late in (0, 1))
     eeg = rows(t, 10 * noise, 10 * noise[::-1], cues, steps)
@@ -122,4 +125,4 @@ def test_two_columns_of_starts_are_never_pooled(tmp_path, columns):
     init(tmp_path, False, bool)
     text = (tmp_path / "data_manifest.yaml").read_text()
     (dataset,) = yaml.safe_load(text)["datasets"].values()
-    assert "events" not in dataset and "CHOOSE" in text
+    assert dataset.get("events") == events and ":start" in text

@@ -256,8 +256,8 @@ def test_columns_of_markers_stay_apart(save):
     raw = read_recording(save("time,Cz (uV),marker,marker\n" + rows(T, X, one, other)))
     assert list(raw.annotations.description) == ["marker #1:go", "marker #2:go"]
     file = save("time,Cz (uV),marker,foot\n" + rows(T, X, one, other))
-    with pytest.warns(UserWarning, match="To use foot, list the columns in marker_channel"):
-        assert marker_onsets(read_recording(file), ["go"]).tolist() == [1]
+    raw = read_recording(file)
+    assert [marker_onsets(raw, [name]).tolist() for name in ("go", "foot:go")] == [[1], [2]]
     raw = read_recording(file, marker_channel=["marker", "foot"])
     assert marker_onsets(raw, ["foot:go"]).tolist() == [2]
 

@@ -7,27 +7,26 @@ from pathlib import Path
 
 import numpy as np
 
-from gaitkit._arrays import Array
 from gaitkit._errors import InputError, listing
-from gaitkit.io._channels._electrodes import standard_name
 from gaitkit.io._channels._labels import find_channel, kind_by_name
 from gaitkit.io._channels._units import split_unit, voltage_unit
 from gaitkit.io._devices import device_of
+from gaitkit.io._formats._label_columns import (
+    column_markers,
+    has_electrodes,
+    label_columns,
+    without_other_rows,
+)
 from gaitkit.io._formats._row_times import on_one_clock, rate_and_places, without_copies
 from gaitkit.io._formats._timing import RATE, bridged
 from gaitkit.io._hints import Hints
 from gaitkit.io._limits import require_shape
-from gaitkit.io._markers._annotations import LABELS, holds_labels, label_runs, label_text, merged
-from gaitkit.io._raw_file import Marker, RawFile, from_numbers
+from gaitkit.io._markers._annotations import LABELS
+from gaitkit.io._raw_file import RawFile, from_numbers
 from gaitkit.io._tables import _clock
-from gaitkit.io._tables._cells import Table, number, numbered
-from gaitkit.io._tables._counters import counter_column
+from gaitkit.io._tables._cells import Table, numbered
 from gaitkit.io._tables._layout import read_pages
 from gaitkit.io._tables._reader import choose_table
-
-
-def has_electrodes(table: Table) -> bool:
-    return any(standard_name(split_unit(name)[0]) for name in table.names)
 
 
 def read_columns(file: Path, hints: Hints) -> RawFile:
@@ -43,7 +42,7 @@ def read_columns(file: Path, hints: Hints) -> RawFile:
     eeg = eeg or [i for i, name in enumerate(table.names) if name and _is_signal(name)]
     if eeg := [index for index in eeg if table.has_numbers(index)]:
         table = on_one_clock(table, eeg[0])
-    table, events = _without_other_rows(table, eeg, hints)
+    table, events = without_other_rows(table, eeg, hints)
     names, units = zip(*map(split_unit, table.names), strict=True)
     if len(table.lines) < 2:
         raise InputError(f"{file}: it has only one row of samples. Check the export.")
@@ -55,8 +54,8 @@ def read_columns(file: Path, hints: Hints) -> RawFile:
         for i, name in enumerate(names)
         if name and not (_clock.is_clock(name) or RATE.fullmatch(name))
     ]
-    labels = _label_columns(table, others, hints, sfreq)
-    labels += [i for i in events if i not in labels and not labels]
+    labels = label_columns(table, others, hints, sfreq)
+    labels = labels or [*events]
     others = [i for i in others if i not in labels]
     # A channel that holds words is an error; any other such column is a remark.
     signals = [
@@ -76,11 +75,10 @@ def read_columns(file: Path, hints: Hints) -> RawFile:
     require_shape(file, len(signals), places[-1])
     data, markers = bridged(data if arrived.all() else data[:, arrived], places[arrived], sfreq)
 
-    held = np.searchsorted(places, np.arange(data.shape[1]), side="right") - 1
-    sources = {names[i]: label_runs(_labels(table, i)[held], sfreq) for i in labels}
-    for index in {*labels} & {*events}:
-        sources[names[index]] += _placed(events[index], table, places, sfreq)
-    markers += merged(sources)
+    words = [i for i in others if i not in signals and not kind_by_name(names[i])]
+    markers += column_markers(
+        table, labels, [] if hints.marker_channel else words, events, places, sfreq
+    )
     titled = {voltage_unit(w) for w in table.preamble.replace(",", " ").replace(";", " ").split()}
     titled -= {None, "V"}  # a lone V in a title may mean anything
     default = titled.pop() if len(titled) == 1 else None
@@ -112,52 +110,6 @@ def _as_hinted(table: Table, hints: Hints) -> Table:
     return table
 
 
-def _without_other_rows(
-    table: Table, eeg: list[int], hints: Hints
-) -> tuple[Table, dict[int, list[tuple[int, float, str]]]]:
-    """Without the rows of events and of other sensors, which a clock tells from lost samples.
-
-    Also the labels in those rows, by column, each with its line and its clock's reading.
-    """
-    clock = _clock.time_column(table)
-    if not eeg or (clock is None and counter_column(table) is None):
-        return table, {}
-    is_empty = np.isnan(table.column(eeg[0]))
-    if is_empty.any():
-        is_empty = np.all([np.isnan(table.column(index)) for index in eeg], axis=0)
-    if not is_empty.any() or is_empty.all():
-        return table, {}
-    ticks = _clock.ticks_of(table, clock) if clock is not None else np.zeros(len(is_empty))
-    rows = np.arange(len(is_empty))
-    sample_before = np.maximum.accumulate(np.where(is_empty, -1, rows))
-    is_other = is_empty & (np.isnan(ticks) | (clock is not None and is_empty.mean() > 0.3))
-    events = {}
-    for index, name in enumerate(table.names):
-        is_named = LABELS.fullmatch(name) or name in hints.marker_channel
-        if is_named or (name and not _clock.is_clock(name) and not table.has_numbers(index)):
-            labels = np.array([*map(label_text, _labels(table, index))], dtype=object)
-            # A label that only goes on through a lost sample is no event.
-            goes_on = np.where(sample_before < 0, "", labels[sample_before]) == labels
-            is_event = is_empty & ~goes_on & (labels != "") & (labels != "0")
-            events[index] = [(table.lines[r], ticks[r], labels[r]) for r in rows[is_event]]
-            is_other |= is_event
-    return table.take(rows[~is_other]), {index: own for index, own in events.items() if own}
-
-
-def _placed(
-    events: list[tuple[int, float, str]], table: Table, places: Array, sfreq: float
-) -> list[Marker]:
-    """Events at their own times; or, with none, at the sample that follows their row."""
-    lines, ticks, labels = zip(*events, strict=True)
-    at = places[np.searchsorted(table.lines, lines).clip(max=len(places) - 1)]
-    if (clock := _clock.time_column(table)) is not None:
-        own = _clock.ticks_of(table, clock)
-        known = np.isfinite(own)
-        timed = np.interp(ticks, np.maximum.accumulate(own[known]), places[known])
-        at = np.where(np.isfinite(ticks), timed, at)
-    return [Marker(place / sfreq, 0, label) for place, label in zip(at, labels, strict=True)]
-
-
 def _named(table: Table, hints: Hints) -> Table:
     """With the hint's names: for every column, or for those that are neither clock nor labels."""
     given, names = hints.ch_names, table.names
@@ -184,43 +136,3 @@ def _named(table: Table, hints: Hints) -> Table:
     old = names or [""] * table.width
     units = [f" ({unit})" if (unit := split_unit(name)[1]) else "" for name in old]
     return replace(table, names=[new[i] + units[i] if i in new else n for i, n in enumerate(old)])
-
-
-def _label_columns(table: Table, others: list[int], hints: Hints, sfreq: float) -> list[int]:
-    if hints.marker_channel:
-        names = [
-            find_channel(table.names, name, "marker_channel", table.file)
-            for name in hints.marker_channel
-        ]
-        return [table.names.index(name) for name in names]
-    others = [i for i in others if not kind_by_name(split_unit(table.names[i])[0])]
-    others = [i for i in others if table.names[i] not in hints.ch_types]
-    if named := [i for i in others if LABELS.fullmatch(table.names[i])]:
-        words = [i for i in others if i not in named and not table.has_numbers(i)]
-        if unused := [table.names[i] for i in words if len({*table.texts(i)}) > 1]:
-            warnings.warn(
-                f"The markers come from {listing(table.names[i] for i in named)}. To use "
-                f"{listing(unused)}, list the columns in marker_channel, under 'read'.",
-                stacklevel=5,
-            )
-        return [
-            i for i in named if table.numbers[i] is None or holds_labels(table.column(i), sfreq)
-        ]
-    return [
-        i
-        for i in others
-        if not table.has_numbers(i)
-        or (
-            has_electrodes(table)
-            and table.numbers[i] is not None
-            and holds_labels(table.column(i), sfreq)
-        )
-    ]
-
-
-def _labels(table: Table, index: int) -> Array:
-    if table.numbers[index] is not None:
-        return table.column(index)
-    cells = table.texts(index)
-    same = {cell: label_text(cell) if number(cell) is not None else cell for cell in set(cells)}
-    return np.array([same[cell] for cell in cells], dtype=object)

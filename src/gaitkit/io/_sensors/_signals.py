@@ -14,7 +14,7 @@ from gaitkit._arrays import Array
 from gaitkit._errors import InputError, listing
 from gaitkit.io._channels._electrodes import standard_name
 from gaitkit.io._channels._labels import channel_kinds
-from gaitkit.io._formats._columns import has_electrodes
+from gaitkit.io._formats._label_columns import has_electrodes
 from gaitkit.io._formats._timing import sample_step
 from gaitkit.io._hints import Hints
 from gaitkit.io._recording import _listed
