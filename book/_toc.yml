@@ -65,6 +65,7 @@ parts:
   - caption: Reference
     chapters:
       - file: reference/manifest
+      - file: reference/devices
       - file: reference/settings
       - file: reference/commands
       - file: reference/python
