@@ -10,7 +10,7 @@ from playwright.sync_api import expect
 
 from gaitkit._files import NOTEBOOKS
 from gaitkit.batch._notebooks import Job, execute_all, parameter_names
-from gaitkit.batch._reference import public_names
+from gaitkit.batch._reference import public_members, public_names
 
 CHAPTERS = sorted(NOTEBOOKS.glob("*/[0-9]*.ipynb"))
 PHONE, DESK = {"width": 390, "height": 800}, {"width": 1300, "height": 900}
@@ -110,9 +110,10 @@ def api_pages(book):
 def test_every_public_name_has_a_page_that_the_api_links_to(book):
     index = (book / "reference/api.html").read_text(encoding="utf-8")
     linked = {link.partition("#")[2]: link for link in attributes(index, "a", "href")}
-    for name in public_names():
+    for name, thing in public_names().items():
         html = (book / "reference" / urlsplit(linked[name]).path).read_text(encoding="utf-8")
-        assert attributes(html, "dt", "id")[0] == name
+        entries = {name, *(f"{name}.{member}" for member in public_members(thing))}
+        assert set(attributes(html, "dt", "id")) == entries
         assert " at 0x" not in html and str(NOTEBOOKS.parent) not in html, name
     # Some file systems do not tell upper from lower case.
     assert len({file.name.lower() for file in api_pages(book)}) == len(public_names())

@@ -13,6 +13,7 @@ from pathlib import Path
 from pydantic import BaseModel
 from sphinx.application import Sphinx
 from sphinx.config import Config
+from sphinx.ext.autodoc import ClassDocumenter
 
 from gaitkit._files import make_folder, write_text
 from gaitkit.batch._reference import public_members, public_names, settings_table
@@ -35,9 +36,19 @@ _TYPED_SECTIONS = ("Parameters", "Returns", "Yields", "Raises", "Attributes")
 _MARKED = re.compile(r'``.*?``|:`.*?`|`(?P<name>[^`]+)`(?![\w`])|(?<!\w)(?P<text>"\S+?")(?!\w)')
 
 
+class _ClassUnderAnyName(ClassDocumenter):
+    """Of a class that is exported under another name, autodoc would say only "alias of"."""
+
+    def import_object(self, raiseerror: bool = False) -> bool:
+        found = super().import_object(raiseerror)
+        self.doc_as_attr = False
+        return found
+
+
 def setup(app: Sphinx) -> dict[str, bool]:
     for extension in ("sphinx.ext.autodoc", "sphinx.ext.autosummary", "numpydoc"):
         app.setup_extension(extension)
+    app.add_autodocumenter(_ClassUnderAnyName, override=True)
     app.connect("config-inited", _configure)
     # By then Jupyter Book has excluded the files that its table of contents does not list.
     app.connect("builder-inited", _write_pages)
@@ -85,7 +96,7 @@ def _page(path: str, thing: object) -> str:
         f"# {package.removeprefix('gaitkit.')}.{name}\n",
         f"In {{ref}}`{package}`.\n",
         f"```{{eval-rst}}\n.. currentmodule:: {package}\n\n.. auto{kind}:: {name}",
-        f"   :members: {members}\n```\n" if members else "```\n",
+        f"   :members: {members}\n   :undoc-members:\n```\n" if members else "```\n",
     ]
     if inspect.isclass(thing) and issubclass(thing, BaseModel):
         lines += ["## Settings\n", settings_table(thing)]
@@ -100,7 +111,8 @@ def _shorten_signature(
         return None
     if inspect.isclass(thing) and issubclass(thing, BaseModel):
         return "(**settings)", None
-    return re.sub(r"<[^<>]*(<\w+>[^<>]*)*>", "...", re.sub(r", _\w+=[^,)]*", "", call)), None
+    call = re.sub(r"<[^<>]*(<\w+>[^<>]*)*>", "...", call)
+    return re.sub(r", _[^,)]+|(?<=\()_[^,)]+(, )?", "", call), None
 
 
 def _link_names(
@@ -137,7 +149,9 @@ def _target(name: str, place: str) -> str | None:
     paths, unique = _paths()
     scopes = place.split(".")
     nearest = (".".join([*scopes[:depth], name]) for depth in range(len(scopes), -1, -1))
-    return next((path for path in nearest if path in paths), unique.get(name))
+    kind, dot, member = name.partition(".")
+    anywhere = unique.get(kind, kind) + dot + member
+    return next((path for path in (*nearest, anywhere) if path in paths), None)
 
 
 @cache

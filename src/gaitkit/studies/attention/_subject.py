@@ -45,6 +45,7 @@ class Trial(BaseTrial):
 
     @property
     def levels(self) -> set[str]:
+        """The levels of attention that this recording has."""
         return {level for level, _ in self.blocks}
 
 
@@ -86,6 +87,7 @@ class Run(NamedTuple):
 
     @property
     def duration(self) -> float:
+        """The length of all its recordings, in seconds."""
         return sum(trial.duration for trial in self.trials)
 
     @property
@@ -139,10 +141,12 @@ class Subject(BaseSubject):
 
     @property
     def sfreq(self) -> float:
+        """The sampling rate in hertz."""
         return self.trials[0].sfreq
 
     @property
     def levels(self) -> list[str]:
+        """The levels of attention that the recordings have, from low to high."""
         return [level for level in LEVELS if any(level in t.levels for t in self.trials)]
 
     @cached_property

@@ -77,6 +77,7 @@ class Trial(BaseTrial):
 
     @property
     def times(self) -> Array:
+        """The time of each sample of `signal`, in seconds."""
         return np.arange(self.signal.shape[-1]) / self.settings.resample_hz
 
     def samples(self, span: Span) -> slice:
@@ -233,6 +234,7 @@ class Subject(BaseSubject):
 
     @property
     def settings(self) -> Settings:
+        """The study's settings."""
         return self.trials[0].settings
 
     @property

@@ -139,6 +139,7 @@ class Summary:
 
     @property
     def notes(self) -> list[str]:
+        """Sentences on tests that were left out, and on how the peaks are timed."""
         n_subjects, notes = self._rows.subject.nunique(), []
         if n_subjects == 1:
             notes.append("With one subject, there are no tests between subjects.")

@@ -289,6 +289,7 @@ class Subject(BaseSubject):
 
     @property
     def settings(self) -> Settings:
+        """The study's settings."""
         return self.trials[0].settings
 
     @property
