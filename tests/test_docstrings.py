@@ -29,8 +29,9 @@ def parameters(thing):
 
 
 def described(thing):
+    """Each name in its Parameters section, with the words that describe it."""
     entries = NumpyDocString(inspect.cleandoc(thing.__doc__ or ""))["Parameters"]
-    return [name.strip("* ") for entry in entries if entry.desc for name in entry.name.split(",")]
+    return {name.strip("* "): entry.desc for entry in entries for name in entry.name.split(",")}
 
 
 def examples(path):
@@ -56,3 +57,22 @@ def test_an_example_gives_what_it_shows(path, tmp_path, monkeypatch):
     assert not any(line.options.get(doctest.SKIP) for line in test.examples)
     runner = doctest.DocTestRunner(verbose=False, optionflags=doctest.NORMALIZE_WHITESPACE)
     assert runner.run(test, out=report.append).failed == 0, "".join(report)
+
+
+def test_a_parameters_section_names_exactly_the_parameters_in_order():
+    named = {path: list(described(thing)) for path, thing in PUBLIC.items()}
+    assert [path for path in PUBLIC if named[path] not in ([], parameters(PUBLIC[path]))] == []
+
+
+def test_nine_in_ten_describe_every_parameter():
+    wanted = {path: thing for path, thing in PUBLIC.items() if parameters(thing)}
+    lacking = [
+        path
+        for path, thing in wanted.items()
+        if not all(described(thing).get(name) for name in parameters(thing))
+    ]
+    assert len(lacking) <= 0.1 * len(wanted), lacking
+
+
+def test_half_have_an_example():
+    assert len(WITH_EXAMPLES) >= 0.5 * len(PUBLIC), sorted(PUBLIC.keys() - WITH_EXAMPLES)
