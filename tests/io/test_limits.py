@@ -45,9 +45,12 @@ def test_markers(tmp_path, walk, write_xdf, monkeypatch, name, counter, parser):
         read_recording(file, marker_files=tables)
 
 
-def test_the_samples_of_an_xdf(tmp_path, walk, write_xdf, monkeypatch):
+@pytest.mark.filterwarnings("ignore:It has no footer")
+@pytest.mark.parametrize("footers", [True, False])
+def test_the_samples_of_an_xdf(tmp_path, walk, write_xdf, monkeypatch, footers):
     eeg = ("amp", "EEG", 100, walk.ch_names, "V", walk.times, walk[:][0].T.copy())
-    file = write_xdf(tmp_path / "a.xdf", eeg)
+    file = write_xdf(tmp_path / "a.xdf", eeg, footers=footers)
+    assert _xdf_chunks._footers_counts(file) == ({1: 3000} if footers else {})
     monkeypatch.setattr(_xdf_chunks, "SAMPLES", 9000)
     assert read_recording(file).n_times == 3000
     monkeypatch.setattr(_xdf_chunks, "SAMPLES", 8999)

@@ -23,7 +23,7 @@ from gaitkit.io._formats import _bids
 from gaitkit.io._formats._xdf import XDF_SUFFIXES, xdf_tables
 from gaitkit.io._hints import Hints
 from gaitkit.io._markers._annotations import BAD, LABELS, markers_of
-from gaitkit.io._markers._event_tables import ONSET
+from gaitkit.io._markers._event_tables import ONSET, require_few_events
 from gaitkit.io._recording import has_export_beside, is_readable, read_signals, suffix_of
 from gaitkit.io._sensors._channel_choice import TIBIALIS, is_of_another_sensor, likely_channels
 from gaitkit.io._sensors._imu_columns import has_imus
@@ -189,6 +189,10 @@ def _electrodes(names: list[str]) -> list[str]:
 
 
 def _has_events(file: Path, named: str | None) -> bool:
+    try:
+        require_few_events([file])
+    except InputError:  # reading the trial names the limit
+        return named == "marker_files"
     try:
         table = read_records(file, ONSET)
     except InputError:

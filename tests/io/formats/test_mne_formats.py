@@ -116,3 +116,23 @@ def test_gdf_with_a_new_segment_and_a_trigger(tmp_path, rng):
     file.write_bytes(content[:3000])
     with pytest.raises(InputError, match=r"cut short|Check that it is whole"):
         read_recording(file)
+
+
+@pytest.mark.filterwarnings("ignore::RuntimeWarning")
+def test_neuroscan_with_a_discontinuity(tmp_path, rng):
+    names, counts = [b"C3", b"Cz", b"C4", b"Fz"], rng.integers(-200, 200, (1000, 4)).astype("<i2")
+    header = bytearray(900 + 75 * 4)
+    struct.pack_into("<H4xH", header, 370, 4, 100)
+    struct.pack_into("<I18xI", header, 864, 1000, len(header) + counts.nbytes)
+    for n, name in enumerate(names):
+        struct.pack_into("<10s9x2f32xf8xf", header, 900 + 75 * n, name, n, n * n, 20.48, 1)
+    events = [(7, 0, 501), (0, 14 << 4, 700)]
+    rows = (struct.pack("<HxBI11x", code, flag, len(header) + 8 * at) for code, flag, at in events)
+    content = header + counts.tobytes() + struct.pack("<BII", 2, 38, 0) + b"".join(rows)
+    (file := tmp_path / "a.cnt").write_bytes(content)
+    raw = read_recording(file)
+    np.testing.assert_allclose(raw[:][0], counts.T * 1e-7, rtol=1e-6)
+    assert [marker_onsets(raw, [name]).tolist() for name in ("7", "boundary")] == [[5], [7]]
+    file.write_bytes(content[:-10])
+    with pytest.raises(InputError, match="cut short"):
+        read_recording(file)

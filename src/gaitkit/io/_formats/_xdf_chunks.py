@@ -5,6 +5,7 @@ one byte that says how many bytes follow, and then those.
 """
 
 import io
+import re
 import struct
 from collections import Counter
 from dataclasses import dataclass, field
@@ -25,6 +26,8 @@ _MAGIC = b"XDF:"
 _HEADER, _SAMPLES = 2, 3
 _BLOCK = 1 << 14
 _LONGEST_HEAD = 24  # a length, a tag, a stream's number and a count
+_TAIL = 1 << 24  # holds the footers, even with hours of clock offsets in them
+_FOOTER = re.compile(rb"\x06\0(.{4})(?:<\?xml[^>]*>\s*)?<info>.{0,300}?<sample_count>(\d+)<", re.S)
 _SIZES = {"int8": 1, "int16": 2, "int32": 4, "int64": 8, "float32": 4, "double64": 8}
 
 
@@ -53,8 +56,10 @@ def scan(file: Path) -> Contents:
 
 
 def _scan(file: Path, stream: io.BufferedIOBase, contents: Contents) -> None:
+    size = file.stat().st_size
     at = first = previous = stream.seek(len(_MAGIC))
-    block, counts, n_markers = b"", Counter[int](), 0
+    block, tally = b"", _Tally(file)
+    promised, promises = _footers_counts(file), _Tally(file)
     while True:
         if at + _LONGEST_HEAD > first + len(block):
             # Only forwards, for a compressed file can go back only by starting again.
@@ -84,16 +89,36 @@ def _scan(file: Path, stream: io.BufferedIOBase, contents: Contents) -> None:
                 xml = block[body + 6 : body + length].decode(errors="replace")
                 contents.headers[key] = parse_stream_header(xml)
                 require_at_most(file, contents.headers[key].width, CHANNELS, "channels")
+                promises.add(key, contents.headers[key], promised.get(key, 0), size)
         elif tag == _SAMPLES and (header := contents.headers.get(key)):
-            # A sample takes a byte or more for each channel, whatever a damaged count says.
-            n_values = min(_count(block, body + 6)[0] * header.width, length)
-            counts[key] += n_values
-            if header.format == "string" or (not header.nominal and header.width == 1):
-                n_markers += n_values
-            if n_markers > MARKERS:
-                raise past_limit(file, MARKERS, "markers")
-            if counts[key] > SAMPLES:
-                raise past_limit(file, SAMPLES, "samples over all channels")
+            tally.add(key, header, _count(block, body + 6)[0], length)
+
+
+class _Tally:
+    """Counts samples and markers, and refuses the file once they are too many."""
+
+    def __init__(self, file: Path) -> None:
+        self._file, self._n_values, self._n_markers = file, Counter[int](), 0
+
+    def add(self, key: int, header: StreamHeader, n_samples: int, n_bytes: int) -> None:
+        n_values = n_samples * header.width
+        if n_values > n_bytes:  # a damaged count, since a value takes a byte or more
+            return
+        self._n_values[key] += n_values
+        if header.format == "string" or (not header.nominal and header.width == 1):
+            self._n_markers += n_values
+        if self._n_markers > MARKERS:
+            raise past_limit(self._file, MARKERS, "markers")
+        if self._n_values[key] > SAMPLES:
+            raise past_limit(self._file, SAMPLES, "samples over all channels")
+
+
+def _footers_counts(file: Path) -> dict[int, int]:
+    """Each stream's samples, if the end of the file says; which spares a pass over gigabytes."""
+    with file.open("rb") as stream:
+        stream.seek(max(0, file.stat().st_size - _TAIL))
+        found = _FOOTER.findall(stream.read())
+    return {int.from_bytes(key, "little"): int(count) for key, count in found}
 
 
 def _count(block: bytes, at: int) -> tuple[int, int]:
