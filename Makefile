@@ -20,6 +20,7 @@ bench: $(READY)
 	$(BIN)/python tests/benchmarks/interactive.py
 	$(BIN)/python tests/benchmarks/premovement.py
 	$(BIN)/python tests/benchmarks/live.py
+	$(BIN)/python tests/benchmarks/limits.py
 
 lint: $(READY)
 	$(BIN)/ruff check .
