@@ -162,6 +162,24 @@ SIGNALS = {
         "TA",
         2,
     ),
+    "Qualisys 2.0": (
+        "FILE_VERSION\t2.0.0\nTOT_NO_OF_CHAN\t2\nCHANNEL_NAMES\tTA\tSOL\n"
+        "CHANNEL_FREQUENCIES\t100\t200\n" + rows(pd.Series(X), pd.Series([*Y, *Z]), sep="\t"),
+        "TA",
+        2,
+    ),
+    "pedar, aligned by spaces": (
+        "electrical:\ntime[secs]   4   5   6\n" + rows(T, Y, X, Z, sep=" ").replace(" ", "   "),
+        "5",
+        3,
+    ),
+    "Trigno Discover with marks": (
+        "Application:, Trigno Discover\nEMG 1 Time Series (s), EMG 1 (mV)\n, 100 Hz\n"
+        ", 0.01 s, , Type, Name, Time (s)\n"
+        + rows(T, X, "").replace("\n", ", General, E1, 2.5\n", 2),
+        "EMG 1",
+        1,
+    ),
     "Tekscan": (
         "DATA_TYPE MOVIE\nROWS 2\nCOLS 3\nSECONDS_PER_FRAME 0.01\nASCII_DATA @@\n"
         + "".join(f"\nFrame {n + 1}\nB,1,2\n{x - 1},1,B\n" for n, x in enumerate(X))

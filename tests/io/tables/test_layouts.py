@@ -166,6 +166,16 @@ def test_several_devices_rows_in_one_table(save):
     np.testing.assert_allclose([left.gyroscope, right.gyroscope], [XYZ.T, -XYZ.T])
 
 
+def test_two_insoles_rows_in_one_table(save):
+    times, load = np.arange(1000) / 50, np.random.default_rng(0).normal(400, 1, 1000)
+    swing = 400 * np.sin(2 * np.pi * times) * ((times > 6) & (times < 14))
+    body = rows([1] * 1000, times, load + swing, 9.8 + 999 * times % 7) + rows(
+        [2] * 1000, times, load - swing, 9.8
+    )
+    _, walks = DETECTORS["insole"]([save("sole_id,time,pressure_01,accel_x\n" + body)], None)
+    assert (*walks.starts, *walks.stops) == pytest.approx((6, 14), abs=0.15)
+
+
 def walking(first=0.0):
     """A gyroscope from `first` to 20 s at 50 Hz, which moves from 6 to 14 s."""
     times = np.arange(first, 20, 0.02).round(2)

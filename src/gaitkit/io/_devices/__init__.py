@@ -24,6 +24,7 @@ from gaitkit.io._devices._opensignals import OPENSIGNALS
 from gaitkit.io._devices._pedar import PEDAR
 from gaitkit.io._devices._qualisys import QUALISYS
 from gaitkit.io._devices._tekscan import TEKSCAN
+from gaitkit.io._devices._trigno import TRIGNO
 from gaitkit.io._devices._unicorn import UNICORN
 from gaitkit.io._devices._vicon import VICON
 from gaitkit.io._devices._xsens import XSENS
@@ -48,6 +49,7 @@ DEVICES = (
     PEDAR,
     QUALISYS,
     TEKSCAN,
+    TRIGNO,
     UNICORN,
     VICON,
     XSENS,

@@ -19,4 +19,4 @@ def _read(file: Path, lines: list[str]) -> Table:
     return replace(table, holds="insole")
 
 
-PEDAR = Device("Novel pedar", _read, r"^time ?\[secs\],1,2,3,")
+PEDAR = Device("Novel pedar", _read, r"^time ?\[secs\](?:[, ]+\d+){3}[, ]")

@@ -20,7 +20,12 @@ def _read(file: Path, lines: list[str]) -> Table:
     clocks = {0: [], 2: ["sample", "time (s)"]}.get(table.width - len(channels))
     if not table.names and clocks is not None:
         table = table.renamed(dict(enumerate([*clocks, *channels])))
-    return replace(table, sfreq=number("".join(facts.get("FREQUENCY", "?"))))
+    own = zip(channels, map(number, facts.get("CHANNEL_FREQUENCIES", [])), strict=False)
+    rates = {table.names.index(name): rate for name, rate in own if rate and name in table.names}
+    if len({*rates.values()}) > 1:
+        return replace(table, rates=rates)
+    stated = [*rates.values(), number("".join(facts.get("FREQUENCY", "?")))]
+    return replace(table, sfreq=stated[0])
 
 
-QUALISYS = Device("Qualisys", _read, r"^NO_OF_SAMPLES,\d+(?s:.*)^FREQUENCY,")
+QUALISYS = Device("Qualisys", _read, r"^(?:NO_OF_SAMPLES|TOT_NO_OF_CHAN),\d+,*$")

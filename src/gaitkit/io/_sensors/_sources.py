@@ -29,10 +29,10 @@ from gaitkit.io._tables._workbook import WORKBOOK_SUFFIXES
 
 _AXIS = re.compile(r"(?<![a-z])[wxyz](?![a-z])", re.IGNORECASE)
 _DEVICE = re.compile(
-    r"(?:device|sensor|imu|node|unit)(?:[\W_]*(?:name|id|type|number|no|address))?|foot|side|mac",
+    r"(?:device|sensor|imu|node|unit|(?:in)?sole)(?:[\W_]*(?:name|id|type|number|no|address))?|foot|side|mac",
     re.IGNORECASE,
 )
-_MAY_BE_A_SIGNAL = re.compile("sensor|foot", re.IGNORECASE)
+_MAY_BE_A_SIGNAL = re.compile("sensor|foot|(?:in)?sole", re.IGNORECASE)
 _MOST_DEVICES = 32
 _ROWS_FOR_A_START = 500
 

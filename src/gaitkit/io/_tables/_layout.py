@@ -17,7 +17,7 @@ from gaitkit.io._tables._cells import (
     table_of_text,
 )
 from gaitkit.io._tables._clock import is_clock
-from gaitkit.io._tables._header import find_header, n_numbers
+from gaitkit.io._tables._header import find_header, is_value, n_numbers
 from gaitkit.io._tables._rows import ragged, split_rows, squared
 from gaitkit.io._tables._width import MOST_OTHER_COLUMNS, require_few_names
 from gaitkit.io._tables._workbook import WORKBOOK_SUFFIXES, read_sheets
@@ -102,10 +102,13 @@ def _channels_in_rows(
 ) -> list[list[str]] | None:
     """Each channel's cells, if the table has a channel to a row."""
     least = max(_WIDE, len(lines))
-    longest = next((line for _, line in head[:20] if line.count(delimiter) >= least), "")
-    cells = split_cells(longest, delimiter)
-    # A row of different words is the header of a short, wide table.
-    if len(cells) <= least or len({cell for cell in cells if cell[:1].isalpha()}) > least / 2:
+    long = (split_cells(line, delimiter) for _, line in head[:20] if line.count(delimiter) >= least)
+    first, second = next(long, []), next(long, [""])
+    if len(first) <= least:
+        return None
+    # A short, wide table has a header of different words, or has one word above numbers.
+    has_words = len({cell for cell in first if cell[:1].isalpha()}) > least / 2
+    if has_words or (first[0][:1].isalpha() and is_value(second[0])):
         return None
     return [split_cells(line, delimiter) for line in lines if line.count(delimiter) > 99]
 
