@@ -9,7 +9,6 @@ import yaml
 from gaitkit.project._init import init
 from gaitkit.project._subjects_by_name import owner
 from gaitkit.studies import open_cohort
-from gaitkit.studies._loading._sensors import DETECTORS
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
 NINE = ("Fz", "FC1", "FC2", "C3", "Cz", "C4", "CP1", "CP2", "Pz")
@@ -55,6 +54,12 @@ def xsens():
     return header + rows(np.arange(len(t)), "", 100 * swing, noise, noise, sep="\t")
 
 
+def ximu3():
+    t, swing, noise = walker(50)
+    header = "Timestamp (us)," + ",".join(f"Gyroscope {axis} (deg/s)" for axis in "XYZ")
+    return header + "\n" + rows(1_392_093_000 + t * 1e6, 100 * swing, noise, noise)
+
+
 def vicon():
     t, swing, noise = walker(500)
     header = "Devices\n500\n,,Plate,,Myon\nFrame,Sub Frame,Fx,Fz,EMG1,EMG2\n,,N,N,V,V\n"
@@ -62,14 +67,16 @@ def vicon():
     return header + rows(counts // 5 + 1, counts % 5, 0.5, 700, emg, noise)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("export", "names", "study", "keys"),
     [
         (moticon, ["230927_102114.txt", "230927_103000.txt"], "premovement", {"insole": ...}),
         (xsens, ["MT_1.txt", "MT_2.txt"], "transitions", {"motion": ..., "motion_sfreq": 100}),
+        (ximu3, ["a.csv", "b.csv"], "transitions", {"motion": ..., "motion_offset_s": -1392.093}),
         (vicon, ["run1.csv", "run2.csv"], "premovement", {"emg": ..., "emg_channel": "EMG1 (V)"}),
     ],
-    ids=["Moticon", "Xsens", "Vicon"],
+    ids=["Moticon", "Xsens", "x-IMU3", "Vicon"],
 )
 def test_the_draft_finds_the_sensors_walks(tmp_path, export, names, study, keys):
     for number, name in enumerate(names, 1):
@@ -85,14 +92,8 @@ def test_the_draft_finds_the_sensors_walks(tmp_path, export, names, study, keys)
     ]
     assert (dataset["study"], dataset["subjects"]["anna"]["trials"]) == (study, expected)
     cohort = open_cohort(manifest)
-    sensor = {"motion": "imu"}.get(key := next(iter(keys)), key)
-    _, walks = DETECTORS[sensor](
-        [tmp_path / "anna" / names[0]],
-        keys.get("motion_sfreq"),
-        [keys["emg_channel"]] if key == "emg" else [],
-    )
-    np.testing.assert_allclose(walks.starts, STARTS, atol=0.2)
-    assert len(cohort.load("anna").trials) == 2
+    trial = cohort.load("anna").trials[0]
+    np.testing.assert_allclose(trial.onsets["start"], STARTS, atol=0.2)
 
 
 @pytest.mark.parametrize(

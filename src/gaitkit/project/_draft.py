@@ -144,7 +144,7 @@ def flow(value: Any) -> str:
         return f"[{', '.join(map(flow, value))}]"
     if isinstance(value, bool):
         return str(value).lower()
-    return scalar(value) if isinstance(value, str) else f"{value:g}"
+    return scalar(value) if isinstance(value, str) else f"{value:.10g}"
 
 
 def comment(text: str, indent: int) -> list[str]:

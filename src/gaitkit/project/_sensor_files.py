@@ -59,7 +59,12 @@ def keys_for(key: str, files: Sequence[Path], duration: float) -> Keys:
         elif key == "emg":
             keys.files[:] = [max(files, key=_has_tibialis)]
         try:
-            _duration(key, keys.files[0], None)
+            first, _ = _span(key, keys.files[0], None)
+            if first >= duration:
+                keys.values[f"{key}_offset_s"] = -round(first, 3)
+                keys.remarks[f"{key}_offset_s"] = (
+                    f"CHOOSE: its clock begins at {first:.0f} s; this starts it with the EEG"
+                )
         except NoRateError:
             with suppress(InputError):
                 _guess_rate(keys, key, duration)
@@ -74,15 +79,16 @@ def keys_for(key: str, files: Sequence[Path], duration: float) -> Keys:
 def sensor_duration(key: str, file: Path) -> float | None:
     """In seconds, if the file says."""
     with suppress(InputError), warnings.catch_warnings(action="ignore"):
-        return _duration(key, file, None)
+        first, last = _span(key, file, None)
+        return last - first
     return None
 
 
-def _duration(key: str, file: Path, sfreq: float | None) -> float:
+def _span(key: str, file: Path, sfreq: float | None) -> tuple[float, float]:
     found = (
         imus_in(file, sfreq, None) if key == "motion" else sensors_in(file, (), sfreq, None, key)
     )
-    return float(max(each.times[-1] for each in found))
+    return float(min(e.times[0] for e in found)), float(max(e.times[-1] for e in found))
 
 
 def _may_be_imus(file: Path) -> bool:
@@ -102,7 +108,7 @@ def _has_tibialis(file: Path) -> bool:
 
 
 def _guess_rate(keys: Keys, key: str, duration: float) -> None:
-    name, sfreq = f"{key}_sfreq", _duration(key, keys.files[0], _TRIED_HZ) * _TRIED_HZ / duration
+    name, sfreq = f"{key}_sfreq", _span(key, keys.files[0], _TRIED_HZ)[1] * _TRIED_HZ / duration
     usual = min(_RATES_HZ, key=lambda rate: abs(rate / sfreq - 1))
     if abs(usual / sfreq - 1) < _SAME_LENGTH:
         keys.values[name] = usual
@@ -115,7 +121,7 @@ def _guess_rate(keys: Keys, key: str, duration: float) -> None:
 
 
 def _choose_muscle(keys: Keys) -> None:
-    sfreq = float(keys.values.get("emg_sfreq", _TRIED_HZ)) if keys.remarks else None
+    sfreq = float(keys.values.get("emg_sfreq", _TRIED_HZ)) if "emg_sfreq" in keys.remarks else None
     sensors = sensors_in(keys.files[0], (), sfreq, None, "emg")
     names = [sensor.names[row] for sensor in sensors for row in likely_muscles(sensor)]
     if len(names) > 1:

@@ -286,6 +286,12 @@ def test_openbci_losses_longer_than_the_counters_round(save, n_lost):
     )
 
 
+def test_a_ganglions_loss_shows_in_its_stamps_alone(save):
+    samples = np.r_[0:1000, 1200:3000]
+    with pytest.warns(UserWarning, match="200 samples were dropped, first at 4.00 s"):
+        assert read_recording(save(openbci(samples // 2 % 201, 4 * samples))).n_times == 3000
+
+
 def test_openbci_packets_that_only_came_late_or_after_a_pause(save):
     samples = np.arange(3000)
     late = np.where((samples >= 1000) & (samples < 1300), 1300, samples)

@@ -61,7 +61,7 @@ HEADERS = {
 @pytest.mark.parametrize("form", HEADERS)
 def test_headers(save, form):
     header, *names = HEADERS[form]
-    sensor = read_sensor(save(header + BODY + "End of data\nRows:,600\n"))
+    sensor = read_sensor(save(header + BODY + "Mean,0.5,1.5\nEnd of data\nRows:,600\n"))
     assert sensor.names == names
     np.testing.assert_allclose([sensor.times, *sensor.values], [T, X, Y], atol=1e-9)
 
@@ -157,6 +157,33 @@ def test_losses_in_one_stretch_are_not_taken_for_other_packets(save):
     samples = samples[(samples < 2700) | (samples % 7 % 2 == 1) | (samples == 2999)]
     sensor = read_sensor(save("packet,load\n" + rows(samples, samples)), sfreq=200)
     np.testing.assert_allclose(sensor.values, [np.arange(3000)], atol=1e-6)
+
+
+def test_rows_that_are_all_written_twice_are_not_taken_for_packets(save):
+    with pytest.raises(InputError, match="Counter does not count the rows"):
+        read_recording(save("Counter,Cz\n" + rows(ROWS.repeat(2), X.repeat(2))), sfreq=200)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "name,rate,unit\nfoot,200,N\n\nload\n" + rows(X),
+        "Sampling interval: 5 ms\nload\n" + rows(X),
+        "load,fs\n" + rows(X, 200),
+        "time_ms,load\n" + rows((65000 + 5 * ROWS) % 2**16, X),
+    ],
+    ids=["keys above values", "a period", "a column", "a timer that wraps"],
+)
+def test_other_ways_to_give_the_rate(save, text):
+    sensor = read_sensor(save(text), "load")
+    np.testing.assert_allclose([sensor.times - sensor.times[0], *sensor.values], [T, X], atol=1e-6)
+
+
+def test_three_rows_of_names(save):
+    header = "sensor,L,L,L,R,R,R\nkind,gyr,gyr,gyr,gyr,gyr,gyr\naxis,x,y,z,x,y,z\n"
+    left, right = read_imus(save(header + rows(ROWS, *XYZ, *-XYZ)), sfreq=200)
+    assert (left.name, right.name) == ("l", "r")
+    np.testing.assert_allclose(right.gyroscope, -XYZ.T)
 
 
 def test_several_devices_rows_in_one_table(save):

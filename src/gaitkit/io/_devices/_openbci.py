@@ -22,6 +22,7 @@ from gaitkit.io._tables._cells import number, split_cells
 from gaitkit.io._tables._layout import samples_in
 
 _COUNTER_PERIOD = 256
+_SHORTEST_SEEN_S = 0.25  # of a loss that only the stamps show
 _LONGEST_WAIT_S = 2.0  # the computer stamps packets as they arrive, which may be late
 
 
@@ -109,21 +110,24 @@ def _places(counts: Array, stamps: Array, sfreq: float) -> tuple[Array, Array]:
     steps, is_long = np.diff(counts) % _COUNTER_PERIOD, np.diff(stamps) > _LONGEST_WAIT_S
     usual = np.median(steps)
     # A Ganglion's counter has another period, and may repeat.
-    if usual not in (1, 2) or np.mean(steps == usual) < 0.8 or counts.max() == 200:
-        return np.arange(len(counts)), np.flatnonzero(is_long)
-    samples, period = np.maximum(steps // usual, 1).astype(int), int(_COUNTER_PERIOD // usual)
+    is_counted = usual in (1, 2) and np.mean(steps == usual) >= 0.8 and counts.max() != 200
+    samples = np.maximum(steps // usual, 1).astype(int) if is_counted else np.ones(len(steps), int)
+    period, window = int(_COUNTER_PERIOD // usual) if is_counted else 1, round(sfreq)
     late, pauses = stamps - np.r_[0, np.cumsum(samples)] / sfreq, []
-    for row in np.flatnonzero((np.diff(late) > 0.5 * period / sfreq) | is_long):
+    least = max(0.5 * period / sfreq, _SHORTEST_SEEN_S)
+    for row in np.flatnonzero((np.diff(late) > least) | is_long):
         # Packets that only came late catch up. After a loss, all later ones stay behind.
-        before, after = late[max(row - period, 0) : row + 1], late[row + 1 : row + 2 * period]
-        unseen = (np.nanmin(after) - np.nanmin(before)) * sfreq / period
+        before, after = late[max(row - window, 0) : row + 1], late[row + 1 : row + 2 * window]
+        behind = max(np.nanmin(after) - np.nanmin(before), 0)
+        rounds = behind * sfreq / period
         # The counter hides whole rounds of lost packets. After a pause, it starts again.
-        if is_long[row] and (abs(unseen - round(unseen)) > 0.2 or counts[row + 1] < 2 * usual):
+        fits = is_counted and abs(rounds - round(rounds)) <= 0.2 and counts[row + 1] >= 2 * usual
+        if is_long[row] and not fits:
             samples[row] = 1
             pauses.append(row)
-        else:
-            samples[row] += period * max(round(unseen), 0)
-        late[row + 1 :] -= max(unseen, 0) * period / sfreq
+        elif behind > least:
+            samples[row] += period * round(rounds)
+        late[row + 1 :] -= behind
     return np.r_[0, np.cumsum(samples)], np.array(pauses, int)
 
 

@@ -37,4 +37,4 @@ def _read(file: Path, lines: list[str]) -> Table:
     return table.with_columns({0: times}).renamed({0: "time (s)", 1: ""})
 
 
-VICON = Device("Vicon Nexus", _read, rf"^(?:{_SECTIONS}),*\n[\d.,]+\n.*\nFrame,Sub Frame,")
+VICON = Device("Vicon Nexus", _read, rf"^(?:{_SECTIONS}),*\n[\d.,]+$(?s:.*)Sub Frame")

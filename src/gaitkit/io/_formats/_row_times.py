@@ -10,7 +10,6 @@ from gaitkit._arrays import Array
 from gaitkit._errors import InputError, listing
 from gaitkit.io._formats._timing import (
     LONGEST_HARMLESS_S,
-    RATE,
     burst_step,
     require_seconds,
     sample_step,
@@ -20,7 +19,7 @@ from gaitkit.io._markers._annotations import LABELS
 from gaitkit.io._tables import _clock
 from gaitkit.io._tables._cells import Table
 from gaitkit.io._tables._counters import counted, counter_column
-from gaitkit.io._tables._titles import titled_rates
+from gaitkit.io._tables._titles import column_rates, titled_rates
 
 _EEG_HZ = (40, 20_000)
 _SLOWEST_HZ, _FASTEST_HZ = 5, 100_000
@@ -117,8 +116,7 @@ def without_copies(table: Table) -> Table:
 def rate_and_places(table: Table, given: float | None) -> tuple[float, Array, float]:
     """The rate, the sample that each row is, and the clock's reading at the first."""
     titled = [table.sfreq] if table.sfreq else titled_rates(table.preamble, of_eeg=True)
-    columns = (table.numbers[i] for i, name in enumerate(table.names) if RATE.fullmatch(name))
-    rates = {c[0] for c in columns if c is not None and c[0] > 0 and np.nanmax(c) == np.nanmin(c)}
+    rates = column_rates(table)
     rates |= {rate for rate in titled if rate == rate or not rates}
     is_clear = len(rates) == 1 and _SLOWEST_HZ <= min(rates) <= _FASTEST_HZ
     stated = given or (min(rates) if is_clear else None)

@@ -12,7 +12,7 @@ from gaitkit.io._formats._timing import burst_step, doubt_of_seconds, sample_ste
 from gaitkit.io._tables import _clock
 from gaitkit.io._tables._cells import Table
 from gaitkit.io._tables._counters import counted, counter_column
-from gaitkit.io._tables._titles import titled_rates
+from gaitkit.io._tables._titles import column_rates, titled_rates
 
 PLAUSIBLE_HZ = (5, 20_000)
 _SHORTEST_TRIAL_S = 15
@@ -36,6 +36,7 @@ class Clocks:
             raise InputError(f"The sampling rate is {sfreq}. Give it in hertz, above zero.")
         self.table, self.sfreq = table, sfreq
         self._titled = [table.sfreq] if table.sfreq else titled_rates(table.preamble)
+        self._titled = self._titled or [*column_rates(table)]
         stated = self._titled[0] if len(self._titled) == 1 else None
         is_plausible = stated and PLAUSIBLE_HZ[0] <= stated <= PLAUSIBLE_HZ[1]
         self._rate = sfreq or (stated if is_plausible else None if self._titled else default_sfreq)

@@ -172,7 +172,7 @@ def _first_moment(table: Table, index: int) -> str | None:
 def _parsed(table: Table, index: int) -> Array:
     first = _first_moment(table, index)
     if first is None:
-        return table.column(index)
+        return _unwrapped(table.column(index))
     cells = table.texts(index)
     if _ISO_DATE.fullmatch(first):
         dates = pd.to_datetime(cells, format="ISO8601", utc=True, errors="coerce")
@@ -184,6 +184,20 @@ def _parsed(table: Table, index: int) -> Array:
     seconds[known] += DAY_S * np.cumsum(after_midnight)
     # Past the first minute, it is the time of day, and counts from its first row as dates do.
     return seconds + (AS_A_DATE_S if not is_face or seconds[known][0] >= 60 else 0)
+
+
+def _unwrapped(ticks: Array) -> Array:
+    """A small device's timer starts again when its 16, 24 or 32 bits are full."""
+    known = np.isfinite(ticks)
+    own = ticks[known]
+    falls = np.flatnonzero(np.diff(own) < 0)
+    if falls.size and not (own % 1).any():
+        step = np.median(np.abs(np.diff(own)))
+        for period in (2**16, 2**24, 2**32):
+            across = np.diff(own)[falls] + period
+            if own.max() < period and ((across > 0) & (across < 10 * step)).all():
+                ticks[known] = np.unwrap(own, period=period)
+    return ticks
 
 
 def _seconds_into_day(cell: str) -> float:

@@ -26,7 +26,7 @@ def counted(table: Table, index: int) -> Array:
     known_counts = rising(table, index, counts)
     steps, name = np.diff(known_counts), table.names[index]
     are_whole = not (known_counts % 1).any()
-    if are_whole and np.mean(steps == 0) > 0.45 and not _has_copies(table):
+    if are_whole and np.mean(steps == 0) > 0.45 and not _has_copies(table, counts):
         counts[known] = _within_packets(known_counts)
     elif are_whole and _skips_evenly(known_counts) and not re.search("(?i)sample", name):
         warnings.warn(
@@ -47,11 +47,10 @@ def counted(table: Table, index: int) -> Array:
     return counts - counts[known][0]
 
 
-def _has_copies(table: Table) -> bool:
-    """Whether nearly every row was written twice or more."""
-    return bool(table.rows) and len(set(table.rows)) < 0.55 * len(table.rows) < (
-        1.1 * len(set(table.rows[::2]))
-    )
+def _has_copies(table: Table, counts: Array) -> bool:
+    """Whether rows share a count only because they were written twice."""
+    repeats = np.flatnonzero(np.diff(counts) == 0).tolist() if table.rows else []
+    return sum(table.rows[i] == table.rows[i + 1] for i in repeats) > 0.98 * len(repeats)
 
 
 def _within_packets(counts: Array) -> Array:

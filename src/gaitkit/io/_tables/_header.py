@@ -167,7 +167,8 @@ def _with_row_below(names: list[str], cells: list[str]) -> list[str]:
     counts, joined = Counter(names), []
     are_units = any(map(_is_unit, cells)) or any(map(standard_name, names))
     for name, cell in zip(names, cells + [""] * len(names), strict=False):
-        if _is_blank(cell) or cell == "no_units":
+        is_said = name.endswith(tuple(f"{a}{cell.strip('[]()')}{b}" for a, b in ("()", "[]")))
+        if _is_blank(cell) or cell == "no_units" or is_said:
             joined.append(name)
         elif not name:
             joined.append("" if _is_unit(cell) and not is_clock(cell) else cell)
@@ -182,7 +183,10 @@ def _with_groups(names: list[str], above: list[list[str]]) -> list[str]:
     """Put a sensor's name, from a row above, before each name that says too little alone."""
     groups = [_carried_on(cells, len(names)) for cells in above]
     for cells, group in zip(above[-1:], groups[-1:], strict=True):
-        if not cells[0] and not _are_quantities(cells):
+        # It is a row of groups, and no title, if its corner is empty or no cell is.
+        is_full = len(names) > 3 and all(cells[: len(names)]) and len(cells) >= len(names)
+        is_full = is_full and len(set(names)) < len(names)
+        if (is_full or not cells[0]) and not _are_quantities(cells):
             short = [
                 bool(re.fullmatch(r"(?:\d+|[xyzXYZ])(?: \(.*\))?|\[.*\]", name)) for name in names
             ]

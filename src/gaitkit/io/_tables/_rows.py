@@ -40,7 +40,7 @@ def squared(
     file: Path, rows: list[str], lines: list[int], names: list[str], width: int, delimiter: str
 ) -> tuple[list[str], list[int], list[str]]:
     """The rows at one width, their lines, and the names, with one more if rows have remarks."""
-    end = len(rows) - _footer_length(rows, width)
+    end = len(rows) - _footer_length(rows)
     rows, lines = rows[:end], lines[:end]
     counts = np.array([row.count(SEPARATOR) + 1 for row in rows])
     usual = int(np.bincount(counts).argmax())
@@ -77,15 +77,16 @@ def _holds_words(rows: list[str], names: list[str], width: int) -> bool:
     return not (names and are_numbers) or bool(_OF_LABELS.search(names[-1]))
 
 
-def _footer_length(rows: list[str], width: int) -> int:
-    """How many closing remarks there are, such as `End of data` or `Samples:,3000`."""
-    if number(rows[0].partition(SEPARATOR)[0].strip()) is None:
-        return 0
-    for count, row in enumerate(reversed(rows[1:][-_LONGEST_FOOTER:])):
-        cells = [cell.strip() for cell in row.split(SEPARATOR)]
-        if number(cells[0]) is not None or sum(map(bool, cells)) >= min(width, 3):
-            return count
-    return 0
+def _footer_length(rows: list[str]) -> int:
+    """How many closing rows begin with a word, as `End of data` and `Mean,1.5,2.5` do."""
+
+    def begins_with_word(row: str) -> bool:
+        cell = row.partition(SEPARATOR)[0].strip()
+        return not (any(map(str.isdigit, cell[:1])) or number(cell) is not None)
+
+    last = reversed(rows[-_LONGEST_FOOTER:])
+    count = next((n for n, row in enumerate(last) if not begins_with_word(row)), 0)
+    return 0 if any(map(begins_with_word, rows[: len(rows) - count][:1000])) else count
 
 
 def _lack_only_empty_cells(counts: Array, usual: int, names: list[str], delimiter: str) -> Array:

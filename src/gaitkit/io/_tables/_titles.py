@@ -1,15 +1,19 @@
-"""The sampling rate, as the lines above a table's header state it."""
+"""The sampling rate, as a table states it: above its header, or in a column."""
 
 import re
 from collections.abc import Iterator
+from itertools import pairwise
 
 import numpy as np
+
+from gaitkit.io._formats._timing import RATE
+from gaitkit.io._tables._cells import Table, cells_of
 
 _RATE = re.compile(
     r"(?:freq|rate|sampl|fs)[^\d\n]*(\d[\d.,]*)[\s\"]*k?hz"
     r"|(?:freq|rate|fs)[^\d\n]*hz[^\d\n]*(\d+(?:[.,]\d+)?)"
     r"|(?<![a-z])(?:fs|srate|sfreq|sampl\w+[ _]?(?:rate|freq\w*))\W+(\d+(?:[.,]\d+)?)[\s,;\"]*$"
-    r"|^\W*(?:frequency|(?:data|output|update)[ _]?rate)\W+(\d+(?:[.,]\d+)?)[\s,;\"]*$"
+    r"|^\W*(?:frequency|(?:(?:data|output|update)[ _]?)?rate)\W+(\d+(?:[.,]\d+)?)[\s,;\"]*$"
 )
 _RESAMPLED = r"(?:(?:down|up|re|sub)-?sampl|decimat)\w+"
 _FORMER_RATE = re.compile(rf"({_RESAMPLED})\W+from\W+\d[\d.,]*\s*(?:k?hz)?")
@@ -19,13 +23,36 @@ _OF_NO_SIGNAL = "video|screen|refresh|display|audio|flicker|stimul|heart|origina
 _OF_NO_EEG = (
     _OF_NO_SIGNAL + "|frame|camera|motion|mocap|force|insole|gyr|accel|(?<![a-z])(?:imu|emg|eye)"
 )
+_PERIOD = re.compile(
+    r"sampl\w*[ _]?(?:interval|period)\W+(\d+(?:[.,]\d+)?) ?([m\u03bcu]?)s(?:ecs?)?\b"
+)
+_SECONDS_IN = {"": 1.0, "m": 1e-3, "u": 1e-6, "\u03bc": 1e-6}
 _OF_A_FILTER = re.compile(r"filter|pass|cut|notch|mains|line freq")
 
 
 def titled_rates(preamble: str, *, of_eeg: bool = False) -> list[float]:
     """Each different rate above the header. One that is unclear, as 1,000 or 1.000 is, is NaN."""
-    lines = (line for line in preamble.casefold().split("\n") if not _OF_A_FILTER.search(line))
-    return list({rate for line in lines for rate in _rates_in(line, of_eeg)})
+    every = preamble.casefold().split("\n")
+    lines = [line for line in [*every, *_paired(every)] if not _OF_A_FILTER.search(line)]
+    rates = {rate for line in lines for rate in _rates_in(line, of_eeg)}
+    others = _OF_NO_EEG if of_eeg else _OF_NO_SIGNAL
+    periods = (_PERIOD.search(line) for line in lines if not re.search(others, line))
+    seconds = {float(p[1].replace(",", ".")) * _SECONDS_IN[p[2]] for p in periods if p}
+    return list(rates or {round(1 / period, 6) for period in seconds if period})
+
+
+def column_rates(table: Table) -> set[float]:
+    """Those in columns such as `fs`, which hold the rate in every row."""
+    columns = (table.numbers[i] for i, name in enumerate(table.names) if RATE.fullmatch(name))
+    return {c[0] for c in columns if c is not None and c[0] > 0 and np.nanmax(c) == np.nanmin(c)}
+
+
+def _paired(lines: list[str]) -> Iterator[str]:
+    """Facts that stand as a row of keys above a row of values, each as `key: value`."""
+    for keys, values in pairwise(map(cells_of, lines)):
+        if len(keys) == len(values) > 1 and not any(re.search(r"\d", key) for key in keys):
+            pairs = zip(keys, values, strict=True)
+            yield from (f"{key}: {value}" for key, value in pairs if value[:1].isdigit())
 
 
 def _rates_in(line: str, of_eeg: bool) -> Iterator[float]:
