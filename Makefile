@@ -2,13 +2,16 @@ PYTHON ?= python3
 BIN := .venv/bin
 READY := .venv/.installed
 
-.PHONY: book test lab bench lint
+.PHONY: book test quick lab bench lint
 
 book: $(READY)
 	$(BIN)/gaitkit book --out _build/book
 
 test: $(READY)
 	$(BIN)/pytest
+
+quick: lint
+	$(BIN)/pytest -m "not slow"
 
 lab: $(READY)
 	$(BIN)/jupyter lab

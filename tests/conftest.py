@@ -157,3 +157,23 @@ def write_cohort():
         return manifest
 
     return write
+
+
+@pytest.fixture(scope="session")
+def lab_package(tmp_path_factory):
+    """The folder in which pip has installed the package of `tests/plugin`."""
+    target, source = tmp_path_factory.mktemp("site"), Path(__file__).with_name("plugin")
+    options = ["--quiet", "--no-deps", "--no-index", "--no-build-isolation", "--target", target]
+    subprocess.run([sys.executable, "-m", "pip", "install", *options, source], check=True)
+    return target
+
+
+@pytest.fixture
+def installed(lab_package, tmp_path, monkeypatch):
+    """A copy of that installation, seen by this process and by those that it starts."""
+    site = shutil.copytree(lab_package, tmp_path / "site")
+    monkeypatch.syspath_prepend(site)
+    monkeypatch.setenv("PYTHONPATH", str(site), prepend=os.pathsep)
+    yield site
+    for name in [name for name in sys.modules if name.startswith("my_lab")]:
+        del sys.modules[name]

@@ -22,7 +22,7 @@ class Registry(Generic[Thing]):
 
     def __init__(self, noun: str, group: str, accept: Callable[[str, object], Thing]) -> None:
         self._noun, self._group, self._accept = noun, group, accept
-        self._loaded: dict[tuple[str, str], Thing | InputError] = {}
+        self._loaded: dict[tuple[str, str, str], Thing | InputError] = {}
 
     def names(self) -> list[str]:
         return list(self._entries())
@@ -75,7 +75,7 @@ class Registry(Generic[Thing]):
         return chosen
 
     def _load(self, entry: EntryPoint) -> Thing | InputError:
-        key = entry.name, entry.value
+        key = entry.name, entry.value, str(entry.dist and entry.dist.locate_file(""))
         if key not in self._loaded:
             try:
                 self._loaded[key] = self._accept(entry.name, entry.load())
