@@ -63,56 +63,56 @@ class Cohort(_cohort.Cohort[SettingsT, SubjectT]):
     @overload
     @classmethod
     def from_raws(
-        cls, raws: Raws, study: Literal["transitions"], events: _Events = ...,
-        settings: _Values = ..., **options: object,
+        cls, raws: Raws, study: Literal["transitions"], events: _Events = None,
+        settings: _Values = None, **options: object,
     ) -> Cohort[transitions.Settings, transitions.Subject]: ...
     @overload
     @classmethod
     def from_raws(
-        cls, raws: Raws, study: Literal["premovement"], events: _Events = ...,
-        settings: _Values = ..., **options: object,
+        cls, raws: Raws, study: Literal["premovement"], events: _Events = None,
+        settings: _Values = None, **options: object,
     ) -> Cohort[premovement.Settings, premovement.Subject]: ...
     @overload
     @classmethod
     def from_raws(
-        cls, raws: Raws, study: Literal["imagery"], events: _Events = ...,
-        settings: _Values = ..., **options: object,
+        cls, raws: Raws, study: Literal["imagery"], events: _Events = None,
+        settings: _Values = None, **options: object,
     ) -> Cohort[imagery.Settings, imagery.Subject]: ...
     @overload
     @classmethod
     def from_raws(
-        cls, raws: Raws, study: Literal["attention"], events: _Events = ...,
-        settings: _Values = ..., **options: object,
+        cls, raws: Raws, study: Literal["attention"], events: _Events = None,
+        settings: _Values = None, **options: object,
     ) -> Cohort[attention.Settings, attention.Subject]: ...
     @overload
     @classmethod
     def from_raws(
-        cls, raws: Raws, study: str, events: _Events = ...,
-        settings: _Values = ..., **options: object,
+        cls, raws: Raws, study: str, events: _Events = None,
+        settings: _Values = None, **options: object,
     ) -> Cohort[BaseSettings, BaseSubject]: ...
 
 @overload
 def open_cohort(
-    manifest: _Path = ..., dataset: str | None = ..., settings: _Values = ...,
+    manifest: _Path = None, dataset: str | None = None, settings: _Values = None,
     *, study: Literal["transitions"],
 ) -> Cohort[transitions.Settings, transitions.Subject]: ...
 @overload
 def open_cohort(
-    manifest: _Path = ..., dataset: str | None = ..., settings: _Values = ...,
+    manifest: _Path = None, dataset: str | None = None, settings: _Values = None,
     *, study: Literal["premovement"],
 ) -> Cohort[premovement.Settings, premovement.Subject]: ...
 @overload
 def open_cohort(
-    manifest: _Path = ..., dataset: str | None = ..., settings: _Values = ...,
+    manifest: _Path = None, dataset: str | None = None, settings: _Values = None,
     *, study: Literal["imagery"],
 ) -> Cohort[imagery.Settings, imagery.Subject]: ...
 @overload
 def open_cohort(
-    manifest: _Path = ..., dataset: str | None = ..., settings: _Values = ...,
+    manifest: _Path = None, dataset: str | None = None, settings: _Values = None,
     *, study: Literal["attention"],
 ) -> Cohort[attention.Settings, attention.Subject]: ...
 @overload
 def open_cohort(
-    manifest: _Path = ..., dataset: str | None = ..., settings: _Values = ...,
-    *, study: str | None = ...,
+    manifest: _Path = None, dataset: str | None = None, settings: _Values = None,
+    *, study: str | None = None,
 ) -> Cohort[BaseSettings, BaseSubject]: ...
