@@ -118,6 +118,7 @@ def read_recording(
     >>> from pathlib import Path
     >>> import mne
     >>> import numpy as np
+    >>> from gaitkit.io import read_recording
     >>> volts = np.random.default_rng(0).normal(0, 1e-5, (2, 1000))
     >>> saved = mne.io.RawArray(volts, mne.create_info(["FZ", "Cz.."], 100, "eeg"), verbose="error")
     >>> with tempfile.TemporaryDirectory() as folder:
@@ -313,6 +314,7 @@ def microvolts(raw: mne.io.BaseRaw, channels: Sequence[str]) -> Array:
     Examples
     --------
     >>> import mne
+    >>> from gaitkit.io import microvolts
     >>> info = mne.create_info(["C3", "Cz"], 100, "eeg")
     >>> raw = mne.io.RawArray([[1e-6, 2e-6], [3e-6, 4e-6]], info, verbose="error")
     >>> microvolts(raw, ["Cz"]).round().tolist()

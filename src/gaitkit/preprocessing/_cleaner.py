@@ -73,6 +73,7 @@ class Cleaner:
     Examples
     --------
     >>> import numpy as np
+    >>> from gaitkit.preprocessing import Cleaner
     >>> x = np.random.default_rng(0).normal(0, 10, (3, 500))
     >>> cleaner = Cleaner(250, ["C3", "Cz", "C4"], min_correlation=None, asr_cutoff=None, ica=None)
     >>> bool(np.allclose(cleaner.fit(x).transform(x), x - x.mean(axis=0)))

@@ -16,8 +16,8 @@ from gaitkit import studies
     ("typed", "offered"),
     [
         ("open_cohort().load().", "to_epochs"),
-        ("open_cohort(study='premovement').load().", "cleaner"),
-        ("open_cohort(study='imagery').settings.", "n_modes"),
+        ("open_cohort().settings.", "controls"),
+        ("Cohort.from_raws({}, 'premovement').load().", "cleaner"),
         ("Cohort.from_raws({}, 'transitions').settings.", "stockwell_width"),
     ],
 )

@@ -46,6 +46,7 @@ def standard_name(label: str) -> str | None:
 
     Examples
     --------
+    >>> from gaitkit.io import standard_name
     >>> [standard_name(label) for label in ("Fc1.", "EEG CZ-REF", "T3", "Fz-Cz", "ECG")]
     ['FC1', 'Cz', 'T7', None, None]
     """
@@ -99,6 +100,7 @@ def electrode_positions(names: Sequence[str]) -> Array:
 
     Examples
     --------
+    >>> from gaitkit.io import electrode_positions
     >>> left, right = electrode_positions(["C3", "C4"])
     >>> bool(left[0] < 0 < right[0])
     True

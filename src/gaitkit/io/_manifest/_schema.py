@@ -215,6 +215,7 @@ def read_manifest(path: str | os.PathLike[str]) -> Manifest:
     --------
     >>> import tempfile
     >>> from pathlib import Path
+    >>> from gaitkit.io import read_manifest
     >>> text = '''
     ... version: 1
     ... datasets:

@@ -56,6 +56,7 @@ def marker_onsets(raw: mne.io.BaseRaw, markers: Sequence[str]) -> Array:
     --------
     >>> import mne
     >>> import numpy as np
+    >>> from gaitkit.io import marker_onsets
     >>> raw = mne.io.RawArray(np.zeros((1, 1000)), mne.create_info(["Cz"], 100), verbose="error")
     >>> raw = raw.set_annotations(mne.Annotations([2, 5, 8], 0, ["Stimulus/S  1", "stop", "go"]))
     >>> marker_onsets(raw, ["S1", "go"]).tolist()

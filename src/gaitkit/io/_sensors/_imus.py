@@ -56,6 +56,7 @@ class Imu:
     --------
     >>> import numpy as np
     >>> from gaitkit.motion import angular_speed
+    >>> from gaitkit.io import Imu
     >>> imu = Imu("foot", np.arange(3) / 100, None, np.tile([3.0, 0.0, 4.0], (3, 1)))
     >>> angular_speed(imu.times, imu.rotation, imu.gyroscope).speed
     array([5., 5., 5.])
@@ -101,6 +102,7 @@ def read_imus(path: str | os.PathLike[str], *, sfreq: float | None = None) -> li
     Examples
     --------
     >>> import pathlib, tempfile
+    >>> from gaitkit.io import read_imus
     >>> header = "time,left gyro x (deg/s),left gyro y (deg/s),left gyro z (deg/s)"
     >>> rows = [f"{n / 100},180,0,{n}" for n in range(50)]
     >>> with tempfile.TemporaryDirectory() as folder:

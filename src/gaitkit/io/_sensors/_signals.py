@@ -47,6 +47,7 @@ class Sensor:
     Examples
     --------
     >>> import numpy as np
+    >>> from gaitkit.io import Sensor
     >>> Sensor(["heel"], np.arange(200) / 100, np.zeros((1, 200))).sfreq
     100.0
     """
@@ -98,6 +99,7 @@ def read_sensor(
     Examples
     --------
     >>> import pathlib, tempfile
+    >>> from gaitkit.io import read_sensor
     >>> rows = [f"{n / 100},{n % 50},{50 - n % 50}" for n in range(300)]
     >>> with tempfile.TemporaryDirectory() as folder:
     ...     file = pathlib.Path(folder, "insole.csv")

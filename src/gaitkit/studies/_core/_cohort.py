@@ -316,4 +316,4 @@ def cohort_of(
     settings = validate(model, simulated.entry.settings | chosen, place)
     events = {"events": entry.events or simulated.entry.events}
     simulated = replace(simulated, entry=simulated.entry.model_copy(update=events))
-    return Cohort(dataset.name, entry.study, entry.kind, settings, simulated)
+    return Cohort(dataset.name, entry.study, simulated.entry.kind, settings, simulated)
