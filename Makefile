@@ -24,6 +24,7 @@ bench: $(READY)
 	$(BIN)/python tests/benchmarks/premovement.py
 	$(BIN)/python tests/benchmarks/live.py
 	$(BIN)/python tests/benchmarks/limits.py
+	$(BIN)/python tests/benchmarks/eegmmidb.py
 
 lint: $(READY)
 	$(BIN)/ruff check .

@@ -4,9 +4,8 @@ from scipy.linalg import logm, sqrtm
 from scipy.stats import norm
 from sklearn.pipeline import make_pipeline
 
-from gaitkit import InputError
 from gaitkit.classifiers import RiemannClassifier
-from gaitkit.classifiers._riemann import _inner_folds, tangent_vectors
+from gaitkit.classifiers._riemann import tangent_vectors
 from gaitkit.evaluation import firings
 from gaitkit.features import FilterBankFeatures
 
@@ -70,11 +69,3 @@ def test_the_rate_may_be_of_firings_on_a_stream(rng):
     x, active = epochs(rng, 4000, slow=0.2)
     fired = firings(model.predict(x) & ~active, 3)
     assert len(fired) / np.sum(~active) == pytest.approx(0.02, rel=0.5)
-
-
-def test_inner_folds_keep_each_event_whole_and_need_three():
-    active = np.tile([False] * 3 + [True] * 2, 10)
-    assert (np.ptp(_inner_folds(active).reshape(10, 5), axis=1) == 0).all()
-    assert len(set(_inner_folds(active))) == 5
-    with pytest.raises(InputError, match="three or more idle stretches"):
-        _inner_folds(active[:10])

@@ -4,6 +4,7 @@ import mne
 import numpy as np
 import pytest
 import yaml
+from scipy import stats
 from scipy.signal import butter, find_peaks, sosfiltfilt, welch
 
 from gaitkit import InputError, widgets
@@ -45,6 +46,15 @@ def test_every_mode_and_band_recovers_a_planted_change_within_8_points(load, pla
     assert len(found["imagery"]) == 10
     for event, expected in (("imagery", planted), ("count", 0), ("imagery_vs_count", planted)):
         np.testing.assert_allclose(found[event], expected, atol=8)
+
+
+def test_the_geometric_mean_is_added_and_the_plain_one_stays(rider):
+    found = imagery.evaluate(rider)
+    ratios = found.electrodes.query("metric == 'delta_p_pct'").groupby(["event", "method"]).value
+    results = found.results.set_index(["metric", "event", "method"]).value.sort_index()
+    geometric = ratios.agg(lambda changes: stats.gmean(100 + changes) - 100)
+    np.testing.assert_allclose(results["delta_p_geometric_pct"], geometric)
+    np.testing.assert_allclose(results["delta_p_pct"], ratios.mean())
 
 
 def test_only_the_steady_parts_count(load):
@@ -240,7 +250,12 @@ def test_a_run_on_real_imagined_feet_says_what_it_left_out(real_data, tmp_path, 
         assert words in report
     assert "Mann-Whitney" in (tmp_path / "out" / "index.html").read_text("utf-8")
     results = read_results(tmp_path / "out")
-    assert set(results.metric) == {"delta_p_pct", "frequency_hz", "peak_after_cue_s"}
+    assert set(results.metric) == {
+        "delta_p_pct",
+        "delta_p_geometric_pct",
+        "frequency_hz",
+        "peak_after_cue_s",
+    }
     stored = evaluate_cohort(open_cohort(manifest), tmp_path / "out").electrodes
     fresh = imagery.evaluate(
         open_cohort(manifest, settings={"emd_max_sifts": 10}).load("S042")

@@ -35,6 +35,7 @@ _WRITTEN = (
         RESULTS_NAME,
         TRIALS_NAME,
         "controls.csv",
+        "group.csv",
         "provenance.json",
         "index.html",
         "search.html",

@@ -25,6 +25,7 @@ from gaitkit._files import (
 from gaitkit.batch._folder import FILES, PRIVATE, SubjectRun, software
 from gaitkit.batch._report import SWEEP_PLOT, write_report
 from gaitkit.studies._core._controls import CONTROLS_NAME
+from gaitkit.studies._core._group import GROUP_NAME, group_tests
 from gaitkit.studies._core._results import (
     PROVENANCE_NAME,
     RESULTS_NAME,
@@ -84,6 +85,8 @@ class Outputs:
             write_table(trials, stage / TRIALS_NAME)
             write_table(results, stage / RESULTS_NAME)
             write_table(pd.concat(controls or [results[:0]]), stage / CONTROLS_NAME)
+            stored = (read_table(stage / name) for name in (RESULTS_NAME, CONTROLS_NAME))
+            write_table(group_tests(*stored), stage / GROUP_NAME)
         if swept := [member for member in self.finished if member.grid]:
             _write_sweep(swept, stage)
         write_provenance(stage, self._provenance)
@@ -140,7 +143,7 @@ def withdraw(out: Path) -> None:
     files.pop(PROVENANCE_NAME, None)  # it marks the folder as ours
     remove_unchanged(out, files)
     # One that the user has edited stays, under a name at which no one will take it for current.
-    for name in (*_RESULTS, SWEEP_NAME, SWEEP_PLOT):
+    for name in (*_RESULTS, GROUP_NAME, SWEEP_NAME, SWEEP_PLOT):
         if name in files and (edited := out / name).is_file():
             edited.replace(edited.with_stem(f"{edited.stem}_edited_{edited.stat().st_mtime_ns}"))
     (out / _LEDGER).unlink(missing_ok=True)

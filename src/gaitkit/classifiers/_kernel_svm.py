@@ -31,6 +31,9 @@ class WholeKernelSVC(ClassifierMixin, BaseEstimator):
     def predict(self, X: Array) -> Array:
         return self.svc_.predict(self._input(X))
 
+    def decision_function(self, X: Array) -> Array:
+        return self.svc_.decision_function(self._input(X))
+
     def _input(self, a: Array) -> Array:
         if self.svc_.kernel != "precomputed":
             return a

@@ -1,6 +1,5 @@
 """A linear decoder of covariances in tangent space and of slow potentials."""
 
-from itertools import pairwise
 from typing import Self
 
 import numpy as np
@@ -10,11 +9,11 @@ from sklearn.base import BaseEstimator, ClassifierMixin
 from sklearn.linear_model import ridge_regression
 from sklearn.utils.validation import check_is_fitted
 
-from gaitkit._arrays import Array, runs
+from gaitkit._arrays import Array
 from gaitkit._errors import InputError
+from gaitkit.classifiers._threshold import inner_folds, threshold_for
 
 _PENALTIES = np.logspace(-2, 2, 5)  # times the mean variance of a feature, for each epoch
-_INNER_FOLDS = 5
 # Toward the training mean: one epoch has too few cycles for a covariance of full rank.
 _SHRINKAGE = 0.3
 _FLOOR = 1e-6  # of the mean variance: a common average leaves one direction empty
@@ -89,7 +88,7 @@ class RiemannClassifier(ClassifierMixin, BaseEstimator):
         self.classes_, codes = np.unique(np.asarray(y), return_inverse=True)
         if len(self.classes_) != 2 or len(codes) != len(features):
             raise InputError("Give one label for each epoch, with two classes: idle and active.")
-        active, folds = codes == 1, _inner_folds(codes == 1)
+        active, folds = codes == 1, inner_folds(codes == 1, "riemann")
         self.reference_ = _reference(_covariances(features, self.n_bands))
         vectors = tangent_vectors(features, self.reference_)
 
@@ -101,7 +100,7 @@ class RiemannClassifier(ClassifierMixin, BaseEstimator):
         shares = shares / shares.sum() if shares.any() else np.full(2, 0.5)
         self.coef_ = np.concatenate([s * c for s, (c, _) in zip(shares, fits, strict=True)])
         joint = scores @ shares
-        threshold = _threshold(joint, active, self.false_rate, self.consecutive)
+        threshold = threshold_for(joint, active, self.false_rate, self.consecutive)
         if self.consecutive == 1:
             threshold = max(threshold, (np.median(joint[active]) + np.median(joint[~active])) / 2)
         self.intercept_ = float(-vectors.mean(axis=0) @ self.coef_ - threshold)
@@ -168,17 +167,6 @@ def _reference(covariances: Array) -> Array:
     return (np.mean(covariances / sizes, axis=0) + _FLOOR * np.eye(n) / n) * np.median(sizes, 0)
 
 
-def _inner_folds(active: Array) -> Array:
-    cycle = np.cumsum(np.r_[False, active[:-1] & ~active[1:]])
-    n_cycles = cycle[-1] + 1
-    if n_cycles < 3:
-        raise InputError(
-            "riemann needs three or more idle stretches, each followed by an active one, in the "
-            "order in which they were recorded."
-        )
-    return cycle * min(_INNER_FOLDS, n_cycles) // n_cycles
-
-
 def _fit_block(vectors: Array, active: Array, folds: Array) -> tuple[Array, Array]:
     """The weights under the best penalty, and each epoch's score while it was held out."""
 
@@ -195,14 +183,3 @@ def _fit_block(vectors: Array, active: Array, folds: Array) -> tuple[Array, Arra
         scores[~rest] = (vectors[~rest] - vectors[rest].mean(axis=0)) @ weights(rest, _PENALTIES).T
     best = np.argmin(np.sum((scores.T - active + active.mean()) ** 2, axis=1))
     return weights(folds >= 0, _PENALTIES[[best]])[0], scores[:, best]
-
-
-def _threshold(scores: Array, active: Array, false_rate: float, consecutive: int) -> float:
-    """Lower it from the top, until the idle epochs would fire too often."""
-    idle = np.where(active, -np.inf, scores)
-    levels = np.sort(scores[~active])[::-1]
-    for above, level in pairwise(levels):
-        fired = np.sum(np.diff(runs(idle >= level)) // consecutive)
-        if fired > false_rate * len(levels):
-            return float((above + level) / 2)
-    return float(levels[-1])

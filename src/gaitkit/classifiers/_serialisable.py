@@ -42,8 +42,8 @@ class Linear(Strict):
     def check(self, n_features: int) -> None:
         require_shape("weights", self.weights, n_features)
 
-    def is_active(self, sample: Array) -> bool:
-        return bool(sample @ self.weights + self.intercept > 0)
+    def decision_value(self, sample: Array) -> float:
+        return float(sample @ self.weights + self.intercept)
 
 
 class RadialSVM(Strict):
@@ -57,21 +57,26 @@ class RadialSVM(Strict):
         require_shape("vectors", self.vectors, -1, n_features)
         require_shape("weights", self.weights, len(self.vectors))
 
-    def is_active(self, sample: Array) -> bool:
+    def decision_value(self, sample: Array) -> float:
         kernel = np.exp(-self.gamma * ((self.vectors - sample) ** 2).sum(axis=1))
-        return bool(kernel @ self.weights + self.intercept > 0)
+        return float(kernel @ self.weights + self.intercept)
 
 
 class NearestNode(Strict):
     kind: Literal["nearest_node"] = "nearest_node"
     nodes: Numbers
     active: tuple[bool, ...]
+    leads: Numbers | None = None
+    """Each node's share of active epochs less that of idle ones. Older files have none."""
 
     def check(self, n_features: int) -> None:
         require_shape("nodes", self.nodes, len(self.active), n_features)
+        if self.leads is not None:
+            require_shape("leads", self.leads, len(self.active))
 
-    def is_active(self, sample: Array) -> bool:
-        return self.active[((self.nodes - sample) ** 2).sum(axis=1).argmin()]
+    def decision_value(self, sample: Array) -> float:
+        node = ((self.nodes - sample) ** 2).sum(axis=1).argmin()
+        return float(2 * self.active[node] - 1 if self.leads is None else self.leads[node])
 
 
 class PlainPipeline(Strict):
@@ -94,16 +99,22 @@ class PlainPipeline(Strict):
                 gamma=1 / last.n_features_in_ if last.gamma == "auto" else last.gamma,
             )
         elif isinstance(last, SOMClassifier):
-            classifier = NearestNode(nodes=last.nodes_, active=last.node_classes_.tolist())
+            idle, active = last.node_shares_.T
+            classifier = NearestNode(
+                nodes=last.nodes_, active=last.node_classes_.tolist(), leads=active - idle
+            )
         else:
             classifier = Linear(weights=last.coef_[0], intercept=last.intercept_[0])
         floor = first.floor_ if isinstance(first, LogPower) else None
         return cls(log_floor=floor, mean=scaler.mean_, scale=scaler.scale_, classifier=classifier)
 
     def is_active(self, features: Array) -> bool:
+        return self.decision_value(features) > 0
+
+    def decision_value(self, features: Array) -> float:
         if self.log_floor is not None:
             features = np.log10(features + self.log_floor)
-        return self.classifier.is_active((features - self.mean) / self.scale)
+        return self.classifier.decision_value((features - self.mean) / self.scale)
 
     @model_validator(mode="after")
     def _parts_fit(self) -> Self:
@@ -139,4 +150,6 @@ class PlainRiemann(Strict):
         import_module("pyriemann")  # it takes seconds, which the first epoch must not wait for
 
     def is_active(self, features: Array) -> bool:
-        return self.classifier.is_active(tangent_vectors(features[None], self.reference)[0])
+        return (
+            self.classifier.decision_value(tangent_vectors(features[None], self.reference)[0]) > 0
+        )

@@ -35,6 +35,8 @@ class SOMClassifier(ClassifierMixin, BaseEstimator):
         The nodes that were kept.
     node_classes_ : ndarray, shape (nodes,)
         The class of each node.
+    node_shares_ : ndarray, shape (nodes, classes)
+        Each class's share of each node's training samples.
 
     Examples
     --------
@@ -89,6 +91,7 @@ class SOMClassifier(ClassifierMixin, BaseEstimator):
             votes /= votes.sum(axis=0)
         used = votes.any(axis=1)
         self.nodes_, self.node_classes_ = nodes[used], self.classes_[votes[used].argmax(axis=1)]
+        self.node_shares_ = votes[used] / votes[used].sum(axis=1, keepdims=True)
         return self
 
     def predict(self, X: ArrayLike) -> Array:
@@ -114,3 +117,28 @@ class SOMClassifier(ClassifierMixin, BaseEstimator):
         check_is_fitted(self)
         samples = validate_data(self, X, dtype=np.float64, reset=False)
         return self.node_classes_[pairwise_distances_argmin(samples, self.nodes_)]
+
+    def decision_function(self, X: ArrayLike) -> Array:
+        """Score each sample by the training samples that share its nearest node.
+
+        Parameters
+        ----------
+        X : array_like, shape (samples, features)
+            The samples, scaled as in training.
+
+        Returns
+        -------
+        ndarray, shape (samples,) or (samples, classes)
+            With two classes, the second's share less the first's. With more, each one's share.
+
+        Examples
+        --------
+        >>> from gaitkit.classifiers import SOMClassifier
+        >>> fitted = SOMClassifier(size=3, n_steps=100).fit([[0], [1], [8], [9]], [0, 0, 1, 1])
+        >>> fitted.decision_function([[2], [7]]).tolist()
+        [-1.0, 1.0]
+        """
+        check_is_fitted(self)
+        samples = validate_data(self, X, dtype=np.float64, reset=False)
+        shares = self.node_shares_[pairwise_distances_argmin(samples, self.nodes_)]
+        return shares[:, 1] - shares[:, 0] if len(self.classes_) == 2 else shares

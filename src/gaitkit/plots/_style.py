@@ -15,7 +15,7 @@ from matplotlib.figure import Figure
 from gaitkit._arrays import Array
 from gaitkit._errors import InputError, suggest
 from gaitkit.studies import Score
-from gaitkit.studies._core._registry import METHODS, STUDIES
+from gaitkit.studies._core._registry import METHODS, main_score
 
 KINDS = ("published", "simulated", "measured")
 
@@ -73,9 +73,7 @@ def method_colour(name: str) -> str:
 
 
 def score_of(rows: pd.DataFrame) -> Score:
-    """The main score of these results' study, which may not be installed any more."""
-    study = STUDIES.usable().get(rows.study.iloc[0])
-    return study.score if study else Score()
+    return main_score(rows.study.iloc[0])
 
 
 def mode_colour(index: int, n_modes: int) -> str:

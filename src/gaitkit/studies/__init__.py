@@ -3,6 +3,8 @@
 from gaitkit.studies._core._analysis import Analysis, analyse_subject, evaluate_cohort
 from gaitkit.studies._core._cohort import Cohort, open_cohort
 from gaitkit.studies._core._controls import Controls, ControlsBuilder, Finding, read_controls
+from gaitkit.studies._core._description import Description
+from gaitkit.studies._core._group import group_tests
 from gaitkit.studies._core._method import Method, MethodContext, SavedClassifier, Signal
 from gaitkit.studies._core._parameters import check_parameters
 from gaitkit.studies._core._real_controls import real_controls
@@ -23,6 +25,7 @@ __all__ = [
     "Cohort",
     "Controls",
     "ControlsBuilder",
+    "Description",
     "Drafting",
     "Evaluation",
     "Finding",
@@ -41,6 +44,7 @@ __all__ = [
     "evaluate_cohort",
     "get_method",
     "get_study",
+    "group_tests",
     "open_cohort",
     "read_controls",
     "read_results",

@@ -8,6 +8,8 @@ from gaitkit.studies import attention, imagery, premovement, transitions
 from gaitkit.studies._core import _cohort
 from gaitkit.studies._core._analysis import Analysis, analyse_subject, evaluate_cohort
 from gaitkit.studies._core._controls import Controls, ControlsBuilder, Finding, read_controls
+from gaitkit.studies._core._description import Description
+from gaitkit.studies._core._group import group_tests
 from gaitkit.studies._core._in_memory import Raws
 from gaitkit.studies._core._method import Method, MethodContext, SavedClassifier, Signal
 from gaitkit.studies._core._parameters import check_parameters
@@ -29,6 +31,7 @@ __all__ = [
     "Cohort",
     "Controls",
     "ControlsBuilder",
+    "Description",
     "Drafting",
     "Evaluation",
     "Finding",
@@ -47,6 +50,7 @@ __all__ = [
     "evaluate_cohort",
     "get_method",
     "get_study",
+    "group_tests",
     "open_cohort",
     "read_controls",
     "read_results",

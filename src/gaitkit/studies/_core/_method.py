@@ -16,9 +16,11 @@ from gaitkit._arrays import Array
 from gaitkit._errors import InputError
 from gaitkit._validation import Strict
 from gaitkit.classifiers._kernel_svm import WholeKernelSVC
+from gaitkit.classifiers._threshold import TunedThreshold, has_decision_values
+from gaitkit.studies._core._description import Description
 from gaitkit.studies._settings import BaseSettings, SettingsT
 
-_TAKEN_BY_CONTROLS = ("all", "muscle", "motion", "time")
+_TAKEN_BY_CONTROLS = ("all", "muscle", "motion", "time", "chance")
 
 
 class Classifier(Protocol):
@@ -84,12 +86,19 @@ class MethodContext(Generic[SettingsT]):
         The study's settings, which include the method's own.
     scenario : str
         The evaluation that it is for, such as "offline" or "pseudo_online".
+    false_rate : float, optional
+        If the threshold is to be tuned, the most false detections for each idle epoch. gaitkit
+        tunes it, unless the method says that it `tunes_threshold` itself.
+    consecutive : int
+        How many active labels in a row make one such detection.
     """
 
     sfreq: float
     ch_names: list[str]
     settings: SettingsT
     scenario: str = "offline"
+    false_rate: float | None = None
+    consecutive: int = 1
 
 
 class SavedClassifier(Strict):
@@ -119,6 +128,18 @@ class SavedClassifier(Strict):
         features : ndarray
             The epoch's features; or the epoch itself, if the method has no `features`.
         """
+
+    def decision_value(self, features: Array) -> float:
+        """What the fitted classifier's `decision_function` would give one epoch.
+
+        If it has none, the probability of active. Only a tuned threshold needs this.
+
+        Parameters
+        ----------
+        features : ndarray
+            As for `is_active`.
+        """
+        raise NotImplementedError
 
     def check(self, context: MethodContext[Any]) -> None:
         """Raise `ValueError` if the numbers do not suit the decoder that they were loaded with.
@@ -157,6 +178,11 @@ class Method(Generic[SettingsT]):
         A subclass of `SavedClassifier`. Without it the method cannot run live.
     label, colour : str, optional
         Its name and colour in figures.
+    describe : callable, optional
+        From the settings to its `Description`, for the methods paragraph of a cohort's report.
+    tunes_threshold : bool
+        Whether its classifier sets its own threshold for the context's `false_rate`. If not,
+        gaitkit sets it, for which the classifier needs `decision_function` or `predict_proba`.
 
     Examples
     --------
@@ -182,6 +208,8 @@ class Method(Generic[SettingsT]):
     saved: type[SavedClassifier] | None = None
     label: str | None = None
     colour: str | None = None
+    describe: Callable[[SettingsT], Description] | None = None
+    tunes_threshold: bool = False
 
     @classmethod
     def from_function(
@@ -241,6 +269,14 @@ def fit(
         *steps, (name, last) = model.steps
         if type(last) is SVC and last.kernel == "rbf" and last.gamma != "scale":
             model = Pipeline([*steps, (name, WholeKernelSVC(last))])
+    if context.false_rate is not None and not method.tunes_threshold:
+        if not has_decision_values(model):
+            raise InputError(
+                f"The threshold of {method.name} cannot be tuned, because its classifier has "
+                "neither decision_function nor predict_proba. Give it one, leave the method out, "
+                "or set target_fp_per_min to null."
+            )
+        model = TunedThreshold(model, context.false_rate, context.consecutive)
     model.fit(features, active)
     return model
 

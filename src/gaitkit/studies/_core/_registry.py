@@ -14,7 +14,7 @@ from pydantic_core import PydanticKnownError
 from gaitkit._errors import InputError, listing
 from gaitkit.studies._core._method import AnyMethod, Method, is_usable_name
 from gaitkit.studies._core._plugins import Registry
-from gaitkit.studies._core._study import AnyStudy, Study
+from gaitkit.studies._core._study import AnyStudy, Score, Study
 from gaitkit.studies._settings import BaseSettings, SettingsT
 
 
@@ -90,6 +90,12 @@ def get_method(name: str) -> AnyMethod:
     'Hilbert-Huang'
     """
     return METHODS.get(name)
+
+
+def main_score(study: str) -> Score:
+    """Stored results may be of a study that is not installed any more."""
+    installed = STUDIES.usable().get(study)
+    return installed.score if installed else Score()
 
 
 def methods_for(study: str) -> dict[str, AnyMethod]:

@@ -8,6 +8,7 @@ from dataclasses import dataclass, fields
 from pathlib import Path
 from typing import Any, Self
 
+import numpy as np
 import pandas as pd
 
 from gaitkit._errors import InputError, listing, suggest
@@ -19,6 +20,9 @@ RESULTS_NAME, TRIALS_NAME, PROVENANCE_NAME = "results.csv", "trials.csv", "prove
 
 SUBJECT_KEYS = ["dataset", "study", "subject", "group", "session"]
 RESULT_KEYS = [*SUBJECT_KEYS, "scenario", "method", "event", "metric"]
+
+# The end of the name of a metric that is a ratio, given as a change in percent.
+GEOMETRIC = "_geometric_pct"
 
 _USERS_TEXT = [*SUBJECT_KEYS, "electrode"]
 # A spreadsheet runs a cell that begins like this, unless an apostrophe comes first.
@@ -113,7 +117,21 @@ class Evaluation:
 
 def average_trials(trials: pd.DataFrame) -> pd.DataFrame:
     """From a row for each trial and metric to the rows of `results.csv`."""
-    return trials.groupby(RESULT_KEYS, sort=False).value.mean().reset_index()
+    is_ratio = trials.metric.str.endswith(GEOMETRIC)
+    values = trials.value.mask(is_ratio, to_additive(trials.value.where(is_ratio), GEOMETRIC))
+    means = trials.assign(value=values).groupby(RESULT_KEYS, sort=False).value.mean().reset_index()
+    is_ratio = means.metric.str.endswith(GEOMETRIC)
+    ratios = from_additive(means.value.where(is_ratio), GEOMETRIC)
+    return means.assign(value=means.value.mask(is_ratio, ratios))
+
+
+def to_additive(values: Any, metric: str) -> Any:
+    """A metric's values on the scale on which they are averaged and tested."""
+    return np.log1p(values / 100) if metric.endswith(GEOMETRIC) else values
+
+
+def from_additive(values: Any, metric: str) -> Any:
+    return 100 * np.expm1(values) if metric.endswith(GEOMETRIC) else values
 
 
 def one_scenario(results: pd.DataFrame, scenario: str) -> pd.DataFrame:

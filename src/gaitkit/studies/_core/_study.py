@@ -5,12 +5,14 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, Generic, NamedTuple
 
+import pandas as pd
 from pydantic import BaseModel
 
 from gaitkit._errors import InputError
 from gaitkit._files import NOTEBOOKS
 from gaitkit.preprocessing._stream import StreamDecoder
 from gaitkit.studies._core._controls import Controls
+from gaitkit.studies._core._description import Description
 from gaitkit.studies._core._results import Evaluation
 from gaitkit.studies._loading._opened import Recording, markers_present
 from gaitkit.studies._loading._source import PlainSubject, SubjectSource
@@ -19,12 +21,13 @@ from gaitkit.studies._settings import SettingsT
 
 
 class Score(NamedTuple):
-    """A study's main score, as sweeps and reports show it.
+    """A study's main score, as sweeps and reports show it and `group.csv` tests it.
 
     Parameters
     ----------
     metric : str
-        Its `metric` in `results.csv`.
+        Its `metric` in `results.csv`. One whose name ends in `_geometric_pct` is a ratio, given
+        as a change in percent, and is always averaged and tested as a logarithm.
     label : str
         What an axis calls it, with its unit.
     event : str, optional
@@ -33,6 +36,10 @@ class Score(NamedTuple):
         Whether it runs from 0 to 1. If not, zero is taken to mean no effect.
     digits : int
         How many decimals a table gives it.
+    chance : float or callable, optional
+        What no effect would score; or a function that finds this from one person's rows of
+        `results.csv` for one scenario and method. By default it is 0.5 for `balanced_accuracy`,
+        0 for a score that is no rate, and else the `chance` that the controls found.
 
     Examples
     --------
@@ -46,6 +53,16 @@ class Score(NamedTuple):
     event: str | None = None
     is_rate: bool = True
     digits: int = 2
+    chance: float | Callable[[pd.DataFrame], float] | None = None
+
+
+def chance_of(score: Score, rows: pd.DataFrame) -> float | None:
+    """None if only the controls can tell."""
+    if score.chance is not None:
+        return score.chance(rows) if callable(score.chance) else score.chance
+    if score.metric == "balanced_accuracy":
+        return 0.5
+    return None if score.is_rate else 0.0
 
 
 class Requirements(NamedTuple):
@@ -172,6 +189,8 @@ class Study(Generic[SettingsT, SubjectT]):
     notebooks : Path, optional
         A folder with its `subject_report.ipynb`, its `cohort_report.ipynb` and any chapters.
         Where a report is lacking, a general one shows the scores and the controls.
+    describe : callable, optional
+        From the settings to its `Description`, for the methods paragraph of a cohort's report.
 
     Examples
     --------
@@ -199,6 +218,7 @@ class Study(Generic[SettingsT, SubjectT]):
     simulate: Callable[..., Path] | None = None
     live: LiveDecoding[SubjectT] | None = None
     notebooks: Path | None = None
+    describe: Callable[[SettingsT], Description] | None = None
 
 
 AnyStudy = Study[Any, Any]

@@ -11,6 +11,7 @@ from sklearn.svm import SVC
 from gaitkit.classifiers import LogPower, SOMClassifier
 from gaitkit.classifiers._serialisable import PlainPipeline
 from gaitkit.features._bands import PAPER_BANDS
+from gaitkit.studies._core._description import Description, bands_in_words
 from gaitkit.studies._core._method import Classifier, MethodContext, SavedClassifier, Signal
 from gaitkit.studies._settings import BaseSettings, Choices, OrOff, Pair
 
@@ -48,6 +49,24 @@ def band_power_classifier(context: MethodContext[Any]) -> Pipeline:
     }[settings.classifier]
     logarithm = [LogPower()] if settings.log_features else []
     return make_pipeline(*logarithm, StandardScaler(), classifier)
+
+
+def band_power_description(
+    settings: BandPowerSettings, label: str, feature: str, *references: str
+) -> Description:
+    gamma = f"{settings.svm_gamma:g}" if settings.svm_gamma else "1 / features"
+    classifier = {
+        "svm": f"an RBF support vector machine (C = {settings.svm_c:g}, gamma = {gamma})",
+        "lda": "linear discriminant analysis",
+        "som": f"a self-organising map of {settings.som_size} × {settings.som_size} nodes",
+    }[settings.classifier]
+    scaling = "log-transformed and standardised" if settings.log_features else "standardised"
+    weights = ", with both classes weighted equally" if settings.balance_classes else ""
+    return Description(
+        f"The {label} features were {feature}, in {bands_in_words(settings.bands_hz)}. "
+        f"Features were {scaling} on the training data, and classified by {classifier}{weights}.",
+        references,
+    )
 
 
 class SavedBandPower(PlainPipeline, SavedClassifier):

@@ -3,11 +3,13 @@
 from pydantic import PositiveFloat
 
 from gaitkit.features import FFTFeatures
+from gaitkit.studies._core._description import Description
 from gaitkit.studies._core._method import Method, MethodContext, Signal
 from gaitkit.studies._methods._band_power import (
     BandPowerSettings,
     SavedBandPower,
     band_power_classifier,
+    band_power_description,
     band_power_signal,
 )
 from gaitkit.studies._settings import OrOff
@@ -26,6 +28,11 @@ def _features(context: MethodContext[FFTSettings]) -> FFTFeatures:
     return FFTFeatures(context.sfreq, context.settings.bands_hz)
 
 
+def _describe(settings: FFTSettings) -> Description:
+    highpass = f" after a high-pass at {settings.highpass_hz:g} Hz" if settings.highpass_hz else ""
+    return band_power_description(settings, "FFT", f"the power of the periodogram{highpass}")
+
+
 FFT = Method(
     "fft",
     classifier=band_power_classifier,
@@ -36,4 +43,5 @@ FFT = Method(
     saved=SavedBandPower,
     label="FFT",
     colour="#0072B2",
+    describe=_describe,
 )

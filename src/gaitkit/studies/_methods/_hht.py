@@ -3,11 +3,14 @@
 from pydantic import PositiveInt
 
 from gaitkit.features import HilbertHuangFeatures
+from gaitkit.published._references import HUANG_1998
+from gaitkit.studies._core._description import Description
 from gaitkit.studies._core._method import Method, MethodContext
 from gaitkit.studies._methods._band_power import (
     BandPowerSettings,
     SavedBandPower,
     band_power_classifier,
+    band_power_description,
     band_power_signal,
 )
 from gaitkit.transforms._emd import MAX_SIFTS, Engine
@@ -27,6 +30,14 @@ def _features(context: MethodContext[HilbertHuangSettings]) -> HilbertHuangFeatu
     )
 
 
+def _describe(settings: HilbertHuangSettings) -> Description:
+    feature = (
+        "the peaks of the marginal Hilbert spectrum (Huang et al., 1998; at most "
+        f"{settings.emd_max_sifts} sifts a mode)"
+    )
+    return band_power_description(settings, "Hilbert-Huang", feature, HUANG_1998)
+
+
 HHT = Method(
     "hht",
     classifier=band_power_classifier,
@@ -37,4 +48,5 @@ HHT = Method(
     saved=SavedBandPower,
     label="Hilbert-Huang",
     colour="#E69F00",
+    describe=_describe,
 )

@@ -12,6 +12,8 @@ from sklearn.svm import SVC
 from gaitkit._arrays import Array
 from gaitkit.classifiers import LogPower
 from gaitkit.features import HjorthFeatures, WilcoxonSelector
+from gaitkit.published._references import HASAN_2020
+from gaitkit.studies._core._description import Description, in_words
 from gaitkit.studies._core._method import Method, MethodContext, Signal
 from gaitkit.studies._settings import BaseSettings, Choices, OrOff
 from gaitkit.transforms import wavelet_details
@@ -91,6 +93,20 @@ def hjorth_classifier(settings: HjorthSettings) -> Pipeline:
     )
 
 
+def _describe(settings: HjorthSettings) -> Description:
+    scaling = "log-transformed and standardised" if settings.log_features else "standardised"
+    gamma = f"{settings.svm_gamma:g}" if settings.svm_gamma else "1 / features"
+    return Description(
+        "The Hjorth features (Hasan et al., 2020) were the activity, mobility and complexity of "
+        f"the {settings.wavelet} wavelet details nearest to {in_words(settings.bands)}, in "
+        f"sub-windows of {settings.sub_window_s:g} s every {settings.step_s:g} s. Within each "
+        f"training set they were {scaling}, {settings.n_features} were selected by the rank-sum "
+        f"statistic, and an RBF support vector machine was fitted (C = {settings.svm_c:g}, "
+        f"gamma = {gamma}; a false alarm cost {settings.false_alarm_cost:g} times as much as a miss).",
+        [HASAN_2020],
+    )
+
+
 HJORTH = Method(
     "hjorth",
     classifier=lambda context: hjorth_classifier(context.settings),
@@ -99,4 +115,5 @@ HJORTH = Method(
     settings=HjorthSettings,
     studies=("premovement",),
     label="Hjorth",
+    describe=_describe,
 )

@@ -9,6 +9,8 @@ from gaitkit.classifiers import RiemannClassifier
 from gaitkit.classifiers._serialisable import PlainRiemann
 from gaitkit.features import FilterBankFeatures
 from gaitkit.features._filter_bank import RIEMANN_BANDS, n_slow_bins
+from gaitkit.published._references import BARACHANT_2012
+from gaitkit.studies._core._description import Description, bands_in_words, in_words, sentences
 from gaitkit.studies._core._method import Classifier, Method, MethodContext, SavedClassifier, Signal
 from gaitkit.studies._settings import BaseSettings, Choices, Electrode, OrOff, Pair
 
@@ -41,9 +43,35 @@ def _features(context: MethodContext[RiemannSettings]) -> FilterBankFeatures:
 def _classifier(context: MethodContext[Any]) -> Pipeline:
     settings = context.settings
     rule: tuple[float, int] = (settings.riemann_false_rate, 1)
-    if context.scenario == "pseudo_online":
+    if context.false_rate is not None:
+        rule = (context.false_rate, context.consecutive)
+    elif context.scenario == "pseudo_online":
         rule = (settings.riemann_fp_per_min * settings.step_s / 60, settings.consecutive)
     return make_pipeline(RiemannClassifier(len(settings.riemann_bands_hz), *rule))
+
+
+def _describe(settings: RiemannSettings) -> Description:
+    own = settings.riemann_electrodes
+    on_stream = "pseudo_online" in getattr(settings, "scenarios", ())
+    fp_per_min = getattr(settings, "target_fp_per_min", None) or getattr(
+        settings, "riemann_fp_per_min", None
+    )
+    text = sentences(
+        "The method riemann took the EEG as recorded, with only a causal high-pass at",
+        f"{settings.riemann_highpass_hz:g} Hz, from",
+        f"{in_words(own)}." if own else "its default electrodes, which favour the motor cortex.",
+        f"Its features were the covariances in {bands_in_words(settings.riemann_bands_hz)},",
+        "mapped to the tangent space (Barachant et al., 2012), and the slow potentials. Each set",
+        "had a ridge regression. A cross-validation within the training data chose the penalties,",
+        "the weights of the two sets and the threshold, which called at most",
+        f"{100 * settings.riemann_false_rate:g}% of idle epochs active"
+        + (
+            f" or, pseudo-online, gave {fp_per_min:g} false positives a minute."
+            if on_stream
+            else "."
+        ),
+    )
+    return Description(text, [BARACHANT_2012])
 
 
 class SavedRiemann(PlainRiemann, SavedClassifier):
@@ -66,4 +94,6 @@ RIEMANN = Method(
     studies=("transitions", "premovement"),
     saved=SavedRiemann,
     colour="#D55E00",
+    describe=_describe,
+    tunes_threshold=True,
 )

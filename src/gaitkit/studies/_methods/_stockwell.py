@@ -3,11 +3,14 @@
 from pydantic import PositiveFloat
 
 from gaitkit.features import StockwellFeatures
+from gaitkit.published._references import STOCKWELL_1996
+from gaitkit.studies._core._description import Description
 from gaitkit.studies._core._method import Method, MethodContext
 from gaitkit.studies._methods._band_power import (
     BandPowerSettings,
     SavedBandPower,
     band_power_classifier,
+    band_power_description,
     band_power_signal,
 )
 
@@ -22,6 +25,14 @@ def _features(context: MethodContext[StockwellSettings]) -> StockwellFeatures:
     return StockwellFeatures(context.sfreq, settings.bands_hz, settings.stockwell_width)
 
 
+def _describe(settings: StockwellSettings) -> Description:
+    feature = (
+        "the peaks of the marginal Stockwell spectrum (Stockwell et al., 1996; window width "
+        f"{settings.stockwell_width:g})"
+    )
+    return band_power_description(settings, "Stockwell", feature, STOCKWELL_1996)
+
+
 STOCKWELL = Method(
     "stockwell",
     classifier=band_power_classifier,
@@ -32,4 +43,5 @@ STOCKWELL = Method(
     saved=SavedBandPower,
     label="Stockwell",
     colour="#009E73",
+    describe=_describe,
 )

@@ -12,10 +12,11 @@ from gaitkit._arrays import Array
 from gaitkit._errors import InputError, require_choice
 from gaitkit._progress import tracked
 from gaitkit.studies._core import _results
-from gaitkit.studies._core._results import RESULT_KEYS
+from gaitkit.studies._core._results import GEOMETRIC, RESULT_KEYS, from_additive, to_additive
 from gaitkit.studies.imagery._blocks import Block
 from gaitkit.studies.imagery._subject import Subject, Trial
 
+GEOMETRIC_CHANGE = f"delta_p{GEOMETRIC}"
 # The paper's rhythm for each mode in turn, with the lower edge of its band.
 _RHYTHMS = {"gamma": 32.0, "beta": 16.0, "alpha": 8.0, "theta": 4.0, "delta": 0.0}
 _CONTRASTS = {
@@ -123,8 +124,19 @@ def evaluate(subject: Subject) -> Evaluation:
                     rows += [(*who, method, event, metric, i, *each) for each in named]
         number += len(trial.blocks)
     electrodes = pd.DataFrame(rows, columns=[*RESULT_KEYS, "trial", "electrode", "value"])
-    trials = electrodes.groupby([*RESULT_KEYS, "trial"], sort=False).value.mean().reset_index()
+    trials = pd.concat([_by_trial(electrodes), _geometric(electrodes)], ignore_index=True)
     return Evaluation(trials, pd.DataFrame(), electrodes)
+
+
+def _by_trial(electrodes: pd.DataFrame) -> pd.DataFrame:
+    return electrodes.groupby([*RESULT_KEYS, "trial"], sort=False).value.mean().reset_index()
+
+
+def _geometric(electrodes: pd.DataFrame) -> pd.DataFrame:
+    """The paper's plain mean of ratios is above zero even where nothing changes. This is not."""
+    changes = electrodes[electrodes.metric == "delta_p_pct"].assign(metric=GEOMETRIC_CHANGE)
+    means = _by_trial(changes.assign(value=to_additive(changes.value, GEOMETRIC)))
+    return means.assign(value=from_additive(means.value, GEOMETRIC))
 
 
 def instantaneous_power(trial: Trial, method: str, *, smoothed: bool = False) -> Array:

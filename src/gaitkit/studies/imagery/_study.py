@@ -3,8 +3,9 @@
 from gaitkit._files import NOTEBOOKS
 from gaitkit.simulation import simulate_imagery
 from gaitkit.studies._core._study import Drafting, Requirements, Score, Study
-from gaitkit.studies.imagery._analysis import Evaluation, evaluate
+from gaitkit.studies.imagery._analysis import GEOMETRIC_CHANGE, Evaluation, evaluate
 from gaitkit.studies.imagery._controls import controls
+from gaitkit.studies.imagery._description import describe
 from gaitkit.studies.imagery._loading import load_subject
 from gaitkit.studies.imagery._settings import EVENTS, NAME, NEEDED, Settings
 
@@ -16,7 +17,9 @@ STUDY = Study(
     load=load_subject,
     controls=controls,
     evaluation=Evaluation,
-    score=Score("delta_p_pct", "Power change in imagery (%)", "imagery", is_rate=False, digits=0),
+    score=Score(
+        GEOMETRIC_CHANGE, "Power change in imagery (%)", "imagery", is_rate=False, digits=0
+    ),
     requirements=lambda settings: Requirements(NEEDED, settings.electrodes, flat_s=1.0),
     drafting=Drafting(
         {
@@ -30,4 +33,5 @@ STUDY = Study(
     ),
     simulate=simulate_imagery,
     notebooks=NOTEBOOKS / NAME,
+    describe=describe,
 )

@@ -9,6 +9,7 @@ from gaitkit.studies._core._study import Drafting, Requirements, Study
 from gaitkit.studies._settings import EVENTS
 from gaitkit.studies.premovement._controls import controls
 from gaitkit.studies.premovement._decoding import evaluate
+from gaitkit.studies.premovement._description import describe
 from gaitkit.studies.premovement._loading import load_subject
 from gaitkit.studies.premovement._settings import NAME, Settings
 
@@ -35,4 +36,5 @@ STUDY = Study(
     uses_methods=True,
     simulate=simulate_premovement,
     notebooks=NOTEBOOKS / NAME,
+    describe=describe,
 )

@@ -28,8 +28,12 @@ def methods_of(subject: Subject, pipelines: Mapping[str, Classifier] | None) -> 
 def context_of(
     trial: Trial, method: AnyMethod, scenario: str = "offline"
 ) -> MethodContext[Settings]:
-    names = trial.electrodes_of(signal_of(method, trial.settings))
-    return MethodContext(trial.sfreq, names, trial.settings, scenario)
+    settings = trial.settings
+    names = trial.electrodes_of(signal_of(method, settings))
+    if scenario == "offline" or not settings.target_fp_per_min:
+        return MethodContext(trial.sfreq, names, settings, scenario)
+    false_rate = settings.target_fp_per_min * settings.step_s / 60
+    return MethodContext(trial.sfreq, names, settings, scenario, false_rate, settings.consecutive)
 
 
 def features_of(trial: Trial, method: AnyMethod, begins: Array) -> Array:

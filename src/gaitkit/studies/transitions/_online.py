@@ -5,6 +5,7 @@ from typing import Any, NamedTuple, Self, cast
 
 import numpy as np
 from pydantic import (
+    FiniteFloat,
     PositiveFloat,
     SerializeAsAny,
     TypeAdapter,
@@ -17,6 +18,7 @@ from pydantic import (
 from gaitkit._arrays import Array, check_band
 from gaitkit._errors import InputError, listing
 from gaitkit._validation import Strict
+from gaitkit.classifiers._threshold import TunedThreshold
 from gaitkit.io import electrode_positions
 from gaitkit.preprocessing import laplacian_weights
 from gaitkit.preprocessing._filters import filter_chain
@@ -43,6 +45,16 @@ class Model(Strict):
     sfreq: PositiveFloat
     settings: Settings
     detectors: dict[Event, SerializeAsAny[SavedClassifier]]
+    thresholds: dict[Event, FiniteFloat] = {}
+    """For each detector that gaitkit tuned, the decision value above which an epoch is active."""
+
+    def labels(self, features: Array) -> dict[str, bool]:
+        return {
+            event: bool(detector.decision_value(features) > self.thresholds[event])
+            if event in self.thresholds
+            else detector.is_active(features)
+            for event, detector in self.detectors.items()
+        }
 
     @property
     def signal(self) -> Signal:
@@ -84,6 +96,8 @@ class Model(Strict):
             check_band(low, high, self.sfreq)
         for detector in self.detectors.values():
             detector.check(context)
+        if self.thresholds:
+            _require_decision_value(self.method)
         return self
 
 
@@ -94,6 +108,14 @@ def _saved_form(name: str) -> type[SavedClassifier]:
             "Choose another, or give its Method a 'saved' class."
         )
     return saved
+
+
+def _require_decision_value(name: str) -> None:
+    if _saved_form(name).decision_value is SavedClassifier.decision_value:
+        raise InputError(
+            f"The method {name} cannot run live with a tuned threshold, because its saved form "
+            "has no decision_value. Give it one, or set target_fp_per_min to null."
+        )
 
 
 class Decision(NamedTuple):
@@ -183,7 +205,7 @@ class Decoder(StreamDecoder[Decision]):
         if not np.ptp(epoch, axis=1).min() > 1e-6:  # bridged electrodes cancel in the filter
             return self.abstain(time_s, "flat")
         features = self._features(epoch[None])[0]
-        labels = {str(e): d.is_active(features) for e, d in self._model.detectors.items()}
+        labels = self._model.labels(features)
         command = self._machine.hear(labels)
         state = "walking" if self._machine.walking else "standing"
         return Decision(time_s, "ok", state, command, labels)
@@ -224,7 +246,7 @@ def train(subject: Subject, method: str | None, all_trials: bool) -> tuple[Model
     if any(abs(trial.sfreq / trials[0].sfreq - 1) > RATE_TOLERANCE for trial in trials):
         raise InputError(f"Subject {subject.id}: the trials' rates differ. Resample them to one.")
 
-    detectors, context = {}, context_of(trials[0], decoder, "pseudo_online")
+    detectors, thresholds, context = {}, {}, context_of(trials[0], decoder, "pseudo_online")
     for event in subject.events:
         tables = [epoch_table(trial, event, "pseudo_online") for trial in trials]
         features = [
@@ -233,6 +255,9 @@ def train(subject: Subject, method: str | None, all_trials: bool) -> tuple[Model
         ]
         active = np.concatenate([table.active for table in tables])
         fitted = fit(decoder, context, np.concatenate(features), active)
+        if isinstance(fitted, TunedThreshold):
+            _require_decision_value(method)
+            thresholds[cast(Event, event)], fitted = fitted.threshold_, fitted.estimator_
         detectors[cast(Event, event)] = saved.from_fitted(fitted)
     is_mixed = signal_of(decoder, settings).preprocessed and settings.spatial_filter != "none"
     channels = shared_cap(trial.raw for trial in trials) if is_mixed else context.ch_names
@@ -242,5 +267,6 @@ def train(subject: Subject, method: str | None, all_trials: bool) -> tuple[Model
         sfreq=trials[0].sfreq,
         settings=settings,
         detectors=detectors,
+        thresholds=thresholds,
     )
     return model, trials

@@ -80,8 +80,11 @@ class Settings(RiemannSettings, StockwellSettings, HilbertHuangSettings, FFTSett
     drop_outliers: bool = True
     """Leave a subject's event out of the cohort's means and tests if its WD is an outlier."""
 
+    target_fp_per_min: OrOff[PositiveFloat] = None
+    """Set every method's threshold on a stream for this many false positives a minute, from its
+    training trials alone. The paper tunes no threshold."""
     riemann_fp_per_min: PositiveFloat = 2.0
-    """What riemann's threshold is set for on a stream, in place of riemann_false_rate."""
+    """What riemann's threshold is set for on a stream, unless target_fp_per_min is given."""
 
     permutations: Permutations = 39
 

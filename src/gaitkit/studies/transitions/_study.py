@@ -7,6 +7,7 @@ from gaitkit.studies._core._study import Drafting, LiveDecoding, Requirements, S
 from gaitkit.studies._settings import EVENTS
 from gaitkit.studies.transitions._controls import controls
 from gaitkit.studies.transitions._decoding import evaluate
+from gaitkit.studies.transitions._description import describe
 from gaitkit.studies.transitions._loading import load_subject
 from gaitkit.studies.transitions._online import Decoder, Model, train
 from gaitkit.studies.transitions._settings import NAME, Settings
@@ -49,4 +50,5 @@ STUDY = Study(
     live=LiveDecoding(Model, Decoder, train),
     simulate=simulate_transitions,
     notebooks=NOTEBOOKS / NAME,
+    describe=describe,
 )

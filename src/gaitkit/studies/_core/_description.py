@@ -1,0 +1,50 @@
+"""What a study or a method says of itself in a report's methods paragraph."""
+
+from collections.abc import Iterable, Sequence
+from typing import NamedTuple
+
+
+class Description(NamedTuple):
+    """Sentences for the methods section of a paper, written from the settings that were used.
+
+    Parameters
+    ----------
+    text : str
+        Whole sentences in the past tense, as plain text.
+    references : sequence of str
+        Each work that the text cites, in full.
+
+    Examples
+    --------
+    >>> from gaitkit.studies import get_method, transitions
+    >>> settings = transitions.Settings(bands_hz=[(8, 13)])
+    >>> "8 to 13 Hz" in get_method("fft").describe(settings).text
+    True
+    """
+
+    text: str
+    references: Sequence[str] = ()
+
+
+def in_words(items: Iterable[object]) -> str:
+    """As in "a, b and c"."""
+    *most, last = map(str, items)
+    return f"{', '.join(most)} and {last}" if most else last
+
+
+def bands_in_words(bands_hz: Iterable[tuple[float, float]]) -> str:
+    return in_words(f"{low:g} to {high:g}" for low, high in bands_hz) + " Hz"
+
+
+def sentences(*parts: object) -> str:
+    """Those that are not empty, None or False, joined."""
+    return " ".join(str(part) for part in parts if part)
+
+
+def filters_in_words(
+    highpass_hz: float | None, lowpass_hz: float | None, notch_hz: float | None
+) -> str:
+    """A sentence, or nothing if every filter is off."""
+    named = {"a high-pass": highpass_hz, "a low-pass": lowpass_hz, "a notch": notch_hz}
+    used = [f"{name} at {hertz:g} Hz" for name, hertz in named.items() if hertz]
+    return f"The EEG was filtered with {in_words(used)}." if used else ""

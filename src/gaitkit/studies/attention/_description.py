@@ -1,0 +1,43 @@
+"""The study's sentences in a report's methods paragraph."""
+
+from gaitkit.published._references import COSTA_2019
+from gaitkit.studies._core._description import (
+    Description,
+    bands_in_words,
+    filters_in_words,
+    in_words,
+    sentences,
+)
+from gaitkit.studies.attention._settings import Settings
+
+
+def describe(settings: Settings) -> Description:
+    limits = {
+        "an amplitude of {:g} µV": settings.amplitude_limit_uv,
+        "a kurtosis of {:g}": settings.kurtosis_limit,
+        "a feature of {:g}": settings.feature_limit,
+    }
+    rules = [words.format(limit) for words, limit in limits.items() if limit]
+    order = f" of order {settings.burg_order}" if settings.burg_order else ""
+    runs = settings.train_runs or "half (at most 4)"
+    text = sentences(
+        "The level of attention was decoded following Costa-García et al. (2019), from",
+        in_words(settings.electrodes) if settings.electrodes else "all good electrodes",
+        f"in epochs of {settings.epoch_s:g} s every {settings.step_s:g} s.",
+        filters_in_words(settings.highpass_hz, settings.lowpass_hz, settings.notch_hz),
+        f"Each electrode's feature was its power in {bands_in_words(settings.bands_hz)}, from a",
+        f"Burg spectrum{order}.",
+        "standardised" in settings.methods
+        and "For the standardised features, the signal was first scaled by the mean of its last "
+        f"{settings.mv_epochs} maxima.",
+        "unstandardised" in settings.methods and "The unstandardised features were not scaled.",
+        rules
+        and f"An electrode was noisy in an epoch if it passed any of these limits: "
+        f"{in_words(rules)}. With more than {settings.noisy_share:.0%} of the electrodes noisy, "
+        "the last output was held.",
+        "Linear discriminant analysis",
+        settings.shrinkage and f"with a shrinkage of {settings.shrinkage:g}",
+        f"was trained afresh after each of the first {runs} of the first day's runs (scenario",
+        "training), and then frozen (scenario online). Each run was scored before it was learnt.",
+    )
+    return Description(text, [COSTA_2019])

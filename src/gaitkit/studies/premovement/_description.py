@@ -1,0 +1,46 @@
+"""The study's sentences in a report's methods paragraph."""
+
+from gaitkit.published._references import HASAN_2020
+from gaitkit.studies._core._description import Description, filters_in_words, in_words, sentences
+from gaitkit.studies._core._registry import get_method
+from gaitkit.studies.premovement._settings import Settings
+from gaitkit.studies.premovement._subject import signal_of
+
+_ICA = {"amica": "AMICA", "infomax": "extended Infomax"}
+
+
+def describe(settings: Settings) -> Description:
+    windows = in_words(f"[{begin:g}, {end:g}]" for begin, end in settings.windows_s)
+    is_cleaned = any(signal_of(get_method(m), settings).preprocessed for m in settings.methods)
+    text = sentences(
+        f"Following Hasan et al. (2020), windows of {windows} s around each event were classified",
+        "against windows as long from rest or steady walking, with one model for each person,",
+        f"kind of event and window, in {settings.folds} folds of neighbouring events.",
+        settings.electrodes and f"The electrodes were {in_words(settings.electrodes)}.",
+        is_cleaned and _cleaning(settings),
+    )
+    return Description(text, [HASAN_2020])
+
+
+def _cleaning(settings: Settings) -> str:
+    return sentences(
+        settings.resample_hz and f"The rate of the analysis was {settings.resample_hz:g} Hz.",
+        filters_in_words(settings.highpass_hz, None, settings.notch_hz),
+        settings.flat_s and f"Channels that were flat for {settings.flat_s:g} s were dropped.",
+        settings.min_correlation
+        and "Channels that mostly correlated with no other by at least "
+        f"{settings.min_correlation:g} were dropped.",
+        settings.asr_cutoff
+        and "Artifact subspace reconstruction repaired bursts beyond "
+        f"{settings.asr_cutoff:g} standard deviations.",
+        settings.common_average and "The reference was the common average.",
+        settings.ica
+        and f"Independent components ({_ICA[settings.ica]}) were removed if ICLabel called them "
+        f"artefact with a probability of {settings.min_probability:g} or more.",
+        settings.ica and settings.component_labels and "Some labels were overruled by the analyst.",
+        "offline" in settings.scenarios
+        and "Offline, the cleaning learnt from the whole recording.",
+        "causal" in settings.scenarios
+        and "In the causal scenario, the cleaning learnt from the half of the recording that was "
+        "not being tested, and no sample after a window's end was used.",
+    )

@@ -1,0 +1,38 @@
+"""The study's sentences in a report's methods paragraph."""
+
+from gaitkit.published._references import ORTIZ_2017
+from gaitkit.studies._core._description import Description, filters_in_words, in_words, sentences
+from gaitkit.studies.transitions._settings import Settings
+
+_SPATIAL = {
+    "laplacian": "after an inverse-distance Laplacian over all good electrodes",
+    "car": "after a common average reference",
+    "none": "with no spatial filter",
+}
+
+
+def describe(settings: Settings) -> Description:
+    begin, end = settings.active_s
+    first = f"first {settings.train_trials}" if settings.train_trials else "earlier"
+    text = sentences(
+        "Events were detected following Ortiz et al. (2017), with one model for each person and",
+        f"kind of event. The electrodes were {in_words(settings.electrodes)},",
+        f"{_SPATIAL[settings.spatial_filter]}.",
+        filters_in_words(None, settings.lowpass_hz, settings.notch_hz),
+        f"The active window ran from {begin:g} to {end:g} s around each event. An idle window of",
+        f"{settings.idle_s:g} s ended",
+        f"{settings.gap_s:g} s before it." if settings.gap_s else "where it began.",
+        f"Windows were cut into epochs of {settings.epoch_s:g} s every {settings.step_s:g} s.",
+        "offline" in settings.scenarios
+        and "Offline, each trial was left out in turn, and each of its windows was classified by "
+        "the majority of its epochs.",
+        "pseudo_online" in settings.scenarios
+        and f"Pseudo-online, models learnt from the {first} trials and the rest were replayed, "
+        f"with idle windows as long as the trial allowed; {settings.consecutive} active epochs in "
+        "a row made a detection.",
+        "pseudo_online" in settings.scenarios
+        and settings.target_fp_per_min
+        and f"There, each method's threshold was set for {settings.target_fp_per_min:g} false "
+        "positives a minute, by cross-validation within the training trials.",
+    )
+    return Description(text, [ORTIZ_2017])
