@@ -48,8 +48,9 @@ def test_every_mode_and_band_recovers_a_planted_change_within_8_points(load, pla
         np.testing.assert_allclose(found[event], expected, atol=8)
 
 
+@pytest.mark.slow
 def test_the_geometric_mean_is_added_and_the_plain_one_stays(rider):
-    found = imagery.evaluate(rider)
+    found = imagery.evaluate(rider[0])
     ratios = found.electrodes.query("metric == 'delta_p_pct'").groupby(["event", "method"]).value
     results = found.results.set_index(["metric", "event", "method"]).value.sort_index()
     geometric = ratios.agg(lambda changes: stats.gmean(100 + changes) - 100)

@@ -102,7 +102,7 @@ def _describe(settings: HjorthSettings) -> Description:
         f"sub-windows of {settings.sub_window_s:g} s every {settings.step_s:g} s. Within each "
         f"training set they were {scaling}, {settings.n_features} were selected by the rank-sum "
         f"statistic, and an RBF support vector machine was fitted (C = {settings.svm_c:g}, "
-        f"gamma = {gamma}; a false alarm cost {settings.false_alarm_cost:g} times as much as a miss).",
+        f"gamma = {gamma}; a false alarm cost {settings.false_alarm_cost:g} times a miss).",
         [HASAN_2020],
     )
 

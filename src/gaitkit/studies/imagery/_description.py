@@ -19,7 +19,8 @@ def describe(settings: Settings) -> Description:
         filters_in_words(settings.highpass_hz, None, settings.notch_hz),
         settings.ocular_filter
         and "Where EOG was recorded, an H-infinity filter removed it (Kilicarslan et al., 2016; "
-        f"gamma = {settings.ocular_gamma:g}, q = {settings.ocular_q:g}, p0 = {settings.ocular_p0:g}).",
+        f"gamma = {settings.ocular_gamma:g}, q = {settings.ocular_q:g}, "
+        f"p0 = {settings.ocular_p0:g}).",
         f"Each electrode was split into {settings.n_modes} modes by empirical mode decomposition",
         f"(Huang et al., 1998{ensemble}), and into {bands_in_words(settings._every_band)} by",
         f"zero-phase Butterworth filters of order {settings.filter_order}. The first",
