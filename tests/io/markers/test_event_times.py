@@ -40,6 +40,15 @@ def test_with_a_crop_and_no_date_only_what_fits_is_taken(read, walk, tmp_path, s
     assert marker_onsets(read(walk, file), ["start"]).tolist() == [1, 14, 25]
 
 
+@pytest.mark.parametrize(
+    "day", ["01/03/2024", "3/1/2024", "01.03.2024", "2024/03/01", "1 Mar 2024"]
+)
+def test_dates_as_a_spreadsheet_saves_them(read, walk, day):
+    assert read(walk, f"onset,event\n{day} 10:00:05,go\n").annotations.onset.tolist() == [5]
+    with pytest.raises(InputError, match=r"line 3: '.* 10:00' in column onset is not a date"):
+        read(walk, f"onset,event\n{day} 10:00:05,go\n{day} 10:00,go\n")
+
+
 def test_dates_of_another_recording_are_refused(read, walk):
     with pytest.raises(InputError, match=r"dated 2024-03-01 11:00:05.*begins at 2024-03-01 10:00"):
         read(walk, "time,event\n2024-03-01T11:00:05,go\n")

@@ -116,7 +116,7 @@ def _read(file: Path, column: str | None, timeline: Timeline) -> list[Marker]:
         )
     if is_analyzers:  # its positions are at the title's rate, which an export may have changed
         sfreq = next((rate for rate in titled_rates(table.preamble) if rate > 0), sfreq)
-    times = Times(table, at, sfreq, duration)
+    times = Times(table, at, timeline._replace(sfreq=sfreq))
     onsets = times.seconds(at)
     if folded[at] == "latency" and not (onsets * sfreq > duration).any():
         raise InputError(

@@ -16,7 +16,8 @@ from gaitkit.io._tables._cells import Table, number
 from gaitkit.io._tables._clock import CLOCK_FACE, face_seconds, seconds_a_tick, time_of_day
 
 SAMPLES_FROM_1 = ("latency", "position")  # EEGLAB's, and BrainVision Analyzer's
-_DATE = re.compile(r"\d{4}-\d\d-\d\d[T ]\d")
+# With its seconds, which a spreadsheet may drop when it saves the file again.
+_DATE = re.compile(r"\d{1,4}[./ -]\w{1,3}[./ -]\d{1,4}[T ]+\d\d?:\d\d:\d\d")
 _ORIGIN = re.compile(r"orig_time\s*:\s*([\d: .T+-]*\d)")
 _GROUPED = {
     ",": re.compile(r"-?(?:[1-9]\d{0,2}(?:,\d{3})*|0)(?:\.\d+)?"),
@@ -44,11 +45,12 @@ class Times:
 
     table: Table
     onsets: int
-    sfreq: float
-    duration: float
+    timeline: Timeline
 
     def __post_init__(self) -> None:
-        self.are_dates = bool(self.table.rows and _DATE.match(self.table.cell(0, self.onsets)))
+        self.sfreq, self.duration = self.timeline.sfreq, self.timeline.duration
+        is_text = self.table.numbers[self.onsets] is None
+        self.are_dates = is_text and any(map(_DATE.match, self.table.texts(self.onsets)[:10]))
         self._separator = self._thousands_separator()
 
     def seconds(self, index: int) -> Array:
@@ -57,14 +59,30 @@ class Times:
         cells = table.texts(index) if mark or table.numbers[index] is None else []
         if any(cells) and all(map(CLOCK_FACE.fullmatch, filter(None, cells))):
             return np.array([face_seconds(cell) for cell in cells])
-        if any(cells) and all(map(_DATE.match, filter(None, cells))):
-            return _since_1970(cells)
+        if self.are_dates and any(map(_DATE.match, cells)):
+            return self._dates(index, cells)
         tick = self._tick(index) or self._tick(self.onsets)
         if mark and all(map(_GROUPED[mark].fullmatch, filter(None, cells))):
             return _ungrouped(cells, mark) * (tick or 1)
         is_small = tick >= 1 if tick else index != self.onsets or is_bids(table.file)
         values = table.column(index, is_small=is_small)
         return values / self.sfreq if tick == 1 / self.sfreq else values * (tick or 1)
+
+    def _dates(self, index: int, cells: list[str]) -> Array:
+        """Day or month first, whichever is nearer to the recording's date."""
+        seconds = _since_1970(cells)
+        if np.isnan(seconds).all():
+            began = self.timeline.date or self.timeline.clock_start
+            both = [_since_1970(cells, "mixed", dayfirst) for dayfirst in (True, False)]
+            seconds = min(both, key=lambda each: np.nan_to_num(abs(each - began), nan=1e12).min())
+        for line, cell, time in zip(self.table.lines, cells, seconds, strict=True):
+            if cell and not (_DATE.match(cell) and np.isfinite(time)):
+                raise InputError(
+                    f"{self.table.file}, line {line}: '{cell[:40]}' in column "
+                    f"{self.table.names[index]} is not a date like the others. Correct it, or "
+                    "remove the row."
+                )
+        return seconds
 
     def _tick(self, index: int) -> float | None:
         name = self.table.names[index].casefold()
@@ -118,9 +136,9 @@ def _ungrouped(cells: list[str], mark: str) -> Array:
     return np.array([number(cell.replace(mark, "")) for cell in cells], float)
 
 
-def _since_1970(cells: list[str]) -> Array:
+def _since_1970(cells: list[str], form: str = "ISO8601", dayfirst: bool = False) -> Array:
     """A date with no time zone is in the recording's, as MNE has it."""
-    dates = pd.to_datetime(cells, format="ISO8601", utc=True, errors="coerce")
+    dates = pd.to_datetime(cells, format=form, dayfirst=dayfirst, utc=True, errors="coerce")
     return (dates - pd.Timestamp(0, tz="UTC")).total_seconds().to_numpy()
 
 
