@@ -1,6 +1,7 @@
 """Each maker's layout, written here with known numbers."""
 
 import json
+from pathlib import Path
 
 import h5py
 import numpy as np
@@ -9,6 +10,7 @@ import pytest
 
 from gaitkit import InputError
 from gaitkit.io import marker_onsets, read_imus, read_recording, read_sensor
+from gaitkit.io._devices import DEVICES
 
 pytestmark = pytest.mark.filterwarnings("ignore:.*(look like a date|names no unit)")
 N = 400
@@ -98,6 +100,11 @@ def test_euler_angles_give_rotations(save):
     header = "PacketCounter,SampleTimeFine,Euler_X,Euler_Y,Euler_Z\n"
     (imu,) = read_imus(save(header + rows(ROWS, 10_000 * ROWS, 0, 0, T)))
     np.testing.assert_allclose(imu.rotation[:, 1, 0], np.sin(np.radians(T)), atol=1e-9)
+
+
+def test_the_manual_lists_every_layout():
+    page = (Path(__file__).parents[3] / "book" / "reference" / "devices.md").read_text("utf-8")
+    assert [device.name for device in DEVICES if device.name.split()[-1] not in page] == []
 
 
 def test_apdm(tmp_path):

@@ -193,6 +193,11 @@ def test_several_devices_rows_in_one_table(save):
     np.testing.assert_allclose([left.gyroscope, right.gyroscope], [XYZ.T, -XYZ.T])
 
 
+def test_a_column_of_the_stance_foot_is_not_a_column_of_devices(save):
+    text = "time,foot,load\n" + rows(T, np.where(ROWS // 100 % 2, "left", "right"), X)
+    np.testing.assert_allclose(read_sensor(save(text)).values, [X], atol=1e-9)
+
+
 def test_two_insoles_rows_in_one_table(save):
     times, load = np.arange(1000) / 50, np.random.default_rng(0).normal(400, 1, 1000)
     swing = 400 * np.sin(2 * np.pi * times) * ((times > 6) & (times < 14))

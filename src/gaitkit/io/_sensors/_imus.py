@@ -156,7 +156,7 @@ def _imus(table: Table, source: str, sfreq: float | None) -> list[Imu]:
         {unit: _track(clocks, columns, names[unit]) for unit, columns in quantity.items()}
         for quantity in (rotations, gyroscopes)
     )
-    require_whole(clocks, [*(rates | turns).values()])
+    require_whole(clocks, [*turns.values(), *rates.values()])
     imus = []
     for unit, name in names.items():
         track = turns.get(unit) or rates[unit]

@@ -22,7 +22,7 @@ from gaitkit.io._recording import is_readable, read_signals, suffix_of
 from gaitkit.io._sensors._times import Clocks
 from gaitkit.io._sensors._tracks import LONGEST_GAP_S
 from gaitkit.io._tables._cells import Table, number, numbered, table_of_numbers
-from gaitkit.io._tables._clock import is_clock
+from gaitkit.io._tables._clock import is_clock, ticks_of, time_column
 from gaitkit.io._tables._layout import TABLE_SUFFIXES, read_pages
 from gaitkit.io._tables._reader import choose_table, read_table
 from gaitkit.io._tables._workbook import WORKBOOK_SUFFIXES
@@ -82,10 +82,18 @@ def _by_device(table: Table) -> dict[str, Table]:
                 table.texts(index), return_inverse=True, return_counts=True
             )
             is_named = table.numbers[index] is None or not _MAY_BE_A_SIGNAL.fullmatch(name)
-            if is_named and 1 < len(devices) <= _MOST_DEVICES and counts.min() >= 10:
+            are_several = 1 < len(devices) <= _MOST_DEVICES and counts.min() >= 10
+            if is_named and are_several and _take_turns(table, which):
                 parts = {str(d): np.flatnonzero(which == n) for n, d in enumerate(devices) if d}
                 return {d: _of_device(table.take(rows), index, d) for d, rows in parts.items()}
     return {"": table}
+
+
+def _take_turns(table: Table, which: Array) -> bool:
+    """Whether the rows are several devices', and not one's with a label such as the stance foot."""
+    clock = time_column(table)
+    is_one_clock = clock is None or not (np.diff(ticks_of(table, clock)) <= 0).any()
+    return not is_one_clock or bool(np.mean(np.diff(which) != 0) > 0.2)
 
 
 def _of_device(table: Table, index: int, device: str) -> Table:

@@ -62,7 +62,7 @@ def _need_evening(times: Array, values: Array) -> bool:
 
 def require_whole(clocks: Clocks, tracks: Sequence[Track]) -> None:
     """Refuse a gap in which a start or stop could hide, and note any large loss."""
-    file, most_lost = clocks.table.file, 0.0
+    file, most_lost, notes = clocks.table.file, 0.0, []
     first, last = min(t.times[0] for t in tracks), max(t.times[-1] for t in tracks)
     for name, times, _, _, (begin, end) in tracks:
         # One sensor may be switched on late, or off a little early, while the others run.
@@ -77,15 +77,13 @@ def require_whole(clocks: Clocks, tracks: Sequence[Track]) -> None:
                 "so a start or stop there would be missed. Leave this sensor or this trial out."
             )
         if max(times[0] - first, last - times[-1]) > LONGEST_GAP_S:
-            message = f"{file.name}: {name} ran only from {times[0]:.2f} to {times[-1]:.2f} s."
-            warnings.warn(message, stacklevel=5)
+            notes.append(f"{name} ran only from {times[0]:.2f} to {times[-1]:.2f} s.")
         n_samples = round(np.ptp(times) / sample_step(times, clocks.sfreq)) + 1
         most_lost = max(most_lost, 1 - len(times) / n_samples)
     if most_lost > _NOTED_LOSS:
-        warnings.warn(
-            f"{file.name}: {most_lost:.0%} of the samples were dropped, and are interpolated.",
-            stacklevel=5,
-        )
+        notes.append(f"{most_lost:.0%} of the samples were dropped, and are interpolated.")
+    for note in dict.fromkeys(notes):
+        warnings.warn(f"{file.name}: {note}", stacklevel=5)
 
 
 def values_at(times: Array, track: Track) -> Array:
