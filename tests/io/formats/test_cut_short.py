@@ -8,7 +8,7 @@ import pytest
 from scipy.io import loadmat, savemat
 
 from gaitkit import InputError
-from gaitkit.io import marker_onsets, read_recording
+from gaitkit.io import marker_onsets, read_recording, read_sensor
 from gaitkit.io._recording import recording_files
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning", "ignore:Omitted")
@@ -122,6 +122,14 @@ def test_a_set_with_its_samples_inside_has_no_sound_part(walk, tmp_path):
     cut(file, 0.6)
     with pytest.raises(InputError, match=r"cut short.*export it again\.$"):
         read_recording(file, cut_short=True)
+
+
+@pytest.mark.parametrize("form", ["edf", "xdf"])
+def test_a_sensors_own_file_is_not_advised_a_hint_that_it_cannot_take(save, form):
+    file, _ = save(form)
+    cut(file, 0.6)
+    with pytest.raises(InputError, match=r"cut short.*export it again\.$"):
+        read_sensor(file, ["Cz"])
 
 
 def test_an_edf_that_was_never_closed_is_read_to_its_end(save):

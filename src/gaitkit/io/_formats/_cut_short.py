@@ -4,27 +4,38 @@ import gzip
 import io
 import struct
 import warnings
-from contextlib import suppress
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from gaitkit._errors import InputError
 
 _MATLAB_HEADER = 128
+_OR_THE_HINT = (
+    "; or, to use the part that is there, give 'read: {cut_short: true}' in the manifest "
+    "(cut_short=True in Python)"
+)
 
 
 def cut_short_error(file: Path, evidence: str, otherwise: str = "") -> InputError:
     return InputError(f"{file}: it is cut short: {evidence}. Copy or export it again{otherwise}.")
 
 
+@contextmanager
+def offering_hint(can_be_given: bool) -> Iterator[None]:
+    """A sensor's own file takes no hints, so its refusal must not advise one."""
+    try:
+        yield
+    except InputError as error:
+        if can_be_given:
+            raise
+        raise type(error)(str(error).replace(_OR_THE_HINT, "")) from None
+
+
 def allow_cut_short(file: Path, evidence: str, is_allowed: bool) -> None:
     """Refuse a file of which a part is sound, unless the hint `cut_short` asks for that part."""
     if not is_allowed:
-        raise cut_short_error(
-            file,
-            evidence,
-            "; or, to use the part that is there, give 'read: {cut_short: true}' in the manifest "
-            "(cut_short=True in Python)",
-        )
+        raise cut_short_error(file, evidence, _OR_THE_HINT)
     message = f"It is cut short: {evidence}. Only the part that is there is used."
     warnings.warn(message, stacklevel=5)
 

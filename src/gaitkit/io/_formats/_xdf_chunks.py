@@ -11,6 +11,7 @@ from collections import Counter
 from dataclasses import dataclass, field
 from pathlib import Path
 
+from gaitkit._errors import InputError
 from gaitkit.io._formats._cut_short import sound_bytes, unpacked
 from gaitkit.io._formats._stream_header import StreamHeader, parse_stream_header
 from gaitkit.io._limits import (
@@ -29,6 +30,8 @@ _LONGEST_HEAD = 24  # a length, a tag, a stream's number and a count
 _TAIL = 1 << 24  # holds the footers, even with hours of clock offsets in them
 _FOOTER = re.compile(rb"\x06\0(.{4})(?:<\?xml[^>]*>\s*)?<info>.{0,300}?<sample_count>(\d+)<", re.S)
 _SIZES = {"int8": 1, "int16": 2, "int32": 4, "int64": 8, "float32": 4, "double64": 8}
+# `gaitkit check` opens a faulty file several times, and a pass may take seconds.
+_refusals: dict[tuple[Path, int, int], str] = {}
 
 
 @dataclass
@@ -42,6 +45,16 @@ class Contents:
 
 def scan(file: Path) -> Contents:
     """Refuse the file as soon as it is past a limit."""
+    state = file, file.stat().st_size, file.stat().st_mtime_ns
+    if state not in _refusals:
+        try:
+            return _contents(file)
+        except InputError as error:
+            _refusals[state] = str(error)
+    raise InputError(_refusals[state])
+
+
+def _contents(file: Path) -> Contents:
     with unpacked(file) as stream:
         if stream.read(len(_MAGIC)) != _MAGIC:
             raise ValueError("it does not begin as an XDF file does")

@@ -14,6 +14,7 @@ from gaitkit._arrays import Array
 from gaitkit._errors import InputError
 from gaitkit.io._channels._labels import NO_UNIT
 from gaitkit.io._formats import _bids
+from gaitkit.io._formats._cut_short import offering_hint
 from gaitkit.io._formats._edf_pauses import PAUSE
 from gaitkit.io._formats._xdf import XDF_SUFFIXES, xdf_tables
 from gaitkit.io._hints import Hints
@@ -45,7 +46,8 @@ def sensor_tables(
     `hints` are the EEG's, if it is in this file too.
     """
     if suffix_of(file) in XDF_SUFFIXES:
-        return xdf_tables(file, hints.stream, hints.cut_short) if hints else xdf_tables(file, None)
+        with offering_hint(hints is not None):
+            return xdf_tables(file, *((hints.stream, hints.cut_short) if hints else (None, False)))
     if is_recording(file, hints):
         raw = sensor_recording(file, hints)
         return {"": table_of_numbers(file, ["time (s)", *raw.ch_names], [raw.times, *raw[:][0]])}
@@ -128,7 +130,7 @@ def is_recording(file: Path, hints: Hints | None) -> bool:
 
 
 def sensor_recording(file: Path, hints: Hints | None) -> mne.io.BaseRaw:
-    with warnings.catch_warnings():
+    with warnings.catch_warnings(), offering_hint(hints is not None):
         warnings.filterwarnings("ignore", message=NO_UNIT)  # of its EEG
         raw = read_signals(file, hints or Hints(), needs_markers=False)
     for onset, duration, name in markers_of(raw):
