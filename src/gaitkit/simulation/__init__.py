@@ -1,4 +1,4 @@
-"""Simulated cohorts with known truth, written as the files that a lab would have.
+"""Simulated cohorts with known truth, as a lab's files, and artefacts to plant in any recording.
 
 Simulated scores show that a pipeline works. They replicate nothing: no value here was chosen to
 match a paper's results or its ranking of methods.
@@ -6,7 +6,15 @@ match a paper's results or its ranking of methods.
 
 from gaitkit.simulation._attention import simulate_attention
 from gaitkit.simulation._imagery import simulate_imagery
+from gaitkit.simulation._planting import artifact_kinds, plant_artifact
 from gaitkit.simulation._premovement import simulate_premovement
 from gaitkit.simulation._transitions import simulate_transitions
 
-__all__ = ["simulate_attention", "simulate_imagery", "simulate_premovement", "simulate_transitions"]
+__all__ = [
+    "artifact_kinds",
+    "plant_artifact",
+    "simulate_attention",
+    "simulate_imagery",
+    "simulate_premovement",
+    "simulate_transitions",
+]
