@@ -34,7 +34,7 @@ def cable_sway(scene: Scene) -> Array:
     low, high = person.between("low", 1, 4), person.between("high", 8, 20)
     band = partial(scene.band, low, high, slope=person.rng("slope").uniform(0, 1))
     n_bundles, shared = int(person.rng("bundles").integers(1, 5)), person.between("tied", 0.3, 0.9)
-    bundle = person.by_channel("bundle", lambda rng: rng.integers(n_bundles))
+    bundle = person.by_channel("bundle", lambda rng: int(rng.integers(n_bundles)))
     sway = np.sqrt(shared) * band(n_bundles)[bundle] + np.sqrt(1 - shared) * band(n_channels)
     gains = scene.microvolts(5, 30) * person.gains("slack", 0.6)
     return gains[:, None] * sway * scene.waxing() * scene.task()

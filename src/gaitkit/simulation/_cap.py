@@ -47,7 +47,8 @@ class Cap:
 
     @classmethod
     def of(cls, info: mne.Info) -> "Cap":
-        rows, names, on_scalp, sites, unplaced = [], [], [], [], []
+        rows, names, sites, unplaced = [], [], [], []
+        on_scalp: list[bool] = []
         for row, kind in enumerate(info.get_channel_types()):
             label = info.ch_names[row]
             if kind == "eog" or (kind in ("eeg", "misc") and "eog" in label.casefold()):

@@ -62,7 +62,7 @@ class Scene:
     def task(self, edge_s: float = _EDGE_S) -> Array:
         """1 in the task and 0 outside it, shape (times,)."""
         times = self.noise.times
-        parts = (plateau(times, *span, min(edge_s, np.ptp(span) / 4)) for span in self.spans)
+        parts = (plateau(times, a, b, min(edge_s, (b - a) / 4)) for a, b in self.spans)
         return sum(parts, np.zeros_like(times))
 
     def waxing(self, n_signals: int = 1) -> Array:
