@@ -11,6 +11,7 @@ from gaitkit._errors import InputError, listing, nearest, require_choice
 from gaitkit.io import marker_onsets
 from gaitkit.io._manifest._resolved import SENSORS, Place, TrialFiles
 from gaitkit.motion import Activity, Walks
+from gaitkit.studies._loading._event_order import without_doubles
 from gaitkit.studies._loading._recordings import check_clocks
 from gaitkit.studies._loading._sensors import DETECTORS, EegClock
 from gaitkit.studies._loading._subject import BaseTrial
@@ -126,4 +127,4 @@ def marked_starts_and_stops(
         raise InputError(
             f"{file}: a start and a stop fall at the same time. Give each its own markers."
         )
-    return onsets
+    return without_doubles(onsets)

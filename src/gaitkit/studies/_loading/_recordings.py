@@ -30,6 +30,17 @@ def noting(file: Path, notes: list[str]) -> Iterator[None]:
     notes += dict.fromkeys(f"{file.name}: {warning.message}" for warning in caught)
 
 
+@contextmanager
+def citing(notes: Sequence[str]) -> Iterator[None]:
+    """Add to a refusal what had been left out, which may be why too little remains."""
+    try:
+        yield
+    except InputError as error:
+        if not notes:
+            raise
+        raise InputError("\n".join([str(error), *notes])) from None
+
+
 def good_electrodes(raw: mne.io.BaseRaw) -> list[str]:
     """The EEG channels whose place is known, and which are not marked bad."""
     eeg = [name for name, kind in channel_kinds(raw).items() if kind not in _NOT_EEG]

@@ -9,12 +9,14 @@ from scipy.signal import welch
 from gaitkit._arrays import Array
 from gaitkit._errors import InputError, error_context, listing
 from gaitkit.evaluation import Span, epoch_times
-from gaitkit.evaluation._phases import phases
+from gaitkit.evaluation._phases import Phase, phases
 from gaitkit.io import marker_onsets, microvolts
 from gaitkit.io._channels._faults import flat_channels
 from gaitkit.preprocessing._stream import RATE_TOLERANCE
+from gaitkit.studies._loading._block_order import doubtful_blocks
+from gaitkit.studies._loading._event_order import without_doubles
 from gaitkit.studies._loading._opened import Recording
-from gaitkit.studies._loading._recordings import bad_spans, require_distinct
+from gaitkit.studies._loading._recordings import bad_spans, citing, require_distinct
 from gaitkit.studies._loading._source import SubjectSource
 from gaitkit.studies.attention._reading import amplifier_filters, check_rate, in_bands
 from gaitkit.studies.attention._settings import EVENTS, LEVELS, Settings
@@ -27,14 +29,26 @@ _COMPARED_S = 40
 def load_subject(source: SubjectSource[Settings]) -> Subject:
     """Read every recording, and refuse now whatever would fail or mislead later."""
     trials, notes = source.read_trials(lambda recording: _make_trial(recording, source.settings))
-    subject = Subject(*source.identity, tuple(trials), source.settings)
+    doubts: list[str] = []
+    marked = [[Phase(*block) for block in trial.blocks] for trial in trials]
+    sound = (
+        replace(trial, blocks=tuple(block for block in trial.blocks if block[1] not in spans))
+        for trial, spans in zip(trials, doubtful_blocks(trials, marked, doubts), strict=True)
+    )
+    subject = Subject(*source.identity, tuple(t for t in sound if t.blocks), source.settings)
+    with citing(doubts):
+        notes += doubts + _checked_notes(subject, source)
+    return replace(subject, notes=tuple(dict.fromkeys(notes)))
+
+
+def _checked_notes(subject: Subject, source: SubjectSource[Settings]) -> list[str]:
     if len(subject.levels) < 2:
         raise InputError(
             f"Subject {source.id}: only the level {listing(subject.levels)} is marked, and two "
             "are needed. Check 'events' in the manifest, and the recordings' markers."
         )
-    beginnings = []
-    for trial in trials:
+    beginnings, notes = [], []
+    for trial in subject.trials:
         with error_context(trial.file):
             if abs(trial.sfreq / subject.sfreq - 1) > RATE_TOLERANCE:
                 raise InputError(
@@ -52,13 +66,14 @@ def load_subject(source: SubjectSource[Settings]) -> Subject:
     unmarked = [level for level in source.markers if level in LEVELS]
     if absent := [level for level in unmarked if level not in subject.levels]:
         notes.append(f"No recording has a marker for {listing(absent)}: check 'events'.")
-    return replace(subject, notes=tuple(dict.fromkeys(notes)))
+    return notes
 
 
 def _make_trial(recording: Recording, settings: Settings) -> Trial:
     """A block lasts until the next marker, or as long as its own marker or `block_s` says."""
     file, raw, duration = recording.file, recording.raw, recording.duration
     onsets = recording.onsets or {event: marker_onsets(raw, [event]) for event in EVENTS}
+    onsets = without_doubles(onsets)
     begins = sorted((float(t), level) for level in LEVELS for t in onsets.get(level, ()))
     if not begins:
         raise InputError(

@@ -3,6 +3,7 @@
 from typing import TYPE_CHECKING
 
 from gaitkit._errors import listing
+from gaitkit.studies._loading._dropouts import dropout_notes
 
 if TYPE_CHECKING:
     from gaitkit.studies.imagery._subject import Subject
@@ -11,13 +12,14 @@ if TYPE_CHECKING:
 def protocol_notes(subject: "Subject") -> list[str]:
     settings, blocks, notes = subject.settings, [block for _, block in subject.blocks], []
     for trial in subject.trials:
-        unused = set(trial.onsets["imagery"]) - {block.cue for block in trial.blocks}
-        if unused:
+        notes += dropout_notes(trial, trial._dropouts)
+        explained = [*(block.cue for block in trial.blocks), *(s.begin for s in trial.doubtful)]
+        if unused := set(trial.onsets["imagery"]).difference(explained):
             notes.append(
                 f"{trial.file.name}: left out the imagery at "
                 f"{listing(f'{cue:.1f}' for cue in sorted(unused))} s. It needs a rest before it, "
                 f"and {settings.shortest_s:g} steady seconds of each that are past the warm-up "
-                "and not marked bad."
+                "and neither marked bad nor left out."
             )
 
     def lacking(part: str, what: str, consequence: str) -> None:
@@ -26,6 +28,16 @@ def protocol_notes(subject: "Subject") -> list[str]:
 
     lacking("count", "reverse count", "they have no control for artefact")
     lacking("move", "movement onset", "their peaks are timed from the cue alone")
+    guessed = [
+        f"{trial.file.name} at {block.cue:.1f} s"
+        for trial, block in subject.blocks
+        if not any(block.rest.end <= t <= block.imagery.begin for t in trial.onsets.get("walk", ()))
+    ]
+    if 0 < len(guessed) < len(blocks):
+        notes.append(
+            f"No walk marker, unlike the others, for the imagery in {listing(guessed)}. Its "
+            "steady part is timed from its other markers."
+        )
     shortest = min(block.intention.duration for block in blocks)
     if shortest < settings.intention_s - 0.01:
         notes.append(

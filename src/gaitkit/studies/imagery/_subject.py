@@ -14,6 +14,7 @@ from gaitkit.evaluation._phases import Phase, phases
 from gaitkit.io import microvolts
 from gaitkit.io._channels._faults import require_live_signal
 from gaitkit.preprocessing import _zero_phase
+from gaitkit.studies._loading._dropouts import dropouts
 from gaitkit.studies._loading._epochs import block_window
 from gaitkit.studies._loading._recordings import bad_spans, require_electrodes
 from gaitkit.studies._loading._subject import BaseSubject, BaseTrial
@@ -44,6 +45,8 @@ class Trial(BaseTrial):
         The session, or day, in which it was recorded.
     settings : Settings
         The study's settings.
+    doubtful : frozenset of Span
+        The phases that are not used, because a marker near them seems to be lost or false.
 
     Examples
     --------
@@ -63,6 +66,7 @@ class Trial(BaseTrial):
     _lengths: dict[float, float]
     """How long the marker at each onset lasts."""
     settings: Settings
+    doubtful: frozenset[Span] = frozenset()
 
     @property
     def phases(self) -> list[Phase]:
@@ -72,7 +76,7 @@ class Trial(BaseTrial):
     @cached_property
     def blocks(self) -> list[Block]:
         """The repetitions that can be analysed."""
-        bad = bad_spans(self.raw)
+        bad = [*bad_spans(self.raw), *self._dropouts, *self.doubtful]
         return find_blocks(self.phases, self.onsets, self.duration, bad, self.settings)
 
     @property
@@ -183,6 +187,10 @@ class Trial(BaseTrial):
                 self.signal, settings.resample_hz, band, settings.filter_order
             )
         return found
+
+    @cached_property
+    def _dropouts(self) -> list[Span]:
+        return dropouts(self, self.settings.electrodes)
 
     def _resampled(self, names: list[str]) -> Array:
         signal = microvolts(self.raw, names)

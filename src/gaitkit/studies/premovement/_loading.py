@@ -1,12 +1,14 @@
 """From a manifest's entry to a checked `Subject`."""
 
 import warnings
+from dataclasses import replace
 
 import numpy as np
 
 from gaitkit._errors import InputError, NoMovementError, error_context, suggest
+from gaitkit.studies._loading._event_order import doubted_onsets
 from gaitkit.studies._loading._opened import Recording, marked_starts_and_stops
-from gaitkit.studies._loading._recordings import days_note, require_distinct
+from gaitkit.studies._loading._recordings import citing, days_note, require_distinct
 from gaitkit.studies._loading._source import SubjectSource
 from gaitkit.studies.premovement._settings import Settings
 from gaitkit.studies.premovement._subject import Subject
@@ -24,12 +26,18 @@ def load_subject(source: SubjectSource[Settings]) -> Subject:
                 + suggest(name, source.cohort_ids)
             )
     trials, notes = source.read_trials(lambda recording: _make_trial(recording, settings))
+    doubts: list[str] = []
+    if source.markers:
+        marked = zip(trials, doubted_onsets(trials, doubts), strict=True)
+        trials = [replace(trial, doubtful=onsets) for trial, onsets in marked]
+    notes += doubts
     notes += days_note((t.session for t in trials), "the cleaning and the folds run across them")
 
     subject = Subject(*source.identity, tuple(trials), settings, tuple(notes))
     signals = subject.filtered(settings.scenarios[0])
     require_distinct(zip((trial.file for trial in trials), signals, strict=True))
-    first = trials[subject.points.trial[0] - 1]
+    with citing(doubts):
+        first = trials[subject.points.trial[0] - 1]
     with error_context(f"{first.file}, bands"):
         levels = settings.levels(subject.sfreq)
         wavelet_details(signals[subject.points.trial[0] - 1][0], levels, settings.wavelet)

@@ -16,6 +16,7 @@ from gaitkit.preprocessing import Cleaner, _filters, _zero_phase
 from gaitkit.studies._core._cache import subject_cache
 from gaitkit.studies._core._method import AnyMethod, Signal, scenarios_of
 from gaitkit.studies._core._registry import get_method
+from gaitkit.studies._loading._dropouts import dropout_notes
 from gaitkit.studies._loading._recordings import bad_spans, left_out
 from gaitkit.studies._loading._subject import BaseSubject
 from gaitkit.studies._methods._riemann import riemann_signal
@@ -166,8 +167,10 @@ class Subject(BaseSubject):
             roomy = trial.usable_events(
                 self.settings.model_copy(update={"drop_unconfirmed": False})
             )
+            notes += dropout_notes(trial, trial._dropouts(self.settings))
+            explained = [*(onset for _, onset, _ in roomy), *trial.doubtful]
             for event in self.events:
-                notes += left_out(trial.file, event, trial.onsets[event], (e[1] for e in roomy))
+                notes += left_out(trial.file, event, trial.onsets[event], explained)
         return notes
 
     def filter_stages(self, number: int, scenario: str) -> dict[str, Array]:
@@ -355,7 +358,7 @@ class Subject(BaseSubject):
     def _is_good(self, trial: Trial, signal: Array) -> Array:
         """Whether each sample is outside the spans marked bad, which no cleaner should learn."""
         times, good = np.arange(signal.shape[-1]) / self.sfreq, np.ones(signal.shape[-1], bool)
-        for span in bad_spans(trial.raw):
+        for span in [*bad_spans(trial.raw), *trial._dropouts(self.settings)]:
             good &= (times < span.begin) | (times >= span.end)
         return good
 

@@ -1,11 +1,14 @@
 """One run: its recording, and its events as each sensor saw them."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
 
+from gaitkit.evaluation import Span
 from gaitkit.motion import Activity, Walks, match_events
+from gaitkit.studies._loading._dropouts import dropouts
 from gaitkit.studies._loading._recordings import bad_spans
 from gaitkit.studies._loading._subject import BaseTrial
 from gaitkit.studies.premovement._settings import Settings
@@ -27,10 +30,13 @@ class Trial(BaseTrial):
         What the "insole" and the "emg" saw, if they were used.
     session : str, default "1"
         The session, or day, in which it was recorded.
+    doubtful : frozenset of float
+        The onsets that are not scored, because a marker near them seems to be lost or false.
     """
 
     sensors: dict[str, tuple[Activity, Walks]]
     session: str = "1"
+    doubtful: frozenset[float] = frozenset()
 
     def agreement(self, tolerance_s: float) -> pd.DataFrame:
         """Pair the events that the insoles saw with those that the EMG saw.
@@ -88,9 +94,10 @@ class Trial(BaseTrial):
         """
         events = sorted((float(t), event) for event, times in self.onsets.items() for t in times)
         begins, ends = np.transpose(settings.windows_s)
-        longest, bad = np.max(ends - begins), bad_spans(self.raw)
+        longest, bad = np.max(ends - begins), [*bad_spans(self.raw), *self._dropouts(settings)]
         checked = self.agreement(settings.emg_tolerance_s)
-        doubtful = set(checked.insole_s[checked.emg_s.isna()]) if settings.drop_unconfirmed else ()
+        unconfirmed = checked.insole_s[checked.emg_s.isna()] if settings.drop_unconfirmed else ()
+        doubtful = self.doubtful.union(unconfirmed)
 
         # What happened before the sensor began is not known to be rest.
         watched_from = max([0.0, *(each.times[0] for each, _ in self.sensors.values())][:2])
@@ -105,3 +112,12 @@ class Trial(BaseTrial):
             if event in settings.event_types and fits and not spoilt and onset not in doubtful:
                 usable.append((event, onset, point))
         return usable
+
+    def _dropouts(self, settings: Settings) -> list[Span]:
+        if settings.electrodes not in self._known_dropouts:
+            self._known_dropouts[settings.electrodes] = dropouts(self, settings.electrodes)
+        return self._known_dropouts[settings.electrodes]
+
+    @cached_property
+    def _known_dropouts(self) -> dict[tuple[str, ...] | None, list[Span]]:
+        return {}

@@ -14,6 +14,7 @@ from gaitkit.io._channels._faults import require_live_signal
 from gaitkit.motion import Activity
 from gaitkit.studies._core._method import AnyMethod, Method, Signal, scenarios_of
 from gaitkit.studies._core._registry import get_method, methods_for
+from gaitkit.studies._loading._dropouts import dropout_notes, dropouts
 from gaitkit.studies._loading._recordings import (
     bad_spans,
     good_electrodes,
@@ -61,6 +62,8 @@ class Trial(BaseTrial):
         The session, or day, in which it was recorded.
     shared_cap : sequence of str, default ()
         The electrodes that are good in all of the subject's trials.
+    doubtful : frozenset of float
+        The onsets that are not scored, because a marker near them seems to be lost or false.
 
     Examples
     --------
@@ -82,6 +85,7 @@ class Trial(BaseTrial):
     settings: Settings
     session: str = "1"
     shared_cap: Sequence[str] = ()
+    doubtful: frozenset[float] = frozenset()
 
     @property
     def cap(self) -> list[str]:
@@ -119,7 +123,7 @@ class Trial(BaseTrial):
         Windows(onset=10.0, idle=Span(begin=3.5, end=7.5), active=Span(begin=8.0, end=12.0))
         """
         require_choice(scenario, get_args(Scenario), "scenario")
-        settings, bad = self.settings, bad_spans(self.raw)
+        settings, bad = self.settings, [*bad_spans(self.raw), *self._dropouts]
         everything = [onset for onsets in self.onsets.values() for onset in onsets]
         found = [
             event_windows(
@@ -132,6 +136,7 @@ class Trial(BaseTrial):
                 bad=bad,
             )
             for onset in self.onsets.get(event, ())
+            if onset not in self.doubtful
         ]
         idle_s = settings.idle_s if scenario == "offline" else self.duration
         return [each._replace(idle=each.idle.last(idle_s)) for each in found if each]
@@ -214,6 +219,10 @@ class Trial(BaseTrial):
         """
         central = [] if signal.preprocessed else [n for n in SENSORIMOTOR if n in self.shared_cap]
         return list(signal.electrodes or dict.fromkeys([*self.settings.electrodes, *central]))
+
+    @cached_property
+    def _dropouts(self) -> list[Span]:
+        return dropouts(self, self.settings.electrodes)
 
     @cached_property
     def _signals(self) -> dict[tuple[object, ...], Array]:
@@ -302,8 +311,9 @@ class Subject(BaseSubject):
         """What a reader of the results should know: warnings, and whatever was left out."""
         notes = list(self._reading_notes)
         for trial in self.trials:
+            notes += dropout_notes(trial, trial._dropouts)
             for event in self.events:
-                used = (each.onset for each in trial.windows(event))
+                used = [*(each.onset for each in trial.windows(event)), *trial.doubtful]
                 notes += left_out(trial.file, event, trial.onsets[event], used)
         for name in self.settings.methods:
             scored = scenarios_of(get_method(name), self.settings.scenarios, get_args(Scenario))
