@@ -152,6 +152,6 @@ def _cohort(case, raws, events=None, **changes):
         }.get(study, {})
     if study == "premovement":
         settings["min_correlation"] = None  # electrodes this far apart need not correlate
-    events = events or {str(name): str(name) for name in first.annotations.description}
+    events = events or {name.split("/")[-1]: name for name in first.annotations.description}
     kind = "simulated" if "simulated" in case.background else "measured"
     return Cohort.from_raws({"S1": raws}, study, events, settings, name=case.background, kind=kind)
