@@ -13,11 +13,14 @@ from gaitkit._files import make_folder, move_files
 from gaitkit.batch._folder import SubjectRun, safe_name
 from gaitkit.batch._notebooks import Job, execute_all
 from gaitkit.batch._render import markdown_heading, markdown_text, read_page, render, write_page
-from gaitkit.studies import get_study
+from gaitkit.studies import get_study, read_controls
 from gaitkit.studies._core._cohort import AnyCohort
+from gaitkit.studies._core._group import doubts
 from gaitkit.studies._core._study import report_notebook
 
 SWEEP_PLOT = "sweep.png"
+_CROSS = '<span class="gaitkit-warned" title="warned, or not checked">×</span>'
+_FILES = ("results.csv", "group.csv", "trials.csv", "controls.csv", "provenance.json")
 
 
 def write_report(
@@ -30,7 +33,7 @@ def write_report(
         cohort, page = one.cohort, _execute_cohort(one, stage)
         members = [member for member in finished if member.cohort is cohort]
         # A notebook's first cell is its title when it stands alone.
-        front.cells += [new_markdown_cell(_heading(cohort, members)), *page.cells[1:]]
+        front.cells += [new_markdown_cell(_heading(cohort, members, out)), *page.cells[1:]]
         front.metadata = page.metadata
     if len(finished) < len(done):
         front.cells += _sweep_cells(out / SWEEP_PLOT)
@@ -84,10 +87,7 @@ def _introduction(failures: dict[SubjectRun, str]) -> str:
     lines = [
         "# Cohort report",
         "",
-        'Every number here is in <a href="results.csv">results.csv</a>, or comes from it. '
-        '<a href="trials.csv">trials.csv</a> has each trial, '
-        '<a href="controls.csv">controls.csv</a> the controls, and '
-        '<a href="provenance.json">provenance.json</a> the settings, versions and input hashes.',
+        "The numbers are in " + ", ".join(f'<a href="{name}">{name}</a>' for name in _FILES) + ".",
     ]
     if failures:
         lines += ["", "**These failed, and are left out of the tables:**", ""]
@@ -95,8 +95,12 @@ def _introduction(failures: dict[SubjectRun, str]) -> str:
     return "\n".join(lines)
 
 
-def _heading(cohort: AnyCohort, members: list[SubjectRun]) -> str:
-    links = ", ".join(f"[{markdown_text(member.id)}]({member.page}.ipynb)" for member in members)
+def _heading(cohort: AnyCohort, members: list[SubjectRun], out: Path) -> str:
+    suspect = doubts(read_controls(out, cohort.name), [member.id for member in members])
+    links = ", ".join(
+        f"[{markdown_text(member.id)}]({member.page}.ipynb){_CROSS * (member.id in suspect)}"
+        for member in members
+    )
     return (
         f"## {markdown_heading(cohort.name)}\n\n"
         f"Study `{cohort.study}`, on **{cohort.kind}** recordings. "

@@ -8,10 +8,14 @@ from gaitkit.plots._controls import (
     verdict,
     warnings_table,
 )
+from gaitkit.plots._reports._cohort import CohortReport
+from gaitkit.plots._reports._subject import SubjectReport
 from gaitkit.plots._tables import results_table, say, show_text, table
 from gaitkit.plots._transforms import five_transforms
 
 __all__ = [
+    "CohortReport",
+    "SubjectReport",
     "attention",
     "controls_chart",
     "controls_table",

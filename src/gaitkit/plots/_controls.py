@@ -9,6 +9,7 @@ from matplotlib.figure import Figure
 from gaitkit._errors import InputError
 from gaitkit.plots._style import (
     BLUE,
+    GREEN,
     GREY,
     INK,
     ORANGE,
@@ -31,8 +32,11 @@ _HEADINGS = {
     "interval": "95% interval",
     "chance": "Chance",
     "p": "p value",
+    "p_corrected": "Corrected p",
     "before_onset": "Before onset",
     "before_onset_p": "its p",
+    "sham": "Sham",
+    "sham_p": "Sham's p",
     "peripheral": "Periphery",
     "halves": "Halves",
     "halves_p": "their p",
@@ -40,6 +44,7 @@ _HEADINGS = {
 _MARKS = {
     "chance": ("|", GREY, "chance"),
     "before_onset": ("<", BLUE, "before onset"),
+    "sham": ("x", GREEN, "sham onsets"),
     "peripheral": ("s", ORANGE, "periphery"),
     "halves": ("D", PINK, "halves of a block"),
 }
@@ -59,7 +64,8 @@ def controls_table(rows: pd.DataFrame, caption: str, kind: str) -> Html:
     digits = score_of(rows).digits
     if wide.empty:
         return show_text("No control gave a number.")
-    cells = pd.DataFrame(index=wide.index)
+    cells, flat = pd.DataFrame(index=wide.index), wide.reset_index()
+    is_decoders = flat.index.isin(scores_of(flat).index)
     further = {key: key for key in wide if key not in ("low", "high", *_HEADINGS)}
     for key, heading in (_HEADINGS | further).items():
         if key == "interval" and "low" in wide:
@@ -69,8 +75,8 @@ def controls_table(rows: pd.DataFrame, caption: str, kind: str) -> Html:
                 for a, b in both
             ]
         elif key in wide:
-            places = np.where(wide.index.get_level_values("method") == "muscle", 2, digits)
-            places = np.full(len(wide), 3) if key == "p" or key.endswith("_p") else places
+            places = np.where(is_decoders, digits, 2)
+            places = np.full(len(wide), 3) if "p" in key.split("_") else places
             cells[heading] = [
                 ""
                 if np.isnan(value)

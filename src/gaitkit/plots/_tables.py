@@ -1,10 +1,14 @@
 """Tables and sentences as HTML, in which users' text stays text."""
 
+import base64
+import io
+from collections.abc import Sequence
 from dataclasses import dataclass
 from html import escape
 from typing import Any
 
 import pandas as pd
+from matplotlib.figure import Figure
 
 from gaitkit.plots._style import WINDOWED, labelled, name_of
 
@@ -104,6 +108,24 @@ def table(frame: pd.DataFrame, caption: str, kind: str | None = None) -> Html:
     return Html(
         f'<p><strong>{title}</strong></p><div style="overflow-x:auto" tabindex="0">{body}</div>'
     )
+
+
+def bullets(items: Sequence[str]) -> Html:
+    listed = "".join(f"<li>{escape(item)}</li>" for item in items)
+    return Html(f"<ul>{listed}</ul>" if items else "")
+
+
+def banner(tone: str, headline: str, more: str) -> Html:
+    """The `tone` is warning, clear or unchecked."""
+    return Html(f'<p class="banner {tone}"><strong>{escape(headline)}</strong> {escape(more)}</p>')
+
+
+def picture(figure: Figure, description: str) -> Html:
+    """A figure among text. The description is for readers who cannot see it."""
+    buffer = io.BytesIO()
+    figure.savefig(buffer, format="png", dpi=figure.dpi)
+    source = f"data:image/png;base64,{base64.b64encode(buffer.getvalue()).decode()}"
+    return Html(f'<p><img src="{source}" alt="{escape(description)}" style="max-width:100%"></p>')
 
 
 def folded(title: str, content: Html) -> Html:

@@ -9,7 +9,7 @@ from scipy.signal import welch
 from gaitkit.io._channels._labels import eeg_amplitudes
 from gaitkit.io._channels._units import typical
 
-_NOISY_TIMES = 5.0
+NOISY_TIMES = 5.0
 _MAINS_TIMES = 3.0
 _SURVEYED_S = 60
 
@@ -35,7 +35,7 @@ def survey(raw: mne.io.BaseRaw) -> Survey:
     rows = {name: raw._data[raw.ch_names.index(name)] for name in sizes}
     broken = [name for name, row in rows.items() if not np.isfinite(row).all()]
     flat = [name for name, row in rows.items() if name not in broken and not np.ptp(row)]
-    noisy = [name for name, size in sizes.items() if size > _NOISY_TIMES * usual]
+    noisy = [name for name, size in sizes.items() if size > NOISY_TIMES * usual]
     sfreq = raw.info["sfreq"]
     live = [row[: round(_SURVEYED_S * sfreq)] for n, row in rows.items() if n not in broken + flat]
     return Survey(usual, flat, broken, noisy, _mains(np.array(live), sfreq) if live else None)

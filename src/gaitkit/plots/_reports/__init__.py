@@ -1,0 +1,3 @@
+"""What the reports of every study share."""
+
+__all__: list[str] = []

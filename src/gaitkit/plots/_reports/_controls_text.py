@@ -1,0 +1,47 @@
+"""All that the reports say about how the controls work."""
+
+from gaitkit.published._references import HAUFE_2014
+from gaitkit.studies import Description
+
+INTRODUCTION = (
+    "A control asks what else could have given a score. The book's chapter “Every score has its "
+    "controls” has the details."
+)
+
+# Each is shown if `controls.csv` has a metric or a method of that name.
+EXPLANATIONS = {
+    "p": (
+        "Chance and p",
+        "are what the same analysis scores when the events or tasks are moved or swapped at "
+        "random, and how often that did as well.",
+    ),
+    "p_corrected": ("Corrected p", "allows for the number of this subject's scores."),
+    "before_onset": ("Before onset", "is the score without the signal that follows the event."),
+    "sham": ("Sham", "is the score that the time since the last movement gives by itself."),
+    "peripheral": ("Periphery", "uses only electrodes far from the motor cortex."),
+    "halves": (
+        "Halves",
+        "sets the first half of a block against its second. A difference there would be drift.",
+    ),
+    "muscle": ("Muscle", "is a balanced accuracy from high-frequency power alone."),
+    "motion": ("Motion", "is a balanced accuracy from the motion sensors alone."),
+    "time": ("Time", "is the score of a decoder that sees only the clock."),
+}
+
+PATTERNS = (
+    "The activation pattern (Haufe et al. 2014) is the correlation between each feature and the "
+    "decoder's output on held-out data. Red features are higher when the decoder says active, and "
+    "blue ones lower. Movement usually lowers the power from 8 to 30 Hz in a smooth patch over the "
+    "motor cortex. Suspect artefact if power rises in many bands, or if the pattern lies at the "
+    "front, at the rim or on single electrodes."
+)
+
+# For the methods paragraph of a study whose controls were run.
+IN_METHODS = Description(
+    "Each person's scores were checked by the study's controls, which warn of chance, artefact "
+    "and drift."
+)
+# It follows, if those controls gave activation patterns.
+PATTERNS_IN_METHODS = Description(
+    "The controls included each decoder's activation pattern (Haufe et al., 2014).", [HAUFE_2014]
+)

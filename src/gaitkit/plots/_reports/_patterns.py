@@ -1,0 +1,129 @@
+"""What a decoder used, from the rows of `patterns.csv`."""
+
+from math import ceil
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.colors import Normalize
+from matplotlib.figure import Figure
+
+from gaitkit.io import standard_name
+from gaitkit.plots._reports._scalp import scalp_maps
+from gaitkit.plots._style import BLUE, GREEN, GREY, INK, ORANGE, PINK, name_of, new_figure, plain
+from gaitkit.studies._core._group import CELL
+
+_COLOURS = "RdBu_r"
+_CORRELATION = "Correlation with the decoder's output"
+_MAPS_IN_A_ROW = 6
+_LEAST_RANGE = 0.3  # so that noise is not drawn in full colour
+
+
+def cell_name(cell: tuple[str, ...]) -> str:
+    return ", ".join(name_of(part) for part in (cell[2], cell[0], cell[1]) if part != "all")
+
+
+def pattern_figure(rows: pd.DataFrame, kind: str) -> Figure:
+    """One score's pattern: a scalp map of each feature, and each electrode's spectrum."""
+    rows, names = _labelled(rows), _placed(rows)
+    maps = rows.pivot_table("value", "label", "electrode", sort=False).reindex(columns=names)
+    n_rows = ceil(len(maps) / _MAPS_IN_A_ROW)
+    title = f"What {cell_name(tuple(rows[CELL].iloc[0]))} used"
+    figure, axes = new_figure(
+        title, kind, 3.2 + 1.3 * n_rows, 2, 2, height_ratios=[1.3 * n_rows, 2.2]
+    )
+    grid = axes[0, 0].get_gridspec()
+    for ax in axes[0]:
+        ax.remove()
+    top = figure.add_subplot(grid[0, :])
+    if names:
+        values = np.full((n_rows * _MAPS_IN_A_ROW, len(names)), np.nan)
+        values[: len(maps)] = maps
+        shaped = values.reshape(n_rows, _MAPS_IN_A_ROW, -1)
+        image = scalp_maps(top, names, shaped, _scale(rows), _COLOURS)
+        for i, label in enumerate(maps.index):
+            row, column = divmod(i, _MAPS_IN_A_ROW)
+            top.text(column, row + 0.49, label, ha="center", va="center", fontsize=9)
+        figure.colorbar(image, top.inset_axes((1.01, 0.1, 0.015, 0.8)), label="Correlation")
+    else:
+        top.text(0.5, 0.5, "The electrodes' places are not known.", ha="center")
+        top.set_axis_off()
+    _spectra(axes[1], rows[rows.feature == "power"])
+    return figure
+
+
+def pattern_atlas(patterns: pd.DataFrame, kind: str) -> Figure | None:
+    """Every score's maps, a row each, on one scale."""
+    rows, names = _labelled(patterns), _placed(patterns)
+    if not names:
+        return None
+    cells = list(dict.fromkeys(rows[CELL].itertuples(index=False, name=None)))
+    labels = list(rows.label.unique())
+    every = [(*cell, label) for cell in cells for label in labels]
+    maps = rows.pivot_table("value", [*CELL, "label"], "electrode").reindex(every, columns=names)
+    figure, axes = new_figure("What each decoder used", kind, 1.7 + 6.6 * len(cells) / len(labels))
+    ax, values = axes[0, 0], maps.to_numpy().reshape(len(cells), len(labels), -1)
+    image = scalp_maps(ax, names, values, _scale(rows), _COLOURS)
+    ax.set_xticks(range(len(labels)), [label.replace(" ", "\n") for label in labels])
+    ax.set_yticks(range(len(cells)), [plain(cell_name(c).replace(", ", ",\n", 1)) for c in cells])
+    ax.tick_params(length=0, labelsize=8, labeltop=True, labelbottom=False)
+    figure.colorbar(image, ax=ax, location="bottom", label=_CORRELATION, shrink=0.5, pad=0.01)
+    return figure
+
+
+def _spectra(axes: list[Axes], power: pd.DataFrame) -> None:
+    if power.empty:
+        for ax in axes:
+            ax.set_axis_off()
+        return
+    power = power.assign(hertz=np.sqrt(power.low_hz * power.high_hz))
+    strength = power.value.abs().groupby(power.electrode).max().sort_values(ascending=False)
+    strongest = [name for name in strength.index if standard_name(name)][:3]
+    looks: dict[str, dict[str, Any]] = {
+        n: {"color": c} for n, c in zip(strongest, (BLUE, ORANGE, GREEN), strict=False)
+    }
+    unplaced = [name for name in strength.index if not standard_name(name)][:2]  # such as EOG
+    looks |= {n: {"color": c, "ls": "--"} for n, c in zip(unplaced, (PINK, INK), strict=False)}
+    labels = {"value": "Correlation", "change": f"Active minus idle ({power.unit.iloc[0]})"}
+    for ax, (key, label) in zip(axes, labels.items(), strict=True):
+        lines = power.pivot_table(key, "hertz", "electrode", dropna=False)
+        # One line with gaps is drawn much sooner than a line for each electrode.
+        gapped = np.vstack([lines, np.full(lines.shape[1], np.nan)]).T.ravel()
+        ax.plot(np.tile([*lines.index, np.nan], lines.shape[1]), gapped, color=GREY, lw=0.4)
+        for name, look in looks.items():
+            ax.plot(lines.index, lines[name], lw=1.8, label=plain(name), **look)
+        ax.axhline(0, color=INK, lw=0.8)
+        frequency_axis(ax, power.low_hz.min(), power.high_hz.max())
+        ax.set_ylabel(plain(label))
+    axes[0].figure.legend(
+        *axes[0].get_legend_handles_labels(),
+        loc="outside lower center",
+        ncols=5,
+        frameon=False,
+        title="Each line is a channel. The strongest:",
+    )
+
+
+def frequency_axis(ax: Axes, low: float, high: float) -> None:
+    ticks = [hertz for hertz in (1, 2, 5, 10, 20, 50, 100) if low <= hertz <= high]
+    ax.set(xscale="log", xlim=(low, high), xlabel="Frequency (Hz)")
+    ax.set_xticks(ticks, list(map(str, ticks)))
+    ax.minorticks_off()
+
+
+def _labelled(rows: pd.DataFrame) -> pd.DataFrame:
+    labels = [
+        f"{low:.3g}-{high:.3g} Hz" if feature == "power" else f"slow {feature}"
+        for feature, low, high in zip(rows.feature, rows.low_hz, rows.high_hz, strict=True)
+    ]
+    return rows.assign(label=labels)
+
+
+def _placed(rows: pd.DataFrame) -> list[str]:
+    return [name for name in rows.electrode.unique() if standard_name(name)]
+
+
+def _scale(rows: pd.DataFrame) -> Normalize:
+    limit = np.fmax(rows.value.abs().max(), _LEAST_RANGE)
+    return Normalize(-limit, limit)

@@ -1,0 +1,65 @@
+"""Many scalp maps in one pair of axes, which is many times quicker than one for each."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.collections import LineCollection
+from matplotlib.colors import Normalize
+from matplotlib.image import AxesImage
+from scipy.interpolate import RBFInterpolator
+from scipy.spatial.distance import cdist
+
+from gaitkit._arrays import Array
+from gaitkit.plots._cap import cap_places
+from gaitkit.plots._style import INK
+
+_PIXELS = 72
+_REACH = 0.4  # in head radii: further from every electrode, a map shows nothing
+_MARGIN = 1.2  # of the head's radius, for the nose and a label
+
+
+def scalp_maps(
+    ax: Axes, names: Sequence[str], values: Array, norm: Normalize, colours: str
+) -> AxesImage:
+    """`values` has the shape (rows, columns, electrodes). Each map is centred on (column, row).
+
+    A map that is all NaN is left blank.
+    """
+    places = cap_places(names)
+    rim = max(1.0, 1.05 * np.linalg.norm(places, axis=1).max())
+    half = _MARGIN * rim
+    steps = ((np.arange(_PIXELS) + 0.5) / _PIXELS * 2 - 1) * half
+    pixels = np.column_stack([np.tile(steps, _PIXELS), np.repeat(-steps, _PIXELS)])
+    distances, inside = cdist(pixels, places), np.linalg.norm(pixels, axis=1) <= rim
+    n_rows, n_columns, _ = values.shape
+    turn = np.linspace(0, 2 * np.pi, 61)
+    head = [np.column_stack([np.cos(turn), np.sin(turn)]), [(-0.12, 1), (0, 1.14), (0.12, 1)]]
+    mosaic = np.full((n_rows, n_columns, len(pixels)), np.nan)
+    outlines, dots, spreaders = [], [], {}
+    for row, column in np.argwhere(np.isfinite(values).any(axis=-1)):
+        known = np.isfinite(values[row, column])
+        if (key := known.tobytes()) not in spreaders:
+            shown = inside & (distances[:, known].min(axis=1) < _REACH)
+            # The smoothing is for two names of one place, such as T3 and T7.
+            spread = RBFInterpolator(places[known], np.eye(known.sum()), None, 1e-6, "linear")
+            spreaders[key] = shown, spread(pixels[shown])
+        shown, weights = spreaders[key]
+        mosaic[row, column, shown] = weights @ values[row, column, known]
+        scale = np.array([1, -1]) / (2 * half)
+        outlines += [(column, row) + scale * np.asarray(part) for part in head]
+        dots.append((column, row) + scale * places[known])
+    tiles = mosaic.reshape(n_rows, n_columns, _PIXELS, _PIXELS).swapaxes(1, 2)
+    image = ax.imshow(
+        tiles.reshape(n_rows * _PIXELS, -1),
+        colours,
+        norm,
+        extent=(-0.5, n_columns - 0.5, n_rows - 0.5, -0.5),
+        interpolation="nearest",
+    )
+    ax.add_collection(LineCollection(outlines, colors=INK, linewidths=0.6))
+    if dots and n_columns <= 6:
+        ax.plot(*np.concatenate(dots).T, ".", color=INK, ms=1.2)
+    ax.set(xticks=[], yticks=[])
+    ax.spines[:].set_visible(False)
+    return image
