@@ -87,7 +87,8 @@ if __name__ == "__main__":
     )
     if lacking := [person for person in PEOPLE if not (data / person).is_dir()]:
         options = " ".join(f"--subject {int(person[1:])}" for person in PEOPLE)
-        sys.exit(f"{data} lacks {lacking[0]}. Run: gaitkit fetch eegmmidb --out {data} {options}")
+        print(f"Skipped: {data} lacks {lacking[0]}.\ngaitkit fetch eegmmidb --out {data} {options}")
+        sys.exit()
     with tempfile.TemporaryDirectory() as scratch:
         manifest = write_manifest(data.resolve(), scratch)
         show_decoding(decode(manifest))
