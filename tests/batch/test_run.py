@@ -16,7 +16,7 @@ from gaitkit import InputError
 from gaitkit._files import NOTEBOOKS
 from gaitkit.batch._outputs import Outputs
 from gaitkit.cli import main
-from gaitkit.studies import open_cohort, read_controls, read_results, transitions
+from gaitkit.studies import group_tests, open_cohort, read_controls, read_results, transitions
 
 IDS = ["01", "../<script>alert(1)</script> $x$ *a*", "=1+1"]
 QUICK = ("--set", "methods=fft", "--set", "bands_hz=[[8, 13], [13, 30]]")
@@ -94,9 +94,32 @@ def test_the_report_links_each_subject_and_shows_ids_as_text(first_run, page):
         heading = unicodedata.normalize("NFKC", page.locator("article h1").inner_text())
         assert heading.startswith(f"{name} (toy)")
         assert f"Scores of {name} (measured)" in page.inner_text("article")
+        assert "it/s]" not in page.inner_text("article")
     page.goto((first_run[0] / "out" / "search.html").as_uri() + "?q=alert")
     page.wait_for_selector("ul.search li")
     assert page.locator("ul.search script").count() == 0
+    assert page.problems == []
+
+
+def test_group_csv_is_the_librarys_table(first_run):
+    out = first_run[0] / "out"
+    expected = group_tests(read_results(out), read_controls(out))
+    pd.testing.assert_frame_equal(pd.read_csv(out / "group.csv"), expected, check_dtype=False)
+    assert expected.n.tolist() == [3, 3]
+
+
+@pytest.mark.parametrize("width", [1300, 390])
+def test_the_first_screens_hold_the_scores_and_the_verdict(first_run, page, width):
+    out = first_run[0] / "out"
+    page.set_viewport_size({"width": width, "height": 900})
+    for file in (next(out.glob("subjects/*/report.html")), out / "index.html"):
+        page.goto(file.as_uri())
+        for part in (".banner", ".strips"):
+            box = page.locator(part).bounding_box()
+            assert box["y"] + box["height"] < 900 and box["x"] + box["width"] <= width
+        assert page.evaluate("document.documentElement.scrollWidth") <= width
+    assert page.locator(".strips .person").count() == 6
+    assert "Ortiz et al. (2017)" in page.locator(".gaitkit").last.inner_text()
     assert page.problems == []
 
 

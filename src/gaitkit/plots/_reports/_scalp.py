@@ -14,7 +14,7 @@ from gaitkit._arrays import Array
 from gaitkit.plots._cap import cap_places
 from gaitkit.plots._style import INK
 
-_PIXELS = 72
+_PIXELS_ACROSS, _MOST_PIXELS = 800, 200  # of a row of maps, and of one
 _REACH = 0.4  # in head radii: further from every electrode, a map shows nothing
 _MARGIN = 1.2  # of the head's radius, for the nose and a label
 
@@ -26,13 +26,13 @@ def scalp_maps(
 
     A map that is all NaN is left blank.
     """
-    places = cap_places(names)
+    n_rows, n_columns, _ = values.shape
+    places, size = cap_places(names), min(_MOST_PIXELS, _PIXELS_ACROSS // n_columns)
     rim = max(1.0, 1.05 * np.linalg.norm(places, axis=1).max())
     half = _MARGIN * rim
-    steps = ((np.arange(_PIXELS) + 0.5) / _PIXELS * 2 - 1) * half
-    pixels = np.column_stack([np.tile(steps, _PIXELS), np.repeat(-steps, _PIXELS)])
+    steps = ((np.arange(size) + 0.5) / size * 2 - 1) * half
+    pixels = np.column_stack([np.tile(steps, size), np.repeat(-steps, size)])
     distances, inside = cdist(pixels, places), np.linalg.norm(pixels, axis=1) <= rim
-    n_rows, n_columns, _ = values.shape
     turn = np.linspace(0, 2 * np.pi, 61)
     head = [np.column_stack([np.cos(turn), np.sin(turn)]), [(-0.12, 1), (0, 1.14), (0.12, 1)]]
     mosaic = np.full((n_rows, n_columns, len(pixels)), np.nan)
@@ -49,9 +49,9 @@ def scalp_maps(
         scale = np.array([1, -1]) / (2 * half)
         outlines += [(column, row) + scale * np.asarray(part) for part in head]
         dots.append((column, row) + scale * places[known])
-    tiles = mosaic.reshape(n_rows, n_columns, _PIXELS, _PIXELS).swapaxes(1, 2)
+    tiles = mosaic.reshape(n_rows, n_columns, size, size).swapaxes(1, 2)
     image = ax.imshow(
-        tiles.reshape(n_rows * _PIXELS, -1),
+        tiles.reshape(n_rows * size, -1),
         colours,
         norm,
         extent=(-0.5, n_columns - 0.5, n_rows - 0.5, -0.5),

@@ -80,7 +80,7 @@ class SubjectReport:
         ]
         key = {"score": "score, with its 95% interval", "chance": "chance"}
         headings = ["Score [95% interval]", "Chance", *tests.values()]
-        notes = f" Notes under “What was left out”: {len(self._notes)}." if self._notes else ""
+        notes = " Read the notes under “What was left out”." if self._notes else ""
         return (
             self._headline()
             + (strips(rows, headings, key, self._score, subject.kind) if rows else Html())

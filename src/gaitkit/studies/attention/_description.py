@@ -19,7 +19,7 @@ def describe(settings: Settings) -> Description:
     }
     rules = [words.format(limit) for words, limit in limits.items() if limit]
     order = f" of order {settings.burg_order}" if settings.burg_order else ""
-    runs = settings.train_runs or "half (at most 4)"
+    runs = f"{settings.train_runs} runs" if settings.train_runs else "half of the runs (at most 4)"
     text = sentences(
         "The level of attention was decoded following Costa-García et al. (2019), from",
         in_words(settings.electrodes) if settings.electrodes else "all good electrodes",
@@ -37,7 +37,7 @@ def describe(settings: Settings) -> Description:
         "the last output was held.",
         "Linear discriminant analysis",
         settings.shrinkage and f"with a shrinkage of {settings.shrinkage:g}",
-        f"was trained afresh after each of the first {runs} of the first day's runs (scenario",
-        "training), and then frozen (scenario online). Each run was scored before it was learnt.",
+        f"was trained on the first {runs} of the first day, each of which was scored before it",
+        "was learnt (scenario training). The model was then frozen for the rest (scenario online).",
     )
     return Description(text, [COSTA_2019])
