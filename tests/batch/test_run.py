@@ -89,7 +89,8 @@ def test_the_report_links_each_subject_and_shows_ids_as_text(first_run, page):
     page.on("dialog", lambda dialog: page.problems.append("a script ran") or dialog.dismiss())
     for name in IDS:
         page.goto((first_run[0] / "out" / "index.html").as_uri())
-        assert "toy/flat" in page.inner_text("article")
+        page.locator("article summary", has_text="toy/flat").click()
+        assert "flat signal in Fz" in page.inner_text("article")
         page.locator("article").get_by_role("link", name=name, exact=True).click()
         heading = unicodedata.normalize("NFKC", page.locator("article h1").inner_text())
         assert heading.startswith(f"{name} (toy)")

@@ -2,13 +2,14 @@
 
 import base64
 import tempfile
+from html import escape
 from pathlib import Path
 from typing import Any
 
 import yaml
 from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook, new_output
 
-from gaitkit._errors import BuildError
+from gaitkit._errors import BuildError, listing
 from gaitkit._files import make_folder, move_files
 from gaitkit.batch._folder import SubjectRun, safe_name
 from gaitkit.batch._notebooks import Job, execute_all
@@ -102,9 +103,14 @@ def _introduction(failures: dict[SubjectRun, str]) -> str:
         "",
         "The numbers are in " + ", ".join(f'<a href="{name}">{name}</a>' for name in _FILES) + ".",
     ]
-    if failures:
-        lines += ["", "**These failed, and are left out of the tables:**", ""]
-        lines += [f"- {markdown_text(f'{member}: {why}')}" for member, why in failures.items()]
+    if failures:  # folded, since long reasons would push the scores off the first screen
+        names = escape(listing(map(str, failures)))
+        reasons = "".join(f"<li>{escape(f'{who}: {why}')}</li>" for who, why in failures.items())
+        block = (
+            '<details class="gaitkit tex2jax_ignore mathjax_ignore"><summary><strong>Failed, and '
+            f"left out of the tables:</strong> {names}</summary><ul>{reasons}</ul></details>"
+        )
+        lines += ["", " ".join(block.split())]
     return "\n".join(lines)
 
 
