@@ -1,6 +1,7 @@
 """What a decoder used, from the rows of `patterns.csv`."""
 
 from math import ceil
+from textwrap import fill
 from typing import Any
 
 import numpy as np
@@ -29,7 +30,7 @@ def pattern_figure(rows: pd.DataFrame, kind: str) -> Figure:
     rows, names = _labelled(rows), _placed(rows)
     maps = rows.pivot_table("value", "label", "electrode", sort=False).reindex(columns=names)
     n_rows = ceil(len(maps) / _MAPS_IN_A_ROW)
-    title = f"What {cell_name(tuple(rows[CELL].iloc[0]))} used"
+    title = f"Pattern of {_score_name(rows)}"
     figure, axes = new_figure(
         title, kind, 3.2 + 1.3 * n_rows, 2, 2, height_ratios=[1.3 * n_rows, 2.2]
     )
@@ -58,15 +59,17 @@ def pattern_atlas(patterns: pd.DataFrame, kind: str) -> Figure | None:
     rows, names = _labelled(patterns), _placed(patterns)
     if not names:
         return None
-    cells = list(dict.fromkeys(rows[CELL].itertuples(index=False, name=None)))
+    cells = {cell: _score_name(own) for cell, own in rows.groupby(CELL, sort=False)}
     labels = list(rows.label.unique())
     every = [(*cell, label) for cell in cells for label in labels]
     maps = rows.pivot_table("value", [*CELL, "label"], "electrode").reindex(every, columns=names)
-    figure, axes = new_figure("What each decoder used", kind, 1.7 + 6.6 * len(cells) / len(labels))
+    figure, axes = new_figure(
+        "The pattern of each score", kind, 1.7 + 6.6 * len(cells) / len(labels)
+    )
     ax, values = axes[0, 0], maps.to_numpy().reshape(len(cells), len(labels), -1)
     image = scalp_maps(ax, names, values, _scale(rows), _COLOURS)
     ax.set_xticks(range(len(labels)), [label.replace(" ", "\n") for label in labels])
-    ax.set_yticks(range(len(cells)), [plain(cell_name(c).replace(", ", ",\n", 1)) for c in cells])
+    ax.set_yticks(range(len(cells)), [plain(fill(name, 18)) for name in cells.values()])
     ax.tick_params(length=0, labelsize=8, labeltop=True, labelbottom=False)
     figure.colorbar(image, ax=ax, location="bottom", label=_CORRELATION, shrink=0.5, pad=0.01)
     return figure
@@ -110,6 +113,11 @@ def frequency_axis(ax: Axes, low: float, high: float) -> None:
     ax.set(xscale="log", xlim=(low, high), xlabel="Frequency (Hz)")
     ax.set_xticks(ticks, list(map(str, ticks)))
     ax.minorticks_off()
+
+
+def _score_name(rows: pd.DataFrame) -> str:
+    first = rows.iloc[0]
+    return cell_name(tuple(first[CELL])) + (f"; {first.reference}" if "reference" in first else "")
 
 
 def _labelled(rows: pd.DataFrame) -> pd.DataFrame:

@@ -109,7 +109,7 @@ class SubjectReport:
             about = f"Scalp maps and spectra of what {cell_name(cell)} used"
             shown += picture(pattern_figure(cells[cell], kind), about)
         if len(cells) > len(chosen) and (atlas := pattern_atlas(found, kind)):
-            shown += show_text("Above is the strongest score of each kind of event.") + folded(
+            shown += show_text("Each figure above is of an event's strongest score.") + folded(
                 f"The maps of all {len(cells)} scores", picture(atlas, "Every score's scalp maps")
             )
         return shown
