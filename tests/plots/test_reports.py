@@ -100,7 +100,7 @@ def test_a_map_has_each_value_at_its_electrode_with_the_nose_up():
     for (row, column), name in (((1, 2), "C3"), ((0, 1), "Fz")):
         tile = image[row * size : (row + 1) * size, column * size : (column + 1) * size]
         down, across = np.array(np.unravel_index(tile.argmax(), tile.shape)) / size - 0.5
-        assert [2.4 * across, -2.4 * down] == pytest.approx(cap_places([name])[0], abs=0.05)
+        assert [2.6 * across, -2.6 * down] == pytest.approx(cap_places([name])[0], abs=0.05)
 
 
 @pytest.mark.parametrize(
@@ -134,7 +134,7 @@ def test_the_cohorts_picture_marks_the_warned(analysis, toy_raw, tmp_path):
     )
     write_table(scores, tmp_path / "results.csv")
     write_table(controls, tmp_path / "controls.csv")
-    write_provenance(tmp_path, {})
+    write_provenance(tmp_path, {"subjects": [{"dataset": cohort.name, "folder": "."}]})
     report = plots.CohortReport(cohort, scores, tmp_path)
     html = report.overview().html
     picture = html[html.index('class="strips"') : html.index("</table>")]
@@ -142,7 +142,16 @@ def test_the_cohorts_picture_marks_the_warned(analysis, toy_raw, tmp_path):
     for text in ("Warned: 2 of 4", 'x="60.0%"', ">0.75 [0.54,", ">0.80<", "below 0.125"):
         assert text in html
     assert NASTY not in html
-    assert "which left 2." in report.methods().html
+    assert "which left 2." in report.methods().html and "Haufe" not in report.methods().html
+    (tmp_path / "patterns.csv").touch()
+    assert "Haufe, S." in report.methods().html
+
+
+def test_results_from_before_the_main_score_existed_still_have_a_report(analysis, toy_raw):
+    older = analysis.results.query("metric != 'balanced_accuracy'")
+    report = plots.CohortReport(cohort_of([toy_raw(0)]), older)
+    assert "have no balanced_accuracy" in report.overview().html
+    assert "sign-flip" not in report.methods().html
 
 
 def paragraph(cohort, scores):

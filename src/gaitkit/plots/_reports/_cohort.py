@@ -15,7 +15,7 @@ from gaitkit.plots._tables import Html, banner, bullets, folded, number, show_te
 from gaitkit.studies import Cohort, group_tests, read_controls
 from gaitkit.studies._core._group import CELL, CHANCE, doubts, person_scores
 from gaitkit.studies._core._registry import main_score
-from gaitkit.studies._core._results import from_additive, read_provenance
+from gaitkit.studies._core._results import from_additive
 from gaitkit.studies._loading._subject import SubjectT
 from gaitkit.studies._settings import SettingsT
 
@@ -51,7 +51,7 @@ class CohortReport:
     ) -> None:
         self._cohort, self._scores, self._score = cohort, scores, main_score(cohort.study)
         self._controls = read_controls(results, cohort.name) if results else scores[:0]
-        self._provenance = (read_provenance(Path(results)) if results else None) or {}
+        self._run = Path(results) if results else None
         self._tests = group_tests(scores, self._controls)
         self._subjects = list(scores.subject.unique())
         self._suspect = doubts(self._controls, self._subjects)
@@ -87,7 +87,7 @@ class CohortReport:
 
     def methods(self) -> Html:
         """A paragraph for a paper, from the settings that were used, with its references."""
-        return methods_paragraph(self._cohort, self._scores, self._tests, self._provenance)
+        return methods_paragraph(self._cohort, self._scores, self._tests, self._run)
 
     def _headline(self) -> Html:
         if self._controls.empty:

@@ -1,6 +1,7 @@
 """A cohort's methods paragraph, from what its study and methods say of their settings."""
 
 from collections.abc import Iterator
+from pathlib import Path
 from typing import Any
 
 import pandas as pd
@@ -15,13 +16,13 @@ from gaitkit.studies._core._cohort import AnyCohort
 from gaitkit.studies._core._description import in_words, sentences
 from gaitkit.studies._core._group import CHANCE
 from gaitkit.studies._core._registry import methods_in_use
-from gaitkit.studies._core._results import GEOMETRIC
+from gaitkit.studies._core._results import GEOMETRIC, read_provenance
 
 
 def methods_paragraph(
-    cohort: AnyCohort, scores: pd.DataFrame, tests: pd.DataFrame, provenance: dict[str, Any]
+    cohort: AnyCohort, scores: pd.DataFrame, tests: pd.DataFrame, run: Path | None
 ) -> Html:
-    parts = list(_parts(cohort, scores, tests, provenance))
+    parts = list(_parts(cohort, scores, tests, run))
     references = sorted({reference for part in parts for reference in part.references})
     return (
         show_text(
@@ -34,9 +35,10 @@ def methods_paragraph(
 
 
 def _parts(
-    cohort: AnyCohort, scores: pd.DataFrame, tests: pd.DataFrame, provenance: dict[str, Any]
+    cohort: AnyCohort, scores: pd.DataFrame, tests: pd.DataFrame, run: Path | None
 ) -> Iterator[Description]:
     study, settings = get_study(cohort.study), cohort.settings
+    provenance = (read_provenance(run) if run else None) or {}
     sizes = scores.groupby("group", sort=False).subject.nunique()
     groups = f" ({in_words(f'{n} {g}' for g, n in sizes.items())})" if len(sizes) > 1 else ""
     version = provenance.get("versions", {}).get("gaitkit-eeg", __version__)
@@ -52,7 +54,7 @@ def _parts(
     if "unwarned" in set(tests.subjects):
         yield IN_METHODS
         own = [each for each in provenance.get("subjects", []) if each["dataset"] == cohort.name]
-        if any("patterns.csv" in each.get("files", ()) for each in own):
+        if run and any((run / each["folder"] / "patterns.csv").is_file() for each in own):
             yield PATTERNS_IN_METHODS
     if tests.p.notna().any():
         yield _statistics(tests, study.score.label, study.score.metric)

@@ -45,7 +45,7 @@ def pattern_figure(rows: pd.DataFrame, kind: str) -> Figure:
         image = scalp_maps(top, names, shaped, _scale(rows), _COLOURS)
         for i, label in enumerate(maps.index):
             row, column = divmod(i, _MAPS_IN_A_ROW)
-            top.text(column, row + 0.49, label, ha="center", va="center", fontsize=9)
+            top.text(column, row + 0.47, label, ha="center", va="center", fontsize=8.5)
         figure.colorbar(image, top.inset_axes((1.01, 0.1, 0.015, 0.8)), label="Correlation")
     else:
         top.text(0.5, 0.5, "The electrodes' places are not known.", ha="center")
@@ -63,15 +63,17 @@ def pattern_atlas(patterns: pd.DataFrame, kind: str) -> Figure | None:
     labels = list(rows.label.unique())
     every = [(*cell, label) for cell in cells for label in labels]
     maps = rows.pivot_table("value", [*CELL, "label"], "electrode").reindex(every, columns=names)
-    figure, axes = new_figure(
-        "The pattern of each score", kind, 1.7 + 6.6 * len(cells) / len(labels)
-    )
+    height = 1.5 + len(cells) * min(6.5 / len(labels), 1)
+    figure, axes = new_figure("The pattern of each score", kind, height)
+    figure.set_layout_engine("none")  # it would take as long again, and clip the labels
+    axes[0, 0].set_position((0.17, 0.7 / height, 0.82, 1 - 1.5 / height))
     ax, values = axes[0, 0], maps.to_numpy().reshape(len(cells), len(labels), -1)
     image = scalp_maps(ax, names, values, _scale(rows), _COLOURS)
     ax.set_xticks(range(len(labels)), [label.replace(" ", "\n") for label in labels])
     ax.set_yticks(range(len(cells)), [plain(fill(name, 18)) for name in cells.values()])
     ax.tick_params(length=0, labelsize=8, labeltop=True, labelbottom=False)
-    figure.colorbar(image, ax=ax, location="bottom", label=_CORRELATION, shrink=0.5, pad=0.01)
+    below = figure.add_axes((0.38, 0.5 / height, 0.4, 0.12 / height))
+    figure.colorbar(image, below, orientation="horizontal", label=_CORRELATION)
     return figure
 
 

@@ -16,7 +16,7 @@ from gaitkit.plots._style import INK
 
 _PIXELS_ACROSS, _MOST_PIXELS = 800, 200  # of a row of maps, and of one
 _REACH = 0.4  # in head radii: further from every electrode, a map shows nothing
-_MARGIN = 1.2  # of the head's radius, for the nose and a label
+_MARGIN = 1.3  # of the head's radius, for the nose and a label
 
 
 def scalp_maps(

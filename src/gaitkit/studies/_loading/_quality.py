@@ -14,7 +14,7 @@ from gaitkit.studies._loading._recordings import bad_spans
 from gaitkit.studies._loading._subject import BaseSubject, BaseTrial
 
 SEGMENT_S = 2.0
-_MOST_SEGMENTS = 120
+_MOST_SEGMENTS = 90
 _HIGHEST_HZ = 120
 _AMPLITUDE_HZ = (2, 40)
 
