@@ -115,6 +115,12 @@ def test_only_artefact_drift_and_failure_leave_a_person_out():
     assert "warned only of chance stay in" in unwarned.note
 
 
+def test_a_method_may_be_named_chance():
+    table = group_tests(results_of({"a": [0.7, 0.9], "chance": [0.5, 0.4]}))
+    assert table.comparison.tolist() == ["chance", "chance", "pair"]
+    assert table["mean"].tolist() == pytest.approx([0.8, 0.45, 0.35])
+
+
 def test_small_cohorts_say_so():
     scores = results_of({"a": [0.9, 0.8, 0.85], "b": [0.7, 0.7, 0.7]})
     table = group_tests(scores, flags(3, warns_of_drift=range(3)))

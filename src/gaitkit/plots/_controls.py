@@ -52,14 +52,40 @@ _WARNINGS = {"chance": "At chance", "artifact": "Artefact", "drift": "Drift"}
 
 
 def verdict(controls: Controls | Analysis[SubjectT]) -> Html:
-    """What the controls say in plain words, with the warnings first and in bold."""
+    """What the controls say in plain words, with the warnings first and in bold.
+
+    Parameters
+    ----------
+    controls : Controls or Analysis
+        One subject's.
+
+    Returns
+    -------
+    Html
+        A list.
+    """
     findings = sorted(controls.verdict, key=lambda finding: finding.warning is None)
     items = (f"<strong>{escape(t)}</strong>" if warns else escape(t) for t, warns in findings)
     return Html(f"<ul>{''.join(f'<li>{item}</li>' for item in items)}</ul>")
 
 
 def controls_table(rows: pd.DataFrame, caption: str, kind: str) -> Html:
-    """One subject's rows of `controls.csv`, with a column for each control."""
+    """One subject's rows of `controls.csv`, with a column for each control.
+
+    Parameters
+    ----------
+    rows : DataFrame
+        One subject's rows of `controls.csv`.
+    caption : str
+        The table's title.
+    kind : {"measured", "simulated", "published"}
+        The label of the numbers.
+
+    Returns
+    -------
+    Html
+        A table with a row for each scenario, event and method.
+    """
     wide = by_cell(_one_subject(rows)).set_index(["scenario", "event", "method"])
     digits = score_of(rows).digits
     if wide.empty:
@@ -89,7 +115,20 @@ def controls_table(rows: pd.DataFrame, caption: str, kind: str) -> Html:
 
 
 def warnings_table(rows: pd.DataFrame, kind: str) -> Html:
-    """Which of a cohort's subjects the controls warn of, from the rows of `controls.csv`."""
+    """Which of a cohort's subjects the controls warn of, from the rows of `controls.csv`.
+
+    Parameters
+    ----------
+    rows : DataFrame
+        One dataset's rows of `controls.csv`.
+    kind : {"measured", "simulated", "published"}
+        The label of the numbers.
+
+    Returns
+    -------
+    Html
+        A table with a row for each subject.
+    """
     flags = rows[(rows.method == EVERY) & rows.metric.str.startswith("warns_of_")]
     if flags.empty:
         return show_text("No controls were run, so nothing here says whether a score is suspect.")
@@ -105,7 +144,22 @@ def warnings_table(rows: pd.DataFrame, kind: str) -> Html:
 
 
 def controls_chart(rows: pd.DataFrame, title: str, kind: str) -> Figure:
-    """Each score of one subject with its interval, and its controls on the same line."""
+    """Each score of one subject with its interval, and its controls on the same line.
+
+    Parameters
+    ----------
+    rows : DataFrame
+        One subject's rows of `controls.csv`.
+    title : str
+        The figure's title.
+    kind : {"measured", "simulated", "published"}
+        The label of the numbers.
+
+    Returns
+    -------
+    Figure
+        With a line for each score.
+    """
     wide = scores_of(by_cell(_one_subject(rows))).reset_index(drop=True)
     figure, axes = new_figure(title, kind, 1.7 + 0.28 * len(wide))
     ax, places = axes[0, 0], np.arange(len(wide))
@@ -131,7 +185,20 @@ def controls_chart(rows: pd.DataFrame, title: str, kind: str) -> Figure:
 
 
 def tradeoff(controls: Controls, kind: str) -> Figure:
-    """Latency and TPR against false positives. A dot's number is its active labels in a row."""
+    """Latency and TPR against false positives. A dot's number is its active labels in a row.
+
+    Parameters
+    ----------
+    controls : Controls
+        Of a subject that was scored pseudo-online.
+    kind : {"measured", "simulated", "published"}
+        The label of the numbers.
+
+    Returns
+    -------
+    Figure
+        With a column for each kind of event.
+    """
     rules = controls.tradeoff
     if rules.empty:
         raise InputError("There is no decision rule to vary. Add pseudo_online to scenarios.")

@@ -13,7 +13,7 @@ from gaitkit.plots._reports._strips import Mark, Strip, p_value, strips, with_in
 from gaitkit.plots._style import name_of
 from gaitkit.plots._tables import Html, banner, bullets, folded, number, show_text, table
 from gaitkit.studies import Cohort, group_tests, read_controls
-from gaitkit.studies._core._group import CELL, CHANCE, doubts, person_scores
+from gaitkit.studies._core._group import CELL, CHANCE, PAIR, doubts, person_scores
 from gaitkit.studies._core._registry import main_score
 from gaitkit.studies._core._results import from_additive
 from gaitkit.studies._loading._subject import SubjectT
@@ -103,7 +103,7 @@ class CohortReport:
 
     def _picture(self) -> Html:
         score, digits = self._score, self._score.digits
-        tests = self._tests[self._tests.versus == CHANCE]
+        tests = self._tests[self._tests.comparison == CHANCE]
         tests = tests[tests.event == score.event] if score.event in set(tests.event) else tests
         unwarned = tests[tests.subjects == "unwarned"].set_index(CELL).sort_index()
         people = dict(iter(person_scores(self._scores, score).groupby(CELL)))
@@ -135,7 +135,7 @@ class CohortReport:
         return strips(rows, headings, key, score, self._cohort.kind)
 
     def _pairs(self) -> Html:
-        pairs = self._tests[self._tests.versus != CHANCE]
+        pairs = self._tests[self._tests.comparison == PAIR]
         if pairs.empty:
             return Html()
         digits, parts = self._score.digits + 1, {}

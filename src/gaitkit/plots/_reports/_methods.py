@@ -14,7 +14,7 @@ from gaitkit.published._references import NICHOLS_2002
 from gaitkit.studies import BaseSettings, Description, get_method, get_study
 from gaitkit.studies._core._cohort import AnyCohort
 from gaitkit.studies._core._description import in_words, sentences
-from gaitkit.studies._core._group import CHANCE
+from gaitkit.studies._core._group import PAIR
 from gaitkit.studies._core._registry import methods_in_use
 from gaitkit.studies._core._results import GEOMETRIC, read_provenance
 
@@ -74,7 +74,7 @@ def _described(
 def _statistics(tests: pd.DataFrame, label: str, metric: str) -> Description:
     n_people = tests.groupby("subjects").n.max()
     how = "exact" if n_people["all"] <= MOST_EXACT else f"{RANDOM_FLIPS:,} random flips"
-    has_pairs = (tests.versus != CHANCE).any()
+    has_pairs = (tests.comparison == PAIR).any()
     text = sentences(
         f"The outcome was the {label[:1].lower()}{label[1:]}, averaged over each person's sessions",
         "and analysed as a logarithm." if metric.endswith(GEOMETRIC) else "if there were several.",

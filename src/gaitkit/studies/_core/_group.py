@@ -15,10 +15,10 @@ from gaitkit.studies._core._results import RESULT_KEYS, from_additive, to_additi
 from gaitkit.studies._core._study import Score, chance_of
 
 GROUP_NAME = "group.csv"
-CHANCE = "chance"
+CHANCE, PAIR = "chance", "pair"
 CELL = ["scenario", "event", "method"]
 _COLUMNS = [
-    *("dataset", "study", "subjects", *CELL, "versus", "metric", "n"),
+    *("dataset", "study", "subjects", "comparison", *CELL, "versus", "metric", "n"),
     *("mean", "low", "high", "chance", "effect_size", "p", "p_corrected", "test", "note"),
 ]
 # Not warns_of_chance: leaving people out for a low score would lift any cohort above chance.
@@ -33,6 +33,7 @@ _ROUNDING = 1e-10  # results.csv has twelve digits
 class _Comparison(NamedTuple):
     """Each person's `values`, and their `differences` from chance or from the other method."""
 
+    kind: str
     names: tuple[str, str, str, str]
     values: pd.Series
     differences: pd.Series
@@ -62,6 +63,7 @@ def group_tests(results: pd.DataFrame, controls: pd.DataFrame | None = None) -> 
         A row for each `dataset`, set of `subjects` ("all" or "unwarned"), `scenario`, `event`,
         `method`, and what it is tested `versus`: "chance" or another method.
 
+        - `comparison`: "chance" or "pair".
         - `n`: the number of people.
         - `mean`, `low`, `high`: the mean of the `metric`, or of the method's lead over the other,
           with Student's 95% interval. A geometric metric is averaged and tested as a logarithm,
@@ -107,9 +109,9 @@ def group_tests(results: pd.DataFrame, controls: pd.DataFrame | None = None) -> 
             suspect = doubts(checks, everyone)
             sets["unwarned"] = ([s for s in everyone if s not in suspect], _left_out(suspect))
         for name, (people, note) in sets.items():
-            for is_pair in (False, True):
-                family = [each for each in comparisons if (each.names[3] != CHANCE) == is_pair]
-                where = {"dataset": dataset, "study": study, "subjects": name}
+            for kind in (CHANCE, PAIR):
+                family = [each for each in comparisons if each.kind == kind]
+                where = {"dataset": dataset, "study": study, "subjects": name, "comparison": kind}
                 found += [where | row for row in _tested(family, people, score, note)]
     numbers = dict.fromkeys(_COLUMNS[_COLUMNS.index("mean") : -2], float)
     return pd.DataFrame(found, columns=_COLUMNS).astype(numbers | {"n": int})
@@ -146,10 +148,10 @@ def _comparisons(rows: pd.DataFrame, checks: pd.DataFrame, score: Score) -> Iter
                 for subject, level in zip(values.index, known, strict=True)
             ]
             chance = to_additive(pd.Series(levels, values.index, float), score.metric)
-            yield _Comparison((scenario, event, method, CHANCE), values, values - chance)
+            yield _Comparison(CHANCE, (scenario, event, method, CHANCE), values, values - chance)
         for first, second in combinations(methods, 2):
             lead = (methods[first] - methods[second]).dropna()
-            yield _Comparison((scenario, event, first, second), lead, lead)
+            yield _Comparison(PAIR, (scenario, event, first, second), lead, lead)
 
 
 def _tested(
@@ -165,11 +167,11 @@ def _tested(
         values = each.values.reindex(people).dropna()
         differences = table[:, i][np.isfinite(table[:, i])]
         sizes = dict(zip(("low", "high"), interval(values), strict=True), mean=values.mean())
-        if each.names[3] == CHANCE:
+        if each.kind == CHANCE:
             sizes[CHANCE] = (values - each.differences).mean()
         sizes = {key: from_additive(size, score.metric) for key, size in sizes.items()}
         if score.is_rate:
-            least = 0 if each.names[3] == CHANCE else -1
+            least = 0 if each.kind == CHANCE else -1
             sizes = {key: np.clip(size, least, 1) for key, size in sizes.items()}
         row: dict[str, object] = dict(zip([*CELL, "versus"], each.names, strict=True))
         row |= {"metric": score.metric, "n": len(values), "test": "none", **sizes}

@@ -20,7 +20,7 @@ from gaitkit.classifiers._threshold import TunedThreshold, has_decision_values
 from gaitkit.studies._core._description import Description
 from gaitkit.studies._settings import BaseSettings, SettingsT
 
-_TAKEN_BY_CONTROLS = ("all", "muscle", "motion", "time", "chance")
+_TAKEN_BY_CONTROLS = ("all", "muscle", "motion", "time")
 
 
 class Classifier(Protocol):

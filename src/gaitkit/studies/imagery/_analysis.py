@@ -94,7 +94,8 @@ def evaluate(subject: Subject) -> Evaluation:
     Returns
     -------
     Evaluation
-        Its metrics are `delta_p_pct`, the change of power in percent; `frequency_hz`, a mode's mean
+        Its metrics are `delta_p_pct`, the change of power in percent, as the paper's plain mean;
+        `delta_p_geometric_pct`, the same as a geometric mean; `frequency_hz`, a mode's mean
         frequency; and `peak_after_cue_s`, when power peaks, in seconds. If the movement is marked,
         `peak_time_s` gives the same peak from the movement.
 
@@ -110,7 +111,7 @@ def evaluate(subject: Subject) -> Evaluation:
     >>> events, settings = {"rest": "R", "imagery": "I"}, {"electrodes": "Cz"}
     >>> subject = Cohort.from_raws({"S1": trial}, "imagery", events, settings).load()
     >>> sorted(set(evaluate(subject).results.metric))
-    ['delta_p_pct', 'frequency_hz', 'peak_after_cue_s']
+    ['delta_p_geometric_pct', 'delta_p_pct', 'frequency_hz', 'peak_after_cue_s']
     """
     rows, number = [], 0
     for trial in tracked(subject._used, f"Trials of {subject.id}"):
