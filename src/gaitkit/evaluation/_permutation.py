@@ -14,26 +14,47 @@ _SAME = 1e-12
 
 
 class Chance(NamedTuple):
-    mean: float
+    chance: float
+    """The mean of the permuted scores."""
     p: float
+    p_corrected: float
 
 
 def permutation_test(
     observed: float, permuted: Callable[[], float], n: int, level: float = LEVEL
 ) -> Chance:
-    """How often `permuted()` does as well as `observed`, in at most `n` calls.
+    """How often `permuted()` does as well as `observed`, in at most `n` calls."""
+    return permutation_tests([observed], lambda: [permuted()], n, level)[0]
 
-    It stops once p can no longer come under `level`. The verdict is then the same as after all
-    `n`, and p is as exact as a p that large need be.
+
+def permutation_tests(
+    observed: ArrayLike, permuted: Callable[[], ArrayLike], n: int, level: float = LEVEL
+) -> list[Chance]:
+    """The same for several scores, to all of which each call applies one permutation.
+
+    `p_corrected` sets a score against each permutation's best (Nichols and Holmes 2002). So that
+    noisy scores do not always win, each is first standardised over all its values, observed and
+    permuted alike. A score that is NaN in some permutation is not tested.
+
+    It stops once no p can come under `level`. The verdict is then the same as after all `n`, and
+    p is as exact as a p that large need be.
     """
-    scores: list[float] = []
-    as_good = 0
-    while len(scores) < n and (len(scores) < _FEWEST or as_good + 1 <= level * (n + 1) + _SAME):
+    rows = [np.asarray(observed, float)]
+    as_good = np.ones(len(rows[0]))
+    while len(rows) <= n and (len(rows) <= _FEWEST or (as_good <= level * (n + 1) + _SAME).any()):
         # The observed score has been through scikit-learn's checks, which are much of a small fit.
         with config_context(assume_finite=True, skip_parameter_validation=True):
-            scores.append(permuted())
-        as_good += scores[-1] >= observed - _SAME
-    return Chance(float(np.mean(scores)), (as_good + 1) / (len(scores) + 1))
+            rows.append(np.asarray(permuted(), float))
+        as_good += np.where(np.isnan(rows[-1]), np.nan, rows[-1] >= rows[0] - _SAME)
+    scores = np.array(rows)
+    standard = (scores - scores.mean(axis=0)) / (scores.std(axis=0) + _SAME)
+    best = np.nan_to_num(standard, nan=-np.inf).max(axis=1, initial=-np.inf)
+    p = as_good / len(rows)
+    corrected = np.maximum(p, (best[:, None] >= standard[0] - 1e-9).mean(axis=0))
+    return [
+        Chance(*map(float, each))
+        for each in zip(scores[1:].mean(axis=0), p, corrected, strict=True)
+    ]
 
 
 def students_reach(standard_error: Any, n: Any) -> Any:

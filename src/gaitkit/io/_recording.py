@@ -81,7 +81,7 @@ def read_recording(
     *,
     bad_channels: Sequence[str] = (),
     marker_files: Sequence[str | os.PathLike[str]] = (),
-    **hints: Any,
+    **hints: object,
 ) -> mne.io.Raw:
     """Read a recording into memory, in volts, with standard names for its electrodes.
 

@@ -31,7 +31,7 @@ def _library() -> Any:
 
 
 def listen(
-    decoder: Decoder[Any],
+    decoder: Decoder[Decision],
     name: str,
     *,
     channels: Sequence[str] = (),
@@ -76,15 +76,12 @@ def listen(
     InputError
         At once, if the stream is not found, or lacks the decoder's channels, its rate or a unit.
 
-    Examples
-    --------
-    With an amplifier that is streaming, this prints a minute of decisions:
+    Notes
+    -----
+    With an amplifier that is streaming, this prints a minute of decisions::
 
-    >>> from gaitkit import live
-    >>> def follow(file, stream):
-    ...     for decision in live.listen(live.load_decoder(file), stream, duration_s=60):
-    ...         print(decision.time_s, decision.status)
-    >>> follow("decoder.json", "actiCHamp")  # doctest: +SKIP
+        for decision in listen(load_decoder("decoder.json"), "actiCHamp", duration_s=60):
+            print(decision.time_s, decision.status)
     """
     given = {"wait_s": wait_s, "stall_s": stall_s, "gap_s": gap_s, "duration_s": duration_s}
     for key, seconds in given.items():

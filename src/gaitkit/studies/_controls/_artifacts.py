@@ -20,10 +20,10 @@ from gaitkit.studies._loading._recordings import bad_spans, shared_cap
 from gaitkit.studies._loading._subject import BaseTrial
 
 MUSCLE, MOTION = "muscle", "motion"
-WITNESSES = (MUSCLE, MOTION)
+ARTIFACT_CONTROLS = (MUSCLE, MOTION)
 
 _RATE_HZ = 10
-_PERIPHERY_DEGREES = 50  # from Cz: C5 is at 54, and C3 at 36
+PERIPHERY_DEGREES = 50  # from Cz: C5 is at 54, and C3 at 36
 _MOST_PERIPHERAL = 12
 _FEWEST_TO_CLEAR = 5  # events: with fewer, finding no difference says nothing
 
@@ -35,20 +35,27 @@ class Contrast(NamedTuple):
     fold: int
     idle: Span
     active: Span
+    active_trial: int | None = None
+    """If the active window is in another trial than the idle one."""
 
 
 def peripheral_electrodes(trials: Sequence[BaseTrial], excluded: Sequence[str] = ()) -> list[str]:
     """Up to twelve live electrodes, the farthest from Cz; none if under three are that far."""
-    names = [name for name in shared_cap(t.raw for t in trials) if name not in excluded]
-    for trial in trials:
-        names = _live(trial, names) if names else names
+    cap = shared_cap(trial.raw for trial in trials)
+    names = live_channels(trials, [name for name in cap if name not in excluded])
     if not names:
         return []
     x, y, z = electrode_positions(names).T
     degrees = np.degrees(np.arctan2(np.hypot(x, y), z)).round()
     order = np.argsort(-degrees, kind="stable")[:_MOST_PERIPHERAL]
-    outer = [names[i] for i in sorted(order) if degrees[i] >= _PERIPHERY_DEGREES]
+    outer = [names[i] for i in sorted(order) if degrees[i] >= PERIPHERY_DEGREES]
     return outer if len(outer) >= 3 else []
+
+
+def live_channels(trials: Sequence[BaseTrial], names: list[str]) -> list[str]:
+    for trial in trials:
+        names = _live(trial, names) if names else names
+    return names
 
 
 def _live(trial: BaseTrial, names: list[str]) -> list[str]:
@@ -83,8 +90,10 @@ class ArtifactControls:
             self._traces[MOTION] = moving
 
     def score(self, contrasts: Sequence[Contrast]) -> Iterator[tuple[str, dict[str, float]]]:
-        """Each one's name, with its `score` and `p`."""
-        return ((name, witness(traces, contrasts)) for name, traces in self._traces.items())
+        """Each one's name, with its `score` and `p`; and for muscle, its `change_db`."""
+        for name, traces in self._traces.items():
+            values = _contrast_trace(traces, contrasts)
+            yield name, values if name == MUSCLE else values | {"change_db": np.nan}
 
 
 def muscle_band(trials: Sequence[BaseTrial]) -> tuple[float, float]:
@@ -113,7 +122,7 @@ def _floored_log(power: Array) -> Array:
     return np.log(np.abs(power) + 1e-2 * np.median(np.abs(power), axis=-1, keepdims=True) + 1e-12)
 
 
-def witness(traces: Sequence[Array], contrasts: Sequence[Contrast]) -> dict[str, float]:
+def _contrast_trace(traces: Sequence[Array], contrasts: Sequence[Contrast]) -> dict[str, float]:
     """The `score` of a threshold on each window's mean, and the `p` of a paired t-test.
 
     Shifted events would serve badly here: they too often set a stand against a walk.
@@ -128,7 +137,8 @@ def witness(traces: Sequence[Array], contrasts: Sequence[Contrast]) -> dict[str,
     p = stats.ttest_1samp(gaps, 0).pvalue if np.ptp(gaps) > 1e-9 else 1.0
     if len(gaps) < _FEWEST_TO_CLEAR and p > LEVEL:
         p = np.nan
-    return {"score": _threshold_score(means, contrasts), "p": float(p)}
+    change_db = 10 * float(gaps.mean()) / np.log(10)
+    return {"score": _threshold_score(means, contrasts), "p": float(p), "change_db": change_db}
 
 
 def _threshold_score(means: Array, contrasts: Sequence[Contrast]) -> float:

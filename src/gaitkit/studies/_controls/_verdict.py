@@ -3,61 +3,67 @@
 from collections.abc import Sequence
 
 import pandas as pd
-from scipy import stats
 
 from gaitkit._errors import listing
 from gaitkit.evaluation._permutation import LEVEL
-from gaitkit.studies._controls._artifacts import MOTION, MUSCLE, WITNESSES, ArtifactControls
+from gaitkit.studies._controls._artifacts import ARTIFACT_CONTROLS, MOTION, MUSCLE, ArtifactControls
 from gaitkit.studies._core._controls import Finding
 
 # The periphery "does as well" if it has this share of the score's lead over chance.
 _AS_WELL = 0.8
+# A sham "explains" a score if it has this share of the score's lead.
+_EXPLAINS = 0.5
+# A smaller change at the rim can be told from zero, but the brain's own gamma gives as much.
+_MUSCLE_DB = 1.0
 
 CANNOT_CLEAR = Finding(
     "No control can prove that a score comes from the brain. These would miss an artefact that "
-    "reaches only the analysed electrodes, and a response to the cue itself."
+    "looks like the brain's own change, and a response to the cue itself."
 )
 
 
 def scores_of(wide: pd.DataFrame) -> pd.DataFrame:
     """The rows that are a decoder's, and were tested against chance."""
-    return wide[~wide.method.isin([*WITNESSES, "time"])]
-
-
-def beyond_luck(p: pd.Series) -> bool:
-    """Whether there are more small p than so many tests would give, or one that is very small."""
-    by_luck = stats.binom.sf((p <= LEVEL).sum() - 1, len(p), LEVEL)
-    return bool(by_luck <= LEVEL + 1e-12 or p.min() <= LEVEL / len(p))
+    return wide[~wide.method.isin([*ARTIFACT_CONTROLS, "time"])]
 
 
 def against_chance(wide: pd.DataFrame, permuted: str) -> Finding:
-    if "p" not in wide or (p := scores_of(wide).p.dropna()).empty:
+    rows = scores_of(wide).reindex(columns=["p", "p_corrected"]).dropna()
+    if rows.empty:
         return Finding("Warning: no score could be tested against chance.", "chance")
-    n_above = int((p <= LEVEL).sum())
-    if not n_above:
-        return Finding(f"Warning: no score is beyond what {permuted} give.", "chance")
-    count = f"beyond what {permuted} give, at p ≤ 0.05: {n_above} of {len(p)}."
-    if beyond_luck(p):
-        return Finding(f"Scores {count}")
-    return Finding(f"Warning: perhaps luck. Scores {count} So few could all be chance.", "chance")
+    n_single, n_corrected = (rows <= LEVEL).sum()
+    more = "Record more events, or try another method or other windows."
+    if n_corrected:
+        corrected = f", corrected for {len(rows)} scores" * (len(rows) > 1)
+        count = f"{n_corrected} of {len(rows)}"
+        return Finding(f"Scores beyond what {permuted} give, at p ≤ 0.05{corrected}: {count}.")
+    if not n_single:
+        return Finding(f"Warning: no score is beyond what {permuted} give. {more}", "chance")
+    return Finding(
+        f"Warning: perhaps luck. Scores with p ≤ 0.05: {n_single} of {len(rows)}, but none after "
+        f"correcting for their number. {more}",
+        "chance",
+    )
 
 
-def muscle(wide: pd.DataFrame, witnesses: ArtifactControls | None) -> Finding | None:
-    if witnesses is None:
-        return None
-    rows, band = wide[wide.method == MUSCLE], witnesses.band
-    what = f"power from {band[0]:g} to {band[1]:g} Hz at {witnesses.where}"
+def muscle(wide: pd.DataFrame, artifacts: ArtifactControls) -> Finding:
+    rows, band = wide[wide.method == MUSCLE], artifacts.band
+    what = f"power from {band[0]:g} to {band[1]:g} Hz at {artifacts.where}"
     # Each kind of event and window is another chance of a false warning.
     suspect = rows[rows.p <= LEVEL / max(len(rows), 1)]
     if rows.p.isna().all():
         return Finding("There are too few events to test for muscle, so it is not ruled out.")
     if suspect.empty:
         return Finding(f"No sign of muscle: {what} does not differ between the classes.")
+    size = suspect.change_db.abs().max()
+    if size < _MUSCLE_DB:
+        return Finding(f"Little sign of muscle: {what} differs by only {size:.1f} dB.")
     caveat = " At this sampling rate, that band holds brain too." if band[0] < 50 else ""
     return Finding(
         f"Warning: artefact. The {what}, which is mostly muscle, differs between the classes "
-        f"({listing(dict.fromkeys(suspect.event))}; p = {suspect.p.min():.1g}). Any score here "
-        f"may be partly or wholly artefact.{caveat}",
+        f"({listing(dict.fromkeys(suspect.event))}; {size:.1f} dB, p = {suspect.p.min():.1g}). Any "
+        f"score here may be partly or wholly artefact.{caveat} Try windows in which the person "
+        "neither moves nor strains.",
         "artifact",
     )
 
@@ -76,7 +82,9 @@ def periphery(wide: pd.DataFrame, electrodes: Sequence[str]) -> Finding | None:
     above = (rows.p <= LEVEL) | (rows.low > rows.chance)
     if above.mean() >= 0.5 and outer >= _AS_WELL * lead:
         return Finding(
-            f"Warning: artefact. {said} A score that needs no motor cortex is suspect.", "artifact"
+            f"Warning: artefact. {said} A score that needs no motor cortex is suspect. Look at the "
+            "activation pattern to see which electrodes it comes from.",
+            "artifact",
         )
     return Finding(said)
 
@@ -103,9 +111,34 @@ def before_onset(wide: pd.DataFrame) -> Finding:
         f"against {rows.score.mean():.2f}"
     )
     if n_above:
-        doubt = "" if beyond_luck(rows.before_onset_p) else ", which could be luck"
+        doubt = "" if (rows.before_onset_p_corrected <= LEVEL).any() else ", which could be luck"
         return Finding(f"{said}. Beyond chance: {n_above} of {len(rows)}{doubt}.")
     return Finding(f"{said}, and none is beyond chance. Nothing here shows prediction.")
+
+
+def sham(wide: pd.DataFrame, needs_one: bool) -> Finding | None:
+    """Whether sham onsets score too. One is needed if a prediction beats chance."""
+    if not needs_one:
+        return None
+    if "sham_p" not in wide:
+        return Finding(
+            "The pauses leave no room for sham onsets. So a score from before the onset may only "
+            "show the time since the last movement: it is not shown to be prediction."
+        )
+    rows = wide.dropna(subset="sham_p")
+    real = rows.get("before_onset", rows.score).fillna(rows.score)
+    said = f"Sham onsets, with no movement to come, score {rows.sham.mean():.2f}"
+    said += f", against {real.mean():.2f} before the true ones."
+    told = rows.sham_p <= LEVEL
+    if (told & (rows.sham - 0.5 >= _EXPLAINS * (rows.score - 0.5))).any():
+        return Finding(
+            f"Warning: time. {said} The signal changes with the time since the last movement, so "
+            "the score is not shown to be prediction. Record with longer pauses of varying length.",
+            "drift",
+        )
+    if told.any():
+        return Finding(f"{said} So part of that may be only the time since the last movement.")
+    return Finding(f"{said} So the time since the last movement does not explain that score.")
 
 
 def drift(wide: pd.DataFrame) -> Finding:
@@ -116,6 +149,7 @@ def drift(wide: pd.DataFrame) -> Finding:
         return Finding("No sign of drift: the two halves of a block do not clearly differ.")
     return Finding(
         "Warning: drift. The two halves of one block differ, though the task is the same. "
-        "Whatever changes within a block may also set the blocks apart.",
+        "Whatever changes within a block may also set the blocks apart. Use shorter blocks, in a "
+        "changing order.",
         "drift",
     )

@@ -16,6 +16,7 @@ from gaitkit.studies._core._results import RESULT_KEYS, read_results, read_table
 from gaitkit.studies._loading._subject import BaseSubject
 
 CONTROLS_NAME, VERDICT_NAME, TRADEOFF_NAME = "controls.csv", "verdict.txt", "tradeoff.csv"
+PATTERNS_NAME = "patterns.csv"
 EVERY = "all"
 FAILED = "failed"
 
@@ -53,11 +54,18 @@ class Controls:
         In plain words, each with its `text` and what it is a `warning` of.
     tradeoff : DataFrame
         Latency and false positives as the decision rule varies. It is empty without a stream.
+    patterns : DataFrame
+        What each decoder used: its activation pattern (Haufe et al. 2014). A row has the score's
+        `scenario`, `method` and `event`; an `electrode` and its `reference`; the `feature`, which
+        is "power" from `low_hz` to `high_hz` or the slow "potential"; the `value`, which is that
+        feature's correlation with the decoder's output on windows that it had not learnt from;
+        and the feature's `change` from idle to active, with its `unit`.
     """
 
     table: pd.DataFrame
     verdict: tuple[Finding, ...]
     tradeoff: pd.DataFrame = field(default_factory=pd.DataFrame)
+    patterns: pd.DataFrame = field(default_factory=pd.DataFrame)
 
     def warns_of(self, what: str) -> bool:
         """Whether the verdict has a warning of one kind.
@@ -69,7 +77,7 @@ class Controls:
         return any(finding.warning == what for finding in self.verdict)
 
     def save(self, folder: str | os.PathLike[str]) -> None:
-        """Write `controls.csv`, `verdict.txt` and any `tradeoff.csv`.
+        """Write `controls.csv`, `verdict.txt`, and any `tradeoff.csv` and `patterns.csv`.
 
         Parameters
         ----------
@@ -79,12 +87,13 @@ class Controls:
         make_folder(Path(folder))
         write_table(self.table, Path(folder) / CONTROLS_NAME)
         write_text(Path(folder) / VERDICT_NAME, "".join(f"{f.text}\n" for f in self.verdict))
-        if not self.tradeoff.empty:
-            write_table(self.tradeoff, Path(folder) / TRADEOFF_NAME)
+        for name, table in ((TRADEOFF_NAME, self.tradeoff), (PATTERNS_NAME, self.patterns)):
+            if not table.empty:
+                write_table(table, Path(folder) / name)
 
 
 def remove_controls(folder: Path) -> None:
-    for name in (CONTROLS_NAME, VERDICT_NAME, TRADEOFF_NAME):
+    for name in (CONTROLS_NAME, VERDICT_NAME, TRADEOFF_NAME, PATTERNS_NAME):
         (folder / name).unlink(missing_ok=True)
 
 
@@ -170,14 +179,19 @@ class ControlsBuilder:
         """A row for each scenario, method and event so far, and a column for each metric."""
         return by_cell(self._table())
 
-    def finish(self, verdict: Iterable[Finding], tradeoff: pd.DataFrame | None = None) -> Controls:
+    def finish(
+        self,
+        verdict: Iterable[Finding],
+        tradeoff: pd.DataFrame | None = None,
+        patterns: pd.DataFrame | None = None,
+    ) -> Controls:
         """The controls, with a row for each kind of warning.
 
         Parameters
         ----------
         verdict : iterable of Finding
             The failed controls are added to it.
-        tradeoff : DataFrame, optional
+        tradeoff, patterns : DataFrame, optional
             As in `Controls`.
         """
         failures = dict.fromkeys(self._failures)
@@ -187,7 +201,8 @@ class ControlsBuilder:
         self.add(
             EVERY, EVERY, EVERY, flags | ({"failed_controls": len(failures)} if failures else {})
         )
-        return Controls(self._table(), findings, pd.DataFrame() if tradeoff is None else tradeoff)
+        tables = (pd.DataFrame() if each is None else each for each in (tradeoff, patterns))
+        return Controls(self._table(), findings, *tables)
 
     def _table(self) -> pd.DataFrame:
         return pd.DataFrame(self._rows, columns=[*RESULT_KEYS, "value"]).astype({"value": float})

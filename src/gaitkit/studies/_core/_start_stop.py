@@ -1,5 +1,8 @@
-"""The markers that labs write for starts and stops, the likeliest first. See `Drafting`."""
+"""What the studies of starts and stops share."""
 
+PREPARATION_S = 2.0  # a movement's earliest signs come about this long before it
+
+# The markers that labs write, the likeliest first. See `Drafting`.
 _MOVE = r"(?:walk(?:ing)?|gait|move(?:ment)?|step|emg)"
 START_STOP_MARKERS = {
     "start": [

@@ -1,5 +1,6 @@
 """The controls of a subject's attention scores."""
 
+from itertools import combinations
 from math import factorial, prod
 from typing import NamedTuple
 
@@ -10,11 +11,17 @@ from gaitkit._arrays import Array
 from gaitkit.classifiers._subset_lda import SubsetLDA
 from gaitkit.evaluation._permutation import LEVEL, interval, permutation_test
 from gaitkit.studies._controls import _verdict
-from gaitkit.studies._controls._artifacts import peripheral_electrodes
-from gaitkit.studies._core._controls import Controls, ControlsBuilder, Finding
+from gaitkit.studies._controls._artifacts import Contrast, peripheral_electrodes
+from gaitkit.studies._controls._evidence import ScoreKey
+from gaitkit.studies._controls._patterns import Outputs
+from gaitkit.studies._controls._shared import SubjectControls
+from gaitkit.studies._core._controls import Controls, Finding
 from gaitkit.studies.attention._muscle import muscle_finding
 from gaitkit.studies.attention._protocol import replay
 from gaitkit.studies.attention._subject import Subject
+
+# The paper's features are gamma, and attention changes the slower rhythms too.
+_BRAIN_HZ = (8, 95)
 
 
 class _Epochs(NamedTuple):
@@ -44,7 +51,8 @@ def controls(subject: Subject) -> Controls:
     -------
     Controls
     """
-    settings, builder = subject.settings, ControlsBuilder(subject)
+    settings = subject.settings
+    builder = SubjectControls(subject, subject.trials, settings.epoch_s, _BRAIN_HZ)
     rng, epochs = np.random.default_rng(settings.seed), _epochs(subject)
     unused = set(subject.trials[0].raw.ch_names) - set(subject.electrodes)
     outer = peripheral_electrodes(subject.trials, list(unused))
@@ -69,11 +77,11 @@ def controls(subject: Subject) -> Controls:
     low, high = np.clip(interval(by_run), 0, 1)
     values = {"score": by_run.mean(), "low": low, "high": high}
     with builder.attempt("The permutation test"):
-        values["chance"], values["p"] = permutation_test(
+        values |= permutation_test(
             by_run.mean(),
             lambda: rates(epochs.features, _reordered(epochs, rng), everything).mean(),
             settings.permutations,
-        )
+        )._asdict()
     if outer:
         with builder.attempt("The score from the periphery"):
             far = epochs.features[:, [subject.electrodes.index(name) for name in outer]]
@@ -83,7 +91,17 @@ def controls(subject: Subject) -> Controls:
             score, n = halves(np.zeros(n_blocks, int)), settings.permutations
             p = permutation_test(score, lambda: halves(rng.integers(2, size=n_blocks)), n).p
             values |= {"halves": score, "halves_p": p}
-    builder.add("online", settings.methods[0], "all", values)
+    key = ScoreKey("online", settings.methods[0], "all")
+    builder.add(*key, values)
+    model = SubsetLDA(settings.shrinkage).fit(
+        epochs.features[epochs.trains], epochs.level[epochs.trains]
+    )
+    said = model.predict(epochs.features)
+    for pair in combinations(subject.levels, 2):
+        is_widest = pair == (subject.levels[0], subject.levels[-1])
+        builder.add_pattern(
+            key, _contrasts(subject, *pair), _outputs(subject, epochs, said, *pair), is_widest
+        )
     by_time = rates(epochs.time_s[:, None], epochs.level, everything).mean()
     builder.add("online", "time", "all", {"score": by_time})
 
@@ -92,8 +110,8 @@ def controls(subject: Subject) -> Controls:
     muscle = None
     with builder.attempt("The control for muscle"):
         muscle = muscle_finding(by_block, outer)
-    verdict = [
-        _too_few_orders(epochs) or _verdict.against_chance(wide, "reordered blocks"),
+    chance = _too_few_orders(epochs) or _verdict.against_chance(wide, "reordered blocks")
+    others = [
         _time_finding(by_time, by_run.mean()),
         _verdict.drift(wide),
         _verdict.periphery(wide, outer),
@@ -103,7 +121,45 @@ def controls(subject: Subject) -> Controls:
             "No control here can prove that what differs is attention."
         ),
     ]
-    return builder.finish(filter(None, verdict))
+    return builder.conclude(chance, others)
+
+
+def _contrasts(subject: Subject, lower: str, higher: str) -> list[Contrast]:
+    """Each run's blocks of the two levels, which may be in different recordings."""
+    found = []
+    for number, run in enumerate(subject.runs):
+        idle, active = (
+            [
+                (subject.trials.index(t), span)
+                for t in run.trials
+                for name, span in t.blocks
+                if name == level
+            ]
+            for level in (lower, higher)
+        )
+        found += [
+            Contrast(i, number, a, b, j) for (i, a), (j, b) in zip(idle, active, strict=False)
+        ]
+    return found
+
+
+def _outputs(subject: Subject, epochs: _Epochs, said: Array, lower: str, higher: str) -> Outputs:
+    """The frozen model's choice between the two levels, in their blocks."""
+    rows = ~epochs.trains & np.isin(epochs.level, [lower, higher])
+    trials, ends = [], []
+    for number, end in zip(epochs.run[rows], epochs.time_s[rows], strict=True):
+        own = subject.runs[number].trials
+        begins = np.cumsum([0, *(trial.duration for trial in own)])
+        place = min(np.searchsorted(begins, end - 1e-6) - 1, len(own) - 1)
+        trials.append(subject.trials.index(own[place]))
+        ends.append(end - begins[place])
+    spans = np.add.outer(ends, [-subject.settings.epoch_s, 0])
+    return Outputs(
+        np.array(trials),
+        spans,
+        1.0 * (said[rows] == higher) - (said[rows] == lower),
+        epochs.run[rows],
+    )
 
 
 def _epochs(subject: Subject) -> _Epochs:

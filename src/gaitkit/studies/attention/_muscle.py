@@ -36,6 +36,7 @@ def muscle_finding(log_power: pd.DataFrame, outer: Sequence[str]) -> Finding:
         return Finding(f"{said}. That is not at the rim of the cap, where muscle would be largest.")
     return Finding(
         f"Warning: artefact. {said}. That is at the rim of the cap, over the muscles of the neck "
-        "and jaw, so the score may be partly or wholly theirs.",
+        "and jaw, so the score may be partly or wholly theirs. Try "
+        "without the electrodes at the rim.",
         "artifact",
     )

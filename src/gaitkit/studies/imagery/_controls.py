@@ -1,19 +1,26 @@
 """The controls of a subject's changes of power."""
 
 from collections.abc import Iterator
+from functools import partial
 
 import numpy as np
 
 from gaitkit._arrays import Array
-from gaitkit.evaluation import Span
-from gaitkit.evaluation._permutation import LEVEL, interval, permutation_test
+from gaitkit.evaluation import Span, epoch_times
+from gaitkit.evaluation._permutation import LEVEL, interval
 from gaitkit.studies._controls import _verdict
-from gaitkit.studies._controls._artifacts import ArtifactControls, Contrast, peripheral_electrodes
-from gaitkit.studies._core._controls import Controls, ControlsBuilder, Finding
+from gaitkit.studies._controls._artifacts import Contrast, peripheral_electrodes
+from gaitkit.studies._controls._chance import Permutable, against_chance
+from gaitkit.studies._controls._evidence import ScoreKey
+from gaitkit.studies._controls._patterns import Outputs
+from gaitkit.studies._controls._shared import SubjectControls
+from gaitkit.studies._core._controls import Controls, Finding
 from gaitkit.studies.imagery._eog import eog_derivations
 from gaitkit.studies.imagery._subject import Subject, Trial
 
 _SHIFTS = 999  # nothing is trained, so they cost little
+_UNSHIFTED = np.zeros(1)
+_PIECE_S = 1.0
 
 
 class _Power:
@@ -36,6 +43,10 @@ class _Power:
             self._ratio(Span(sum(s) / 2, s.end), Span(s.begin, sum(s) / 2), shift) for s in parts
         ]
 
+    def level(self, span: Span) -> float:
+        """The electrodes' mean log power."""
+        return float(np.mean(np.log(self._mean(span, 0))))
+
     def _ratio(self, task: Span, reference: Span, shift: int) -> float:
         return float(np.mean(np.log(self._mean(task, shift) / self._mean(reference, shift))))
 
@@ -56,50 +67,70 @@ def controls(subject: Subject) -> Controls:
     -------
     Controls
     """
-    settings, builder = subject.settings, ControlsBuilder(subject)
-    rng, trials = np.random.default_rng(settings.seed), subject._used
+    settings, trials, rng = (
+        subject.settings,
+        subject._used,
+        np.random.default_rng(subject.settings.seed),
+    )
     eyes = [name for t in trials for pair in eog_derivations(t.raw, settings)[0] for name in pair]
-    outer = peripheral_electrodes(trials, [*settings.electrodes, *eyes])
-    periphery = {}
+    builder = SubjectControls(subject, trials, min(settings.shortest_s, _PIECE_S), eyes=eyes)
+    outer, periphery = peripheral_electrodes(trials, [*settings.electrodes, *eyes]), {}
     with builder.attempt("The change at the periphery"):
         periphery = dict(_powers(subject.with_settings(electrodes=outer))) if outer else {}
-    for method, powers in _powers(subject):
+    contrasts = [Contrast(i, i, b.rest, b.imagery) for i, t in enumerate(trials) for b in t.blocks]
+    every = dict(_powers(subject))
+
+    def tested(halves: bool) -> dict[str, dict[str, float]]:
+        def size(powers: list[_Power], shares: Array) -> float:
+            return abs(_mean_ratio(powers, shares, halves))
+
+        tests = {
+            m: Permutable(m, size(own, _UNSHIFTED), partial(size, own)) for m, own in every.items()
+        }
+        return against_chance(tests, partial(rng.random, len(trials)), _SHIFTS, builder)
+
+    chance, drifting = tested(halves=False), tested(halves=True)
+    for method, powers in every.items():
         ratios = [ratio for power in powers for ratio in power.log_ratios()]
         low, high = interval(ratios)
         changes = {"score": float(np.mean(ratios)), "low": low, "high": high}
         changes["halves"] = _mean_ratio(powers, halves=True)
         if periphery:
             changes["peripheral"] = _mean_ratio(periphery[method])
-        tests = {"p": _p(powers, rng, halves=False), "halves_p": _p(powers, rng, halves=True)}
+        tests = {key: chance[method][key] for key in ("p", "p_corrected")}
         percents = {key: 100 * np.expm1(value) for key, value in changes.items()}
-        builder.add("offline", method, "imagery", percents | tests)
+        key = ScoreKey("offline", method, "imagery")
+        builder.add(*key, percents | tests | {"halves_p": drifting[method]["p"]})
+        builder.add_pattern(key, contrasts, _outputs(powers, contrasts, np.sign(changes["score"])))
 
-    contrasts = [Contrast(i, i, b.rest, b.imagery) for i, t in enumerate(trials) for b in t.blocks]
-    witnesses = None
-    with builder.attempt("The control for muscle"):
-        muscle = ArtifactControls(trials, outer, settings.electrodes)
-        for name, values in muscle.score(contrasts):
-            builder.add("offline", name, "imagery", values)
-        witnesses = muscle
-
+    muscle = builder.muscle_and_motion(
+        "offline", {"imagery": contrasts}, outer, settings.electrodes
+    )
     wide = builder.wide
-    rows = _verdict.scores_of(wide)
-    found = rows[rows.p <= LEVEL]
-    chance = _verdict.against_chance(wide, "shifted tasks")
-    verdict = [
-        chance,
-        _verdict.muscle(wide, witnesses),
-        _verdict.drift(wide),
-        Finding(
-            "Rest always comes before imagery, so time alone tells them apart, and a step that "
-            "comes with the cue or the exoskeleton cannot be told from imagery. The count can."
-        ),
-        _verdict.CANNOT_CLEAR,
-    ]
-    if periphery and len(found) and chance.warning is None:
+    found = wide[wide.p_corrected <= LEVEL]
+    shared = None
+    if periphery and len(found):
         n_shared = int(np.sum(found.peripheral / found.score >= 1))
-        verdict.insert(2, Finding(f"Of those changes, {n_shared} are as large at the periphery."))
-    return builder.finish(filter(None, verdict))
+        shared = Finding(f"Of the changes beyond chance, {n_shared} are as large at the periphery.")
+    order = Finding(
+        "Rest always comes before imagery, so time alone tells them apart, and a step that "
+        "comes with the cue or the exoskeleton cannot be told from imagery. The count can."
+    )
+    others = [*muscle, shared, _verdict.drift(wide), order, _verdict.CANNOT_CLEAR]
+    return builder.conclude(_verdict.against_chance(wide, "shifted tasks"), others)
+
+
+def _outputs(powers: list[_Power], contrasts: list[Contrast], sign: float) -> Outputs:
+    """Nothing is decoded here, so the output is the power itself, turned to rise in imagery."""
+    rows = []
+    for each in contrasts:
+        for span in (each.idle, each.active):
+            length = min(span.duration, _PIECE_S)
+            pieces = [Span(begin, begin + length) for begin in epoch_times(span, length, length)]
+            rows += [
+                (each.trial, piece, sign * powers[each.trial].level(piece)) for piece in pieces
+            ]
+    return Outputs(*map(np.array, zip(*rows, strict=True)))
 
 
 def _powers(subject: Subject) -> Iterator[tuple[str, list[_Power]]]:
@@ -108,15 +139,9 @@ def _powers(subject: Subject) -> Iterator[tuple[str, list[_Power]]]:
         yield method, [_Power(trial, own[method]) for trial, own in components.items()]
 
 
-def _mean_ratio(
-    powers: list[_Power], rng: np.random.Generator | None = None, halves: bool = False
-) -> float:
-    """With `rng`, each trial's tasks are first moved round a circle."""
-    shifts = [int(rng.integers(power.length)) if rng else 0 for power in powers]
-    each = zip(powers, shifts, strict=True)
-    return float(np.mean([r for power, shift in each for r in power.log_ratios(shift, halves)]))
-
-
-def _p(powers: list[_Power], rng: np.random.Generator, halves: bool) -> float:
-    observed = abs(_mean_ratio(powers, halves=halves))
-    return permutation_test(observed, lambda: abs(_mean_ratio(powers, rng, halves)), _SHIFTS).p
+def _mean_ratio(powers: list[_Power], shares: Array = _UNSHIFTED, halves: bool = False) -> float:
+    """Each trial's tasks are first moved round a circle, by its share of the circle."""
+    each = zip(powers, np.broadcast_to(shares, len(powers)), strict=True)
+    return float(
+        np.mean([r for p, share in each for r in p.log_ratios(int(share * p.length), halves)])
+    )

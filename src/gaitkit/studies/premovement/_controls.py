@@ -1,22 +1,29 @@
 """The controls of a subject's pre-movement scores."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import replace
-from itertools import product
+from functools import partial
 from typing import Any
 
 import numpy as np
 
+from gaitkit._arrays import Array
 from gaitkit._progress import tracked
 from gaitkit.evaluation import Span
-from gaitkit.evaluation._permutation import permutation_test, rate_interval
+from gaitkit.evaluation._permutation import LEVEL, rate_interval
 from gaitkit.studies._controls import _verdict
-from gaitkit.studies._controls._artifacts import ArtifactControls, Contrast, peripheral_electrodes
-from gaitkit.studies._core._controls import Controls, ControlsBuilder
+from gaitkit.studies._controls._artifacts import Contrast, peripheral_electrodes
+from gaitkit.studies._controls._chance import Permutable, against_chance
+from gaitkit.studies._controls._evidence import ScoreKey
+from gaitkit.studies._controls._patterns import Outputs, labels_and_outputs
+from gaitkit.studies._controls._shared import SubjectControls
+from gaitkit.studies._core._controls import Controls
 from gaitkit.studies._core._method import AnyMethod, Classifier
 from gaitkit.studies.premovement._decoding import Features, Task, tasks
 from gaitkit.studies.premovement._settings import Settings, Window
 from gaitkit.studies.premovement._subject import Subject, signal_of
+
+_FEWEST_SHAMS = 6
 
 
 def controls(subject: Subject, pipelines: Mapping[str, Classifier] | None = None) -> Controls:
@@ -34,80 +41,130 @@ def controls(subject: Subject, pipelines: Mapping[str, Classifier] | None = None
     -------
     Controls
     """
-    settings, builder = subject.settings, ControlsBuilder(subject)
-    rng = np.random.default_rng(settings.seed)
+    settings, every = subject.settings, tasks(subject.settings, subject.events, pipelines)
+    builder = SubjectControls(subject, subject.trials, min(np.diff(settings.windows_s).flat))
+    test = partial(_tested, subject, builder, np.random.default_rng(settings.seed))
+    values = test(every, is_reported=True)
+
     outer = peripheral_electrodes(subject.trials)
     # Electrodes this far apart need not correlate, and the user's labels are of other components.
     alone: dict[str, Any] = {"min_correlation": None, "component_labels": {}}
-    periphery = subject.with_settings(electrodes=outer, **alone) if outer else None
-    known: dict[Task, dict[str, float]] = {}
-
-    def tested(task: Task) -> dict[str, float]:
-        if task not in known:
-            features = task.features(subject)
-            right = task.right(subject, features)
-            low, high = rate_interval(right, 2 * int(np.sum(subject.points.event == task.event)))
-            known[task] = {"score": float(right.mean()), "low": low, "high": high}
-            with builder.attempt(f"The permutation test of {task.method.name}"):
-                known[task] |= _against_chance(subject, task, features, right.mean(), rng)
-        return known[task]
-
-    early = _before_onset(subject)
-    for task in tracked(tasks(settings, subject.events, pipelines), f"Controls of {subject.id}"):
-        values, name = dict(tested(task)), task.method.name
-        if periphery and task.window == settings.windows_s[0]:
-            with builder.attempt(f"The score of {name} from the periphery"):
+    periphery = subject.with_settings(electrodes=outer or None, **alone)
+    for task in every:
+        if outer and task in values and task.window == settings.windows_s[0]:
+            with builder.attempt(f"The score of {task.method.name} from the periphery"):
                 far = task._replace(method=_at(task.method, outer, settings))
-                values["peripheral"] = float(far.right(periphery, far.features(periphery)).mean())
-        if early and task.window[1] > 0:
-            with builder.attempt(f"The score of {name} from before the onset"):
-                if "p" in (before := tested(task._replace(scenario="causal", window=early))):
-                    values |= {"before_onset": before["score"], "before_onset_p": before["p"]}
-        builder.add(task.scenario, task.name, task.event, values)
+                values[task]["peripheral"] = far.right(periphery, far.features(periphery)).mean()
 
-    artifacts = None
-    with builder.attempt("The control for muscle and motion"):
-        sensed = [next((each for each, _ in t.sensors.values()), None) for t in subject.trials]
-        found = ArtifactControls(subject.trials, outer, subject.electrodes, sensed)
-        for event, window in product(subject.events, settings.windows_s):
-            for name, values in found.score(_contrasts(subject, event, window)):
-                builder.add("causal", name, f"{event} [{window[0]:zg}, {window[1]:zg}]", values)
-        artifacts = found
+    # What shows prediction for each score: itself, or else the last second before the onset.
+    last = _before_onset(subject)
+    early = {task: task for task in every if task.window[1] <= 0}
+    early |= {
+        t: t._replace(scenario="causal", window=last) for t in every if last and t not in early
+    }
+    known = values | test(task for task in early.values() if task not in values)
+    beyond = {task: own for task, own in early.items() if known.get(own, {}).get("p", 1) <= LEVEL}
+    shams = {task: own._replace(is_sham=True) for task, own in beyond.items()}
+    known |= test(sham for sham in shams.values() if _has_room(subject, sham))
+    for task in values:
+        related = {"before_onset": early.get(task), "sham": shams.get(task)}
+        builder.add(task.scenario, task.name, task.event, values[task])
+        for name, other in related.items():
+            if other is not task and other in known:
+                own = known[other]
+                named = {
+                    name: own["score"],
+                    f"{name}_p": own["p"],
+                    f"{name}_p_corrected": own["p_corrected"],
+                }
+                builder.add(task.scenario, task.name, task.event, named)
 
+    contrasts = {
+        f"{event} [{begin:zg}, {end:zg}]": _contrasts(subject, event, (begin, end))
+        for event in subject.events
+        for begin, end in settings.windows_s
+    }
+    sensed = [next((each for each, _ in t.sensors.values()), None) for t in subject.trials]
+    moving = builder.muscle_and_motion("causal", contrasts, outer, subject.electrodes, sensed)
     wide = builder.wide
-    verdict = [
-        _verdict.against_chance(wide, "swapped windows"),
-        _verdict.muscle(wide, artifacts),
+    others = [
+        *moving,
         _verdict.periphery(wide, outer),
-        _verdict.motion(wide) if artifacts else None,
         _verdict.before_onset(wide) if np.max(settings.windows_s) > 0 else None,
+        _verdict.sham(wide, bool(beyond)),
         _verdict.CANNOT_CLEAR,
     ]
-    return builder.finish(filter(None, verdict))
+    return builder.conclude(_verdict.against_chance(wide, "swapped windows"), others)
+
+
+def _tested(
+    subject: Subject,
+    builder: SubjectControls,
+    rng: np.random.Generator,
+    family: Iterable[Task],
+    is_reported: bool = False,
+) -> dict[Task, dict[str, float]]:
+    """Each task's score, with its interval and its p. One that `is_reported` gets its pattern."""
+    values, tests = {}, {}
+
+    def score(task: Task) -> None:
+        features, rows = task.features(subject), task.rows(subject)
+        labels, graded = _labels_and_outputs(subject, task, features)
+        right = (rows.active == labels).groupby(rows.fold).mean().to_numpy()
+        low, high = rate_interval(right, len(rows))
+        values[task] = {"score": float(right.mean()), "low": low, "high": high}
+        tests[task] = Permutable(
+            task.method.name, right.mean(), partial(_swapped, subject, task, features)
+        )
+        if is_reported:
+            contrasts = _contrasts(subject, task.event, task.window)
+            spans = np.array([span for each in contrasts for span in (each.idle, each.active)])
+            outputs = Outputs(rows.trial.to_numpy() - 1, spans, graded)
+            builder.add_pattern(ScoreKey(task.scenario, task.name, task.event), contrasts, outputs)
+
+    for task in tracked(dict.fromkeys(family), f"Controls of {subject.id}"):
+        with builder.attempt(
+            f"The score of {task.name} {'at sham onsets' if task.is_sham else 'in the controls'}"
+        ):
+            score(task)
+
+    def draw() -> dict[str, Array]:
+        return {event: rng.integers(2, size=len(subject.points)) for event in subject.events}
+
+    chance = against_chance(tests, draw, subject.settings.permutations, builder)
+    return {task: own | chance[task] for task, own in values.items()}
+
+
+def _labels_and_outputs(
+    subject: Subject, task: Task, features: dict[int, Features]
+) -> tuple[Array, Array]:
+    rows = task.rows(subject)
+    active, labels, graded = rows.active.to_numpy(), np.empty(len(rows), bool), np.empty(len(rows))
+    for fold, (values, context) in features.items():
+        test = (rows.fold == fold).to_numpy()
+        learnt = values[~test], active[~test]
+        labels[test], graded[test] = labels_and_outputs(task.method, context, learnt, values[test])
+    return labels, graded
+
+
+def _swapped(
+    subject: Subject, task: Task, features: dict[int, Features], swaps: dict[str, Array]
+) -> float:
+    """No two windows overlap, so a permutation may swap an event's active and idle ones."""
+    n_windows = len(next(iter(features.values())).values)
+    order = np.arange(n_windows) ^ swaps[task.event].repeat(2)[:n_windows]
+    swapped = {fold: own._replace(values=own.values[order]) for fold, own in features.items()}
+    return float(task.right(subject, swapped).mean())
+
+
+def _has_room(subject: Subject, sham: Task) -> bool:
+    rows, n_events = sham.rows(subject), np.sum(subject.points.event == sham.event)
+    return rows.fold.nunique() > 1 and len(rows) / 2 >= max(n_events / 2, _FEWEST_SHAMS)
 
 
 def _at(method: AnyMethod, outer: list[str], settings: Settings) -> AnyMethod:
     signal = signal_of(method, settings)._replace(electrodes=outer)
     return replace(method, signal=lambda _: signal)
-
-
-def _against_chance(
-    subject: Subject,
-    task: Task,
-    features: dict[int, Features],
-    score: float,
-    rng: np.random.Generator,
-) -> dict[str, float]:
-    """No two windows overlap, so a permutation may swap an event's active and idle ones."""
-
-    def permuted() -> float:
-        swaps = rng.integers(2, size=len(next(iter(features.values())).values) // 2)
-        order = np.arange(2 * len(swaps)) ^ swaps.repeat(2)
-        swapped = {fold: own._replace(values=own.values[order]) for fold, own in features.items()}
-        return float(task.right(subject, swapped).mean())
-
-    chance, p = permutation_test(score, permuted, subject.settings.permutations)
-    return {"chance": chance, "p": p}
 
 
 def _before_onset(subject: Subject) -> Window | None:
@@ -119,6 +176,11 @@ def _before_onset(subject: Subject) -> Window | None:
 def _contrasts(subject: Subject, event: str, window: Window) -> list[Contrast]:
     begin, end = window
     return [
-        Contrast(p.trial - 1, p.fold, *(Span(t + begin, t + end) for t in (p.idle_s, p.onset_s)))
+        Contrast(
+            p.trial - 1,
+            p.fold,
+            Span(p.idle_s + begin, p.idle_s + end),
+            Span(p.onset_s + begin, p.onset_s + end),
+        )
         for p in subject.points[subject.points.event == event].itertuples()
     ]

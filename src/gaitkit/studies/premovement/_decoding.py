@@ -61,6 +61,10 @@ class Task(NamedTuple):
     method: AnyMethod
     window: Window
     event: str
+    is_sham: bool = False
+
+    def rows(self, subject: Subject) -> pd.DataFrame:
+        return window_rows(subject, self.event, self.window if self.is_sham else None)
 
     @property
     def name(self) -> str:
@@ -68,7 +72,7 @@ class Task(NamedTuple):
 
     def features(self, subject: Subject) -> dict[int, Features]:
         """Every window's features, as each test fold's cleaning gives them."""
-        folds = subject.points.fold[subject.points.event == self.event].unique()
+        folds = self.rows(subject).fold.unique()
         is_cleaned = signal_of(self.method, subject.settings).preprocessed
         parts = {f: subject.part_for(self.scenario, f) if is_cleaned else "whole" for f in folds}
         found = {part: self._features(subject, part) for part in dict.fromkeys(parts.values())}
@@ -76,7 +80,9 @@ class Task(NamedTuple):
 
     def _features(self, subject: Subject, part: Part) -> Features:
         signal, values, rates = signal_of(self.method, subject.settings), [], set()
-        for epochs, names, sfreq in window_epochs(subject, signal, self.event, self.window, part):
+        for epochs, names, sfreq in window_epochs(
+            subject, signal, self.rows(subject), self.window, part
+        ):
             context = MethodContext(sfreq, names, subject.settings, self.scenario)
             extractor = self.method.features(context) if self.method.features else None
             values.append(extractor.transform(epochs) if extractor else epochs)
@@ -87,7 +93,7 @@ class Task(NamedTuple):
 
     def labels(self, subject: Subject, features: dict[int, Features]) -> Array:
         """What each window is called, by a model that has not seen its fold."""
-        rows = window_rows(subject, self.event)
+        rows = self.rows(subject)
         folds, active = rows.fold.to_numpy(), rows.active.to_numpy()
         found = np.empty(len(rows), dtype=bool)
         for fold, (values, context) in features.items():
@@ -98,7 +104,7 @@ class Task(NamedTuple):
 
     def right(self, subject: Subject, features: dict[int, Features]) -> Array:
         """Each fold's accuracy."""
-        rows = window_rows(subject, self.event)
+        rows = self.rows(subject)
         return (rows.active == self.labels(subject, features)).groupby(rows.fold).mean().to_numpy()
 
 

@@ -13,6 +13,7 @@ from gaitkit.evaluation import cut_epochs
 from gaitkit.features import HjorthFeatures
 from gaitkit.preprocessing import highpass
 from gaitkit.studies._core._method import MethodContext, Signal
+from gaitkit.studies._core._start_stop import PREPARATION_S
 from gaitkit.studies._loading._unprocessed import SENSORIMOTOR, slow_signal
 from gaitkit.studies._methods._hjorth import hjorth_features, hjorth_signal
 from gaitkit.studies.premovement._settings import Part, Window
@@ -97,8 +98,15 @@ def labelled_features(
     return LabelledFeatures(traces.reshape(len(rows), -1), rows, names.to_frame(index=False))
 
 
-def window_rows(subject: Subject, event: str) -> pd.DataFrame:
+def window_rows(subject: Subject, event: str, sham_of: Window | None = None) -> pd.DataFrame:
+    """With `sham_of`, for sham onsets in that window: those events' that have room for one."""
     points = subject.points[subject.points.event == event]
+    if sham_of:
+        # A sham is laid out as a true event is, with its idle point midway from the one before.
+        points = points.assign(
+            onset_s=points.onset_s - PREPARATION_S, idle_s=points.idle_s - PREPARATION_S / 2
+        )
+        points = points[points.onset_s - points.idle_s >= -sham_of[0]]
     rows = points.loc[points.index.repeat(2)].reset_index(drop=True)
     return rows.assign(active=rows.index % 2 == 1)
 
@@ -110,10 +118,10 @@ def _anchors(rows: pd.DataFrame) -> Iterator[tuple[int, Array]]:
 
 
 def window_epochs(
-    subject: Subject, signal: Signal, event: str, window: Window, part: Part
+    subject: Subject, signal: Signal, rows: pd.DataFrame, window: Window, part: Part
 ) -> Iterator[tuple[Array, list[str], float]]:
     """Each trial's windows (windows, channels, times), each channel's electrode, and their rate."""
-    for number, anchors in _anchors(window_rows(subject, event)):
+    for number, anchors in _anchors(rows):
         if signal.preprocessed:
             epochs = _cleaned_windows(subject, signal, number, anchors, window, part)
             names = [name for name in _kept(subject, signal, part) for _ in range(epochs.shape[2])]

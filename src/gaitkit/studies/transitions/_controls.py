@@ -1,7 +1,7 @@
 """The controls of a subject's start and stop scores."""
 
 from collections.abc import Mapping
-from dataclasses import replace
+from functools import cache, partial
 from itertools import product
 
 import numpy as np
@@ -9,20 +9,31 @@ import pandas as pd
 
 from gaitkit._arrays import Array
 from gaitkit._progress import tracked
-from gaitkit.evaluation import Span, Windows, epoch_times
-from gaitkit.evaluation._permutation import permutation_test, rate_interval
+from gaitkit.evaluation import Span, epoch_times
+from gaitkit.evaluation._permutation import LEVEL, rate_interval
 from gaitkit.studies._controls import _verdict
-from gaitkit.studies._controls._artifacts import ArtifactControls, Contrast, peripheral_electrodes
-from gaitkit.studies._core._controls import Controls, ControlsBuilder, Finding
+from gaitkit.studies._controls._artifacts import Contrast, peripheral_electrodes
+from gaitkit.studies._controls._chance import Permutable, against_chance
+from gaitkit.studies._controls._evidence import ScoreKey
+from gaitkit.studies._controls._patterns import Outputs, labels_and_outputs
+from gaitkit.studies._controls._shared import SubjectControls
+from gaitkit.studies._core._controls import Controls, Finding
 from gaitkit.studies._core._method import AnyMethod, Classifier
 from gaitkit.studies._loading._recordings import bad_spans
+from gaitkit.studies.transitions._control_designs import (
+    at_periphery,
+    before_onset,
+    peripheral,
+    sham_onsets,
+)
 from gaitkit.studies.transitions._decoding import Design, scenarios_for
-from gaitkit.studies.transitions._features import features_of, methods_of
-from gaitkit.studies.transitions._settings import Settings
-from gaitkit.studies.transitions._subject import Subject, Trial, signal_of
+from gaitkit.studies.transitions._features import context_of, features_of, methods_of
+from gaitkit.studies.transitions._subject import Subject, Trial
 
 _LONGEST_RULE = 12
 _NOT_OFFLINE = Finding("The score from before the onset alone needs the scenario offline.")
+
+Cells = dict[ScoreKey, tuple[Design, AnyMethod]]
 
 
 def controls(subject: Subject, pipelines: Mapping[str, Classifier] | None = None) -> Controls:
@@ -40,57 +51,84 @@ def controls(subject: Subject, pipelines: Mapping[str, Classifier] | None = None
     -------
     Controls
     """
-    settings, builder, rules = subject.settings, ControlsBuilder(subject), []
-    rng = np.random.default_rng(settings.seed)
-    outer = peripheral_electrodes(subject.trials, settings.electrodes)
-    periphery = _peripheral(subject, outer) if outer else None
-    for method in tracked(methods_of(subject, pipelines), f"Controls of {subject.id}"):
-        streams = [_Stream(trial, method) for trial in subject.trials]
-        for scenario, event in product(scenarios_for(method, settings), subject.events):
-            design = Design.of(subject, event, scenario)
-            labels = design.labels(method, design.features(method))
-            values = _interval(design, labels)
-            with builder.attempt(f"The permutation test of {method.name}"):
-                values |= _against_chance(design, method, values["score"], streams, rng)
-            if periphery:
-                with builder.attempt(f"The score of {method.name} from the periphery"):
-                    far, own = Design.of(periphery, event, scenario), _at(method, outer, settings)
-                    values["peripheral"] = far.score(far.labels(own, far.features(own)))
-            with builder.attempt(f"The score of {method.name} from before the onset"):
-                before = values if scenario == "offline" and settings.active_s[1] <= 0 else {}
-                if scenario == "offline" and not before and (early := _before_onset(design)):
-                    before = {"score": early.score(early.labels(method, early.features(method)))}
-                    before |= _against_chance(early, method, before["score"], streams, rng)
-                if "p" in before:
-                    values |= {"before_onset": before["score"], "before_onset_p": before["p"]}
-            if scenario == "pseudo_online":
-                rules += [(method.name, event, *rule) for rule in _rules(design, labels)]
-            builder.add(scenario, method.name, event, values)
+    settings, trials, rules = subject.settings, subject.trials, []
+    builder = SubjectControls(subject, trials, settings.epoch_s)
+    design_of = cache(partial(Design.of, subject))
+    cells: Cells = {
+        ScoreKey(scenario, method.name, event): (design_of(event, scenario), method)
+        for method in methods_of(subject, pipelines)
+        for scenario, event in product(scenarios_for(method, settings), subject.events)
+    }
+    contrasts = {event: _contrasts(design_of(event, "offline")) for event in subject.events}
+    outer = peripheral_electrodes(trials, settings.electrodes)
+    periphery = peripheral(subject, outer) if outer else None
 
-    trials, artifacts = subject.trials, None
-    with builder.attempt("The control for muscle and motion"):
-        found = ArtifactControls(trials, outer, settings.electrodes, [t.activity for t in trials])
-        for event in subject.events:
-            contrasts = [
-                Contrast(i, i, each.idle, each.active)
-                for i, trial in enumerate(trials)
-                for each in trial.windows(event)
-            ]
-            for name, values in found.score(contrasts):
-                builder.add("offline", name, event, values)
-        artifacts = found
+    values: dict[ScoreKey, dict[str, float]] = {}
+    for key in tracked(cells, f"Controls of {subject.id}"):
+        design, method = cells[key]
+        labels, outputs = _labels_and_outputs(design, method)
+        values[key] = _interval(design, labels)
+        builder.add_pattern(key, contrasts[key.event], outputs)
+        if periphery:
+            with builder.attempt(f"The score of {method.name} from the periphery"):
+                far = Design.of(periphery, key.event, key.scenario)
+                values[key]["peripheral"] = _score(far, at_periphery(method, outer, settings))
+        if key.scenario == "pseudo_online":
+            rules += [(method.name, key.event, *rule) for rule in _rules(design, labels)]
 
+    shifts = _Shifts(subject, builder)
+    for key, tested in shifts.test(cells, {key: values[key]["score"] for key in cells}).items():
+        values[key] |= tested
+    predicts = _add_before_onset(
+        {k: v for k, v in cells.items() if k.scenario == "offline"}, values, shifts
+    )
+    for key, own in values.items():
+        builder.add(*key, own)
+
+    sensed = [trial.activity for trial in trials]
+    moving = builder.muscle_and_motion("offline", contrasts, outer, settings.electrodes, sensed)
     wide = builder.wide
-    verdict = [
-        _verdict.against_chance(wide, "shifted events"),
-        _verdict.muscle(wide, artifacts),
+    others = [
+        *moving,
         _verdict.periphery(wide, outer),
-        _verdict.motion(wide) if artifacts else None,
         _verdict.before_onset(wide) if "offline" in settings.scenarios else _NOT_OFFLINE,
+        _verdict.sham(wide, predicts),
         _verdict.CANNOT_CLEAR,
     ]
     columns = ["method", "event", "consecutive", "tpr", "fp_per_min", "latency_s"]
-    return builder.finish(filter(None, verdict), pd.DataFrame(rules, columns=columns))
+    chance = _verdict.against_chance(wide, "shifted events")
+    return builder.conclude(chance, others, pd.DataFrame(rules, columns=columns))
+
+
+def _add_before_onset(
+    cells: Cells, values: dict[ScoreKey, dict[str, float]], shifts: "_Shifts"
+) -> bool:
+    """And the sham onsets of each that is beyond chance. Return whether any is."""
+    early: Cells = {}
+    for key, (design, method) in cells.items():
+        if design.subject.settings.active_s[1] <= 0:
+            early[key] = design, method
+        elif cut := before_onset(design):
+            early[key] = cut, method
+    found = {key: dict(values[key]) for key in early if early[key][0] is cells[key][0]}
+    found |= shifts.score_and_test(
+        {k: v for k, v in early.items() if k not in found}, "from before the onset"
+    )
+    beyond = [key for key, own in found.items() if own["p"] <= LEVEL]
+    shams = {
+        key: (d, early[key][1]) for key in beyond if (d := sham_onsets(early[key][0], key.event))
+    }
+    for name, results in (
+        ("before_onset", found),
+        ("sham", shifts.score_and_test(shams, "at sham onsets")),
+    ):
+        for key, own in results.items():
+            values[key] |= {
+                name: own["score"],
+                f"{name}_p": own["p"],
+                f"{name}_p_corrected": own["p_corrected"],
+            }
+    return bool(beyond)
 
 
 class _Stream:
@@ -103,70 +141,78 @@ class _Stream:
             times = times[(times + settings.epoch_s <= bad.begin) | (times >= bad.end)]
         self._times, self._features = times + settings.step_s / 2, features_of(trial, method, times)
 
-    def shifted(self, begins: Array, rng: np.random.Generator) -> Array:
-        places = np.searchsorted(self._times, begins) + rng.integers(len(self._times))
+    def shifted(self, begins: Array, share: float) -> Array:
+        places = np.searchsorted(self._times, begins) + int(share * len(self._times))
         return self._features[places % len(self._times)]
+
+
+class _Shifts:
+    """A permutation moves each trial's events together, and then trains and tests afresh."""
+
+    def __init__(self, subject: Subject, builder: SubjectControls) -> None:
+        self._subject, self._builder = subject, builder
+        self._rng = np.random.default_rng(subject.settings.seed)
+        self._streams: dict[str, list[_Stream]] = {}
+
+    def test(
+        self, cells: Cells, scores: Mapping[ScoreKey, float]
+    ) -> dict[ScoreKey, dict[str, float]]:
+        tests = {
+            key: Permutable(key.method, scores[key], partial(self._shifted, *cells[key]))
+            for key in scores
+        }
+        draw = partial(self._rng.random, len(self._subject.trials))
+        return against_chance(tests, draw, self._subject.settings.permutations, self._builder)
+
+    def score_and_test(self, cells: Cells, where: str) -> dict[ScoreKey, dict[str, float]]:
+        scores = {}
+        for key, cell in cells.items():
+            with self._builder.attempt(f"The score of {key.method} {where}"):
+                scores[key] = _score(*cell)
+        return {key: own | {"score": scores[key]} for key, own in self.test(cells, scores).items()}
+
+    def _shifted(self, design: Design, method: AnyMethod, shares: Array) -> float:
+        if method.name not in self._streams:
+            self._streams[method.name] = [_Stream(trial, method) for trial in self._subject.trials]
+        each = zip(self._streams[method.name], design.tables, shares, strict=True)
+        moved = [stream.shifted(table.begin_s.to_numpy(), share) for stream, table, share in each]
+        return design.score(design.labels(method, moved, is_permuted=True))
+
+
+def _score(design: Design, method: AnyMethod) -> float:
+    return design.score(design.labels(method, design.features(method)))
+
+
+def _contrasts(design: Design) -> list[Contrast]:
+    return [Contrast(i, i, w.idle, w.active) for i, own in enumerate(design.windows) for w in own]
+
+
+def _labels_and_outputs(design: Design, method: AnyMethod) -> tuple[dict[int, Array], Outputs]:
+    features, tables = design.features(method), design.tables
+    labels, outputs = dict[int, Array](), []
+    context = context_of(design.subject.trials[0], method, design.scenario)
+    for train, test in design.splits:
+        learnt = (
+            np.concatenate([features[i] for i in train]),
+            np.concatenate([tables[i].active for i in train]),
+        )
+        said, graded = labels_and_outputs(
+            method, context, learnt, np.concatenate([features[i] for i in test])
+        )
+        labels |= dict(
+            zip(test, np.split(said, np.cumsum([len(tables[i]) for i in test])[:-1]), strict=True)
+        )
+        outputs.append(graded)
+    trials = np.repeat(list(labels), [len(own) for own in labels.values()])
+    begins = np.concatenate([tables[i].begin_s for i in labels])
+    spans = np.column_stack([begins, begins + design.subject.settings.epoch_s])
+    return labels, Outputs(trials, spans, np.concatenate(outputs))
 
 
 def _interval(design: Design, labels: dict[int, Array]) -> dict[str, float]:
     by_trial = [design.metrics(i, found)["balanced_accuracy"] for i, found in labels.items()]
     low, high = rate_interval(by_trial, 2 * sum(len(design.windows[i]) for i in labels))
     return {"score": float(np.mean(by_trial)), "low": low, "high": high}
-
-
-def _against_chance(
-    design: Design,
-    method: AnyMethod,
-    score: float,
-    streams: list[_Stream],
-    rng: np.random.Generator,
-) -> dict[str, float]:
-    """Each permutation moves a trial's events together, and then trains and tests afresh."""
-
-    def permuted() -> float:
-        pairs = zip(streams, design.tables, strict=True)
-        moved = [stream.shifted(table.begin_s.to_numpy(), rng) for stream, table in pairs]
-        return design.score(design.labels(method, moved, is_permuted=True))
-
-    chance, p = permutation_test(score, permuted, design.subject.settings.permutations)
-    return {"chance": chance, "p": p}
-
-
-def _peripheral(subject: Subject, outer: list[str]) -> Subject:
-    """With the other electrodes gone, so that no spatial filter can bring them back."""
-    changed = subject.with_settings(electrodes=outer)
-    trials = [replace(t, raw=t.raw.copy().pick(outer), shared_cap=outer) for t in changed.trials]
-    return replace(changed, trials=tuple(trials))
-
-
-def _at(method: AnyMethod, outer: list[str], settings: Settings) -> AnyMethod:
-    """The method on the peripheral electrodes."""
-    signal = signal_of(method, settings)
-    # After a spatial filter over these alone, any one is a weighted sum of the others. Leaving
-    # it out loses nothing, and spares a classifier of epochs, such as CSP, a singular covariance.
-    is_singular = signal.preprocessed and settings.spatial_filter != "none"
-    names = outer[:-1] if is_singular and method.features is None else outer
-    return replace(method, signal=lambda _: signal._replace(electrodes=names))
-
-
-def _before_onset(design: Design) -> Design | None:
-    """The same events, with active windows that end at the onset and idle ones as long.
-
-    If the active window has too little before the onset, the idle window is halved for it.
-    """
-    settings = design.subject.settings
-
-    def cut(each: Windows) -> Windows:
-        active = Span(each.active.begin, min(each.active.end, each.onset))
-        if active.duration >= settings.epoch_s - 1e-9:
-            return Windows(each.onset, each.idle.last(active.duration), active)
-        middle = sum(each.idle) / 2
-        return Windows(each.onset, Span(each.idle.begin, middle), Span(middle, each.idle.end))
-
-    windows = [[cut(each) for each in trial] for trial in design.windows]
-    onset, _, active = windows[0][0]
-    usable = active.duration >= settings.epoch_s - 1e-9 and active.end <= onset + 1e-9
-    return replace(design, windows=windows) if usable else None
 
 
 def _rules(design: Design, labels: dict[int, Array]) -> list[tuple[float, ...]]:

@@ -1,0 +1,74 @@
+"""Activation patterns (Haufe et al. 2014): what a decoder's output follows, over the whole cap.
+
+A decoder's weights are no map of its sources, since a weight may serve only to cancel noise. The
+covariance of each feature with the output is such a map, and any decoder has one, linear or not.
+"""
+
+from typing import Any, NamedTuple
+
+import mne
+import numpy as np
+import pandas as pd
+
+from gaitkit._arrays import Array
+from gaitkit.classifiers._threshold import decision_values, has_decision_values
+from gaitkit.studies._controls._changes import Changes
+from gaitkit.studies._controls._scalp import REFERENCES, Scalp
+from gaitkit.studies._core._method import AnyMethod, MethodContext, fit
+
+_MOST_SPREADS = 4
+
+
+class Outputs(NamedTuple):
+    """What a decoder gave for windows that it had not learnt from. Higher is more active."""
+
+    trials: Array
+    """From zero."""
+    spans: Array
+    values: Array
+    runs: Array | None = None
+    """Which windows are compared with one another. By default, those of one trial."""
+
+
+def labels_and_outputs(
+    method: AnyMethod, context: MethodContext[Any], train: tuple[Array, Array], test: Array
+) -> tuple[Array, Array]:
+    """A classifier that has no graded output gives its labels for one."""
+    with mne.use_log_level("warning"):
+        model = fit(method, context, *train)
+        labels = np.asarray(model.predict(test), dtype=bool)
+        graded = decision_values(model, test) if has_decision_values(model) else labels
+    return labels, graded.astype(float)
+
+
+def activation_pattern(features: Array, outputs: Outputs) -> Array:
+    """Each feature's correlation with the output, within trials. `features` has a row a window."""
+    columns = np.column_stack([features.reshape(len(features), -1), outputs.values])
+    runs = outputs.trials if outputs.runs is None else outputs.runs
+    for own in np.unique(runs)[:, None] == runs:
+        columns[own] -= columns[own].mean(axis=0)
+    reach = _MOST_SPREADS * np.quantile(np.abs(columns), 0.75, axis=0)
+    columns = np.where(reach > 0, columns.clip(-reach, reach), columns)  # one jolt must not decide
+    unit = columns / np.maximum(np.linalg.norm(columns, axis=0), 1e-12)
+    return (unit[:, -1] @ unit[:, :-1]).reshape(features.shape[1:])
+
+
+def pattern_table(scalp: Scalp, pattern: Array, changes: Changes) -> pd.DataFrame:
+    """Under the reference in which the pattern is the stronger."""
+    view = int(np.abs(pattern).max(axis=(1, 2)).argmax())
+    features = [("power", float(low), high, "dB") for low, high in scalp.bands]
+    features.append(("potential", np.nan, np.nan, "µV"))
+    rows = [
+        (
+            name,
+            REFERENCES[view],
+            *feature[:3],
+            pattern[view, i, j],
+            changes.size[view, i, j],
+            feature[3],
+        )
+        for i, name in enumerate(scalp.channels)
+        for j, feature in enumerate(features)
+    ]
+    columns = ["electrode", "reference", "feature", "low_hz", "high_hz", "value", "change", "unit"]
+    return pd.DataFrame(rows, columns=columns).round({"value": 3, "change": 3})
