@@ -4,14 +4,37 @@ import pytest
 from gaitkit import InputError
 from gaitkit.evaluation import noise_experiment
 from gaitkit.evaluation._mistakes import MISTAKES
-from gaitkit.evaluation._permutation import permutation_test, rate_interval
+from gaitkit.evaluation._permutation import permutation_test, permutation_tests, rate_interval
 
 
 def test_stopping_early_keeps_the_level(rng):
     found = [permutation_test(rng.random(), rng.random, 39).p for _ in range(4000)]
     assert np.mean(np.less_equal(found, 0.05)) == pytest.approx(0.05, abs=0.01)
     assert permutation_test(2, rng.random, 39).p == 1 / 40
-    assert permutation_test(0.5, lambda: 0.5, 39) == (0.5, 1)
+    assert permutation_test(0.5, lambda: 0.5, 39) == (0.5, 1, 1)
+
+
+@pytest.mark.parametrize("shared", [0, 0.8])
+def test_both_kinds_of_p_hold_their_level_over_unlike_scores(rng, shared):
+    spreads = np.geomspace(0.02, 0.2, 8)
+
+    def scores():
+        return 0.5 + spreads * (shared * rng.normal() + rng.normal(size=8)).round(1)
+
+    found = np.array([permutation_tests(scores(), scores, 39) for _ in range(1500)]) <= 0.05
+    assert 0.035 < found[..., 1].mean() < 0.055
+    # 0.067 is three standard errors above the level. Uncorrected, it is far beyond that.
+    assert (
+        0.025 < found[..., 2].any(axis=1).mean() < 0.067 < 0.15 < found[..., 1].any(axis=1).mean()
+    )
+
+
+def test_one_strong_score_among_twelve_reaches_the_least_p_even_if_the_others_are_noisier(rng):
+    def scores():
+        return rng.normal(0.5, [0.02] + [0.15] * 10 + [np.nan])
+
+    strong, *_, failed = permutation_tests([0.7, *scores()[1:-1], 0.9], scores, 39)
+    assert strong.p_corrected == 1 / 40 and np.isnan(failed).all()
 
 
 def test_an_interval_is_students_unless_the_trials_agree_by_luck():

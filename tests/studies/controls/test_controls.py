@@ -224,10 +224,19 @@ def test_a_sparse_periphery_with_a_dead_electrode_is_scored_without_it(load, stu
     assert any(finding.text.startswith("T8, O1, O2 alone") for finding in found.verdict)
 
 
-@pytest.mark.parametrize(("n_small", "warning"), [(0, "chance"), (2, "chance"), (3, None)])
-def test_a_few_lucky_scores_among_many_do_not_lift_the_warning(n_small, warning):
-    p = [0.025] * n_small + [0.5] * (12 - n_small)
-    assert against_chance(pd.DataFrame({"method": "fft", "p": p}), "shifts").warning == warning
+@pytest.mark.parametrize(
+    ("p", "corrected", "text"),
+    [
+        (0.5, 0.9, "Warning: no score"),
+        (0.025, 0.2, "Warning: perhaps luck"),
+        (0.025, 0.025, "Scores"),
+    ],
+)
+def test_one_strong_score_among_many_lifts_the_warning_and_a_lucky_one_does_not(p, corrected, text):
+    wide = pd.DataFrame(
+        {"method": "fft", "p": [p] + [0.5] * 11, "p_corrected": [corrected] + [1] * 11}
+    )
+    assert against_chance(wide, "shifts").text.startswith(text)
 
 
 def test_one_block_cannot_rule_out_muscle(load):
