@@ -20,7 +20,7 @@ from gaitkit.studies import analyse_subject
 
 KEYS = ["study", "background", "cap", "kind", "seed"]
 FLAGS = ["above_chance", "warns_of_artifact", "warns_of_drift", "failed"]
-COLUMNS = [*KEYS, "size", "method", "score", *FLAGS, "seconds", "warnings"]
+COLUMNS = [*KEYS, "size", "method", "score", *FLAGS, "n_scores", "n_small_p", "seconds", "warnings"]
 _METRICS = {"imagery": "delta_p_geometric_pct", "attention": "success_rate"}
 
 
@@ -44,11 +44,14 @@ def measure(case):
         row |= {"failed": True, "warnings": f"Refused: {error}"}
     else:
         controls = analysis.controls
+        p = controls.table.query("metric == 'p' and method not in ['muscle', 'motion']").value
         row |= best_score(case.study, analysis.results) | {
             "above_chance": not controls.warns_of("chance"),
             "warns_of_artifact": controls.warns_of("artifact"),
             "warns_of_drift": controls.warns_of("drift"),
             "failed": controls.warns_of("failed"),
+            "n_scores": len(p),
+            "n_small_p": int((p <= 0.05).sum()),
             "warnings": " | ".join(each.text for each in controls.verdict if each.warning),
         }
     return row | {"seconds": round(time.process_time() - began, 1)}
@@ -83,6 +86,11 @@ def report(rows):
         print(table.drop(columns="or_of_drift").to_string())
         for kind, total in table.groupby("kind").sum().iterrows():
             print(f"{kind}: {total.warned_of_all} of {total.people - total.failed} warned.")
+    if len(null := rows[(rows.kind == "none") & ~rows.failed]):
+        print(
+            f"With no effect, p <= 0.05 in {null.n_small_p.sum():.0f} of {null.n_scores.sum():.0f} "
+            f"scores, and a corrected p in {null.above_chance.sum()} of {len(null)} people."
+        )
 
 
 def run(chosen, file):

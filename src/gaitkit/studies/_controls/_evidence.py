@@ -1,6 +1,6 @@
 """Judging each score by its activation pattern: is what the decoder used like the brain?"""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -15,10 +15,10 @@ from gaitkit.studies._controls._patterns import Outputs, activation_pattern, pat
 from gaitkit.studies._controls._scalp import Scalp
 from gaitkit.studies._controls._signs import BRAIN, UNCLEAR, Cell, places, sign_of
 
-# A change can be evidence of the brain from this z, since few changes look like the brain's.
-_BRAIN_Z = 2.8
-# An artefact counts if the output follows it at least this closely, against anything else.
-_AS_CLOSELY = 0.9
+# A change is considered from this z. To be named an artefact it must pass Bonferroni's rule too.
+_LEAST_Z = 2.8
+# How closely the output must follow an artefact, and the brain, against the pattern's strongest.
+_ARTIFACT_SHARE, _BRAIN_SHARE = 0.9, 0.7
 
 
 class ScoreKey(NamedTuple):
@@ -46,13 +46,25 @@ class Judgement(NamedTuple):
 
     @property
     def rests_on_artifact(self) -> bool:
-        others = max((each.follows for each in (self.brain, self.unclear) if each), default=0)
-        return self.artifact is not None and self.artifact.follows >= _AS_CLOSELY * others
+        return self._leads(self.artifact, _ARTIFACT_SHARE)
 
     @property
     def is_unexplained(self) -> bool:
-        """An artefact of no known kind is caught here: nothing in the pattern is like the brain."""
-        return self.is_tested and self.brain is None
+        """An artefact of no known kind is caught here: what is followed is not like the brain."""
+        return self.is_tested and not self._leads(self.brain, _BRAIN_SHARE)
+
+    @property
+    def strongest(self) -> Evidence | None:
+        return _strongest(each for each in (self.brain, self.artifact, self.unclear) if each)
+
+    def _leads(self, evidence: Evidence | None, share: float) -> bool:
+        return bool(
+            evidence and self.strongest and evidence.follows >= share * self.strongest.follows
+        )
+
+
+def _strongest(found: Iterable[Evidence]) -> Evidence | None:
+    return max((e for e in found if e.follows > 0), key=lambda each: each.follows, default=None)
 
 
 class PatternControls:
@@ -89,14 +101,11 @@ class PatternControls:
             self._tables.append(table.assign(**key._asdict())[[*key._fields, *table]])
 
     def judgements(self) -> dict[ScoreKey, Judgement]:
-        def strongest(found: list[Evidence]) -> Evidence | None:
-            return max(found, key=lambda each: each.follows, default=None)
-
         return {
             key: Judgement(
-                strongest([each for each in found if each.sign == BRAIN]),
-                strongest([e for e in found if e.sign not in (BRAIN, UNCLEAR) and e.follows > 0]),
-                strongest([each for each in found if each.sign == UNCLEAR]),
+                _strongest(each for each in found if each.sign == BRAIN),
+                _strongest(each for each in found if each.sign not in (BRAIN, UNCLEAR)),
+                _strongest(each for each in found if each.sign == UNCLEAR),
                 key in self._tested,
             )
             for key, found in self._evidence.items()
@@ -113,9 +122,9 @@ class PatternControls:
 
 
 def clear_signs(scalp: Scalp, changes: Changes, brain_hz: tuple[float, float]) -> dict[Cell, str]:
-    """The sign of each change that is beyond luck: by Bonferroni's rule, if not the brain's."""
+    """The sign of each change that is large enough to consider."""
     at, z = places(scalp), np.abs(changes.z)
-    cells = (Cell(*index) for index in np.argwhere(z >= _BRAIN_Z).tolist())
+    cells = (Cell(*index) for index in np.argwhere(z >= _LEAST_Z).tolist())
     signs = {cell: sign_of(cell, scalp, at, changes, brain_hz) for cell in cells}
     least = -special.ndtri(LEVEL / z.size)
-    return {cell: sign for cell, sign in signs.items() if sign == BRAIN or z[cell] >= least}
+    return {c: sign if sign == BRAIN or z[c] >= least else UNCLEAR for c, sign in signs.items()}

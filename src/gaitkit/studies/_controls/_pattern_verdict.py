@@ -23,8 +23,8 @@ _SIGNS = {
     "reference": "The whole cap carries this signal alike, so it most likely enters at the "
     "reference. Check that electrode, and try a method that uses the Laplacian.",
     "offset": f"That is too large for the brain: an electrode's offset changes. {_CHECK_ELECTRODE}",
-    "muscle": "Fast activity at the rim of the cap is mostly muscle. Try bands below 20 Hz, and "
-    "windows that end before the movement.",
+    "muscle": "Fast activity that is this large, or at the rim, is mostly muscle. Try bands below "
+    "20 Hz, and windows that end before the movement.",
     "broadband": "The brain's rhythms change in narrower bands. This is more like muscle, or a "
     "moving electrode. Fix the cables, and try windows that end before the movement.",
     "rim": "Slow activity at the rim of the cap is mostly movement of the head, cap or cables. "
@@ -49,10 +49,13 @@ def pattern_findings(patterns: PatternControls, builder: ControlsBuilder) -> lis
             continue
         if judged.artifact and judged.rests_on_artifact:
             suspect.setdefault(judged.artifact.sign, []).append((key, judged.artifact))
-        elif judged.is_unexplained and p.p_corrected[key] <= LEVEL:
-            unexplained.append((key, judged.unclear))
-        elif judged.brain:
+        elif judged.brain and not judged.is_unexplained:
             like_brain.append((key, judged.brain))
+        elif judged.is_tested and p.p_corrected[key] <= LEVEL:
+            unexplained.append((key, judged.strongest))
+    # One noisy pattern is no evidence, if another method finds the brain in the same events.
+    explained = {key.event for key, _ in like_brain}
+    unexplained = [pair for pair in unexplained if pair[0].event not in explained]
 
     findings = []
     for sign, found in suspect.items():
@@ -63,8 +66,8 @@ def pattern_findings(patterns: PatternControls, builder: ControlsBuilder) -> lis
         seen = [(key, each) for key, each in unexplained if each]
         text = (
             f"Warning: perhaps artefact. {_named([key for key, _ in unexplained])} beyond chance, "
-            f"but nothing that changes looks like the brain: no rhythm from {low:g} to {high:g} "
-            f"Hz, and no smooth slow potential, in the middle of the cap. "
+            f"but the pattern is not like the brain's: a change from {low:g} to {high:g} Hz, or a "
+            "slow potential, that is smooth and lies in the middle of the cap. "
             f"{_follows(seen, scalp) + ' ' if seen else ''}Look at the pattern and the traces, and "
             "record more events."
         )

@@ -16,10 +16,14 @@ from gaitkit.studies._controls._scalp import MAINS_BANDS, Scalp
 BRAIN, UNCLEAR = "brain", "unclear"
 SENSORIMOTOR_HZ = (8, 30)
 
-_FRONT_DEGREES, _CENTRAL_DEGREES = 50, 40  # from Cz: AFz is at 54, and C3 and Fz are at 36
-_DENSE_DEGREES = 28  # between neighbours: on a sparser cap, a Laplacian leaves nothing smooth
-_SMOOTH_SHARE, _EVERYWHERE_SHARE = 0.25, 0.9
-_LARGEST_POTENTIAL_UV = 40
+_FRONT_DEGREES, _CENTRAL_DEGREES = 50, 30  # from Cz: AFz is at 54, Fz at 36, and FC1 at 25
+# On a smaller or sparser cap than this, a Laplacian leaves nothing smooth, and nothing is far.
+_FEWEST_FOR_LAPLACIAN, _DENSE_DEGREES = 16, 28
+# The least share of a brain source that its neighbours carry: as recorded, and after a Laplacian.
+_SMOOTH_SHARES = (0.25, 0.1)
+_SAME_SHARE = 0.1
+_NOTABLE_Z = 2.5
+_LARGEST_POTENTIAL_UV, _LARGEST_GAMMA_DB = 40, 6
 _LINE_DB = 1.5
 _MUSCLE_HZ = 30
 
@@ -61,28 +65,52 @@ def sign_of(
     if (low, high) in MAINS_BANDS and _is_line(cell, changes):
         return "mains"
 
-    near, error = changes.near[cell], changes.near_error[cell]
-    is_recorded = cell.reference == 0
-    is_dense = scalp.spacing_degrees[cell.channel] <= _DENSE_DEGREES
-    smooth = _SMOOTH_SHARE if is_recorded else 0.05 if is_dense else -np.inf
-    if near + 2 * error < smooth:
+    is_dense = (
+        len(scalp.electrodes) >= _FEWEST_FOR_LAPLACIAN
+        and scalp.spacing_degrees[cell.channel] <= _DENSE_DEGREES
+    )
+    seen = cell if is_dense else cell._replace(reference=0)
+    near, error, least = (
+        changes.near[seen],
+        changes.near_error[seen],
+        _SMOOTH_SHARES[seen.reference],
+    )
+    if near + 2 * error < least:
         return "electrode"
-    if is_recorded and len(scalp.electrodes) > 3 and changes.far[cell] > _EVERYWHERE_SHARE:
+    is_everywhere = max(abs(near - 1), abs(changes.far[cell] - 1)) < _SAME_SHARE
+    if cell.reference == 0 and len(scalp.electrodes) >= _FEWEST_FOR_LAPLACIAN and is_everywhere:
         return "reference"
+    # If the neighbours carry more of it, this channel only picks up a source that is elsewhere.
+    is_source = least + error < near < 1 + _SAME_SHARE
+    size = changes.size[cell]
     if is_potential:
-        if abs(changes.size[cell]) > _LARGEST_POTENTIAL_UV:
+        if abs(size) > _LARGEST_POTENTIAL_UV:
             return "offset"
-        return BRAIN if at.central[cell.channel] and near > smooth else UNCLEAR
+        is_central = at.central[cell.channel] and _peaks_centrally(cell, at, changes)
+        return BRAIN if is_central and is_source else UNCLEAR
 
-    is_rhythm = brain_hz[0] <= low and high <= brain_hz[1]
-    if at.rim[cell.channel] and (low >= _MUSCLE_HZ or (low >= 20 and changes.size[cell] > 0)):
+    if low >= _MUSCLE_HZ and abs(size) > _LARGEST_GAMMA_DB:
         return "muscle"
-    first, last, n_bands, n_outside = _extent(cell, scalp, changes, brain_hz)
-    if (first < 8 and last > 48) or (changes.size[cell] > 0 and n_bands > 2 and n_outside > 1):
+    if at.rim[cell.channel] and low >= (20 if size > 0 else _MUSCLE_HZ):
+        return "muscle"
+    bands, sizes = _run_of_bands(cell, scalp, changes)
+    inside = np.array([brain_hz[0] <= low and high <= brain_hz[1] for low, high in bands])
+    first, last = bands[0][0], bands[-1][1]
+    is_broad = (first < 8 and last >= 48) or (first < 4 and last >= 30)
+    if is_broad or (size > 0 and len(bands) > 2 and (~inside).sum() > 1):
         return "broadband"
     if at.rim[cell.channel]:
         return "rim" if high <= 8 else UNCLEAR
-    return BRAIN if is_rhythm and near > smooth else UNCLEAR
+    is_rhythm = brain_hz[0] <= low and high <= brain_hz[1] and inside[np.abs(sizes).argmax()]
+    # Movement usually lowers the rhythms and artefact raises power, so more is asked of a rise.
+    is_plausible = is_source and first >= brain_hz[0] if size > 0 else near + error > least
+    return BRAIN if is_rhythm and is_plausible else UNCLEAR
+
+
+def _peaks_centrally(cell: Cell, at: Places, changes: Changes) -> bool:
+    """Among the channels at which this feature changes notably."""
+    size, z = (np.abs(each[cell.reference, :, cell.feature]) for each in (changes.size, changes.z))
+    return bool(at.central[np.where(z >= _NOTABLE_Z, size, 0).argmax()])
 
 
 def _is_line(cell: Cell, changes: Changes) -> bool:
@@ -92,20 +120,15 @@ def _is_line(cell: Cell, changes: Changes) -> bool:
 
 
 def band_extent(cell: Cell, scalp: Scalp, changes: Changes) -> tuple[float, float]:
-    return _extent(cell, scalp, changes, SENSORIMOTOR_HZ)[:2]
+    bands, _ = _run_of_bands(cell, scalp, changes)
+    return bands[0][0], bands[-1][1]
 
 
-def _extent(
-    cell: Cell, scalp: Scalp, changes: Changes, brain_hz: tuple[float, float]
-) -> tuple[float, float, int, int]:
-    """The run of bands around a cell that change by at least half as much as it does.
-
-    Its edges in hertz, its number of bands, and how many of those lie outside `brain_hz`.
-    """
+def _run_of_bands(
+    cell: Cell, scalp: Scalp, changes: Changes
+) -> tuple[list[tuple[int, float]], Array]:
+    """The bands around a cell that change at least half as much as it does, and by how much."""
     wide = [i for i, (low, _) in enumerate(scalp.bands) if not 48 <= low < 62 or i == cell.feature]
-    shares = changes.size[cell.reference, cell.channel, wide] / changes.size[cell]
-    own = wide.index(cell.feature)
-    begin, end = next(run for run in runs(shares >= 0.5) if run[0] <= own < run[1])
-    bands = [scalp.bands[i] for i in wide[begin:end]]
-    outside = sum(low < brain_hz[0] or high > brain_hz[1] for low, high in bands)
-    return bands[0][0], bands[-1][1], len(bands), outside
+    sizes, own = changes.size[cell.reference, cell.channel, wide], wide.index(cell.feature)
+    begin, end = next(run for run in runs(sizes / sizes[own] >= 0.5) if run[0] <= own < run[1])
+    return [scalp.bands[i] for i in wide[begin:end]], sizes[begin:end]

@@ -79,7 +79,7 @@ def periphery(wide: pd.DataFrame, electrodes: Sequence[str]) -> Finding | None:
         f"against {rows.score.mean():.2f}."
     )
     lead, outer = ((rows[key] - rows.chance).mean() for key in ("score", "peripheral"))
-    above = (rows.p <= LEVEL) | (rows.low > rows.chance)
+    above = (rows.p <= LEVEL) | (rows.get("low", 0) > rows.chance)  # one test run has no interval
     if above.mean() >= 0.5 and outer >= _AS_WELL * lead:
         return Finding(
             f"Warning: artefact. {said} A score that needs no motor cortex is suspect. Look at the "
