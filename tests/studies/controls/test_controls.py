@@ -1,10 +1,11 @@
-"""`tests/benchmarks/controls.py` counts the warnings over many simulated people."""
+"""`tests/benchmarks/artifacts.py` counts the warnings over many people."""
 
 import mne
 import numpy as np
 import pandas as pd
 import pytest
 import yaml
+from scipy.signal import butter, sosfilt
 from sklearn.discriminant_analysis import LinearDiscriminantAnalysis
 from sklearn.pipeline import make_pipeline
 from sklearn.preprocessing import FunctionTransformer
@@ -20,6 +21,7 @@ from gaitkit.studies._core._results import read_table
 from gaitkit.studies.premovement._decoding import Task
 
 CENTRAL, OUTER = ["C3", "Cz", "C4"], ["T7", "T8", "O1", "O2"]
+UNDER_CZ = np.array([0.6, 1, 0.6, 0.1, 0.1, 0.1, 0.1])[:, None]  # as the skull spreads a source
 TIMES = np.arange(90 * 200) / 200
 QUICK = {"electrodes": CENTRAL, "methods": "fft", "spatial_filter": "none", "permutations": 19}
 UNCLEANED = dict.fromkeys(["resample_hz", "notch_hz", "min_correlation", "asr_cutoff", "ica"])
@@ -33,13 +35,14 @@ def as_raw(data, onsets, names):
 
 
 def events(seed, brain=(0, 0), muscle=(0, 0)):
-    """A rhythm at Cz during `brain`, and broad noise everywhere during `muscle`."""
+    """A rhythm under Cz during `brain`, and broad noise everywhere during `muscle`."""
     rng = np.random.default_rng(seed)
     onsets = np.cumsum(rng.uniform(9, 14, 6)).round(1)
     lags = TIMES - onsets[:, None]
     data = rng.normal(0, 5, (7, len(TIMES)))
     data *= 1 + ((lags > muscle[0]) & (lags < muscle[1])).any(axis=0)
-    data[1] += 8 * np.sin(2 * np.pi * 20 * TIMES) * ((lags > brain[0]) & (lags < brain[1])).any(0)
+    rhythm = 8 * np.sin(2 * np.pi * 20 * TIMES) * ((lags > brain[0]) & (lags < brain[1])).any(0)
+    data += UNDER_CZ * rhythm
     return as_raw(data, onsets, "go")
 
 
@@ -76,7 +79,7 @@ def test_muscle_after_the_onset_scores_but_is_found_out(load):
     offline = cells(found).loc["offline"]
     assert offline.score["fft"] > 0.9 and offline.peripheral["fft"] > 0.9
     assert offline.score["muscle"] == 1 and offline.before_onset_p["fft"] > 0.05
-    assert [finding.warning for finding in found.verdict].count("artifact") == 2
+    assert [finding.warning for finding in found.verdict].count("artifact") == 3
     assert any("Nothing here shows prediction" in finding.text for finding in found.verdict)
 
 
@@ -151,10 +154,16 @@ def test_riemann_sees_nothing_after_a_windows_end(load):
     np.testing.assert_array_equal(last_features(0), last_features(9))
 
 
-def blocks(seed, order, effect, drift, row=1):
+def blocks(seed, order, effect, drift, row=None):
+    """Gamma from under Cz, or noise at one electrode, grows with the level."""
     rng, level = np.random.default_rng(seed), np.repeat(order, len(TIMES) // 3)
     data = rng.normal(0, 5, (7, len(TIMES)))
-    data[row] *= (1 + effect * level) * (1 + drift * TIMES / 90)
+    gain = (1 + effect * level) * (1 + drift * TIMES / 90)
+    if row is None:
+        sections = butter(2, (30, 90), "bandpass", fs=200, output="sos")
+        data += UNDER_CZ * gain * sosfilt(sections, rng.normal(0, 4, len(TIMES)))
+    else:
+        data[row] *= gain
     return as_raw(data, [0, 30, 60], [("low", "medium", "high")[i] for i in order])
 
 
@@ -167,7 +176,7 @@ def test_attention_in_mixed_order_is_cleared_and_drift_or_muscle_is_not(load):
     mixed = controls([(0, 1, 2), (2, 0, 1), (1, 2, 0), (2, 1, 0), (0, 2, 1)], effect=0.5, drift=0)
     assert cells(mixed).p["online", "standardised"] <= 0.05
     assert [finding.text for finding in mixed.verdict if finding.warning] == []
-    drifting = controls([(0, 1, 2)] * 4, effect=0, drift=2)
+    drifting = controls([(0, 1, 2)] * 4, effect=0, drift=2, row=1)
     assert cells(drifting).score.min() > 0.7 and cells(drifting).halves.max() > 0.6
     assert [finding.warning for finding in drifting.verdict].count("drift") == 2
     tense = controls([(0, 1, 2), (2, 0, 1), (1, 2, 0), (2, 1, 0)], effect=0.5, drift=0, row=3)
@@ -190,7 +199,10 @@ def test_imagery_tells_a_central_change_from_one_everywhere(load, rows, warned):
     # Six trials of 14 and 20 s in a band 17 Hz wide have a standard error of 8 points.
     assert fast.score == pytest.approx(125, abs=16) and fast.p < 0.01
     assert fast.peripheral == pytest.approx(125 * warned, abs=10)
-    assert (found.warns_of("artifact"), found.warns_of("drift")) == (warned, False)
+    # White noise at Cz alone is not muscle at the rim, but it is no brain signal either.
+    warnings = " ".join(finding.text for finding in found.verdict if finding.warning == "artifact")
+    assert ("mostly muscle, differs" in warnings) == warned and not found.warns_of("drift")
+    assert "that electrode's contact" in warnings
 
 
 @pytest.mark.parametrize("dataset", ["imagined_feet", "ankle_marks"])
@@ -243,4 +255,4 @@ def test_one_block_cannot_rule_out_muscle(load):
     raw = as_raw(np.random.default_rng(0).normal(0, 5, (7, len(TIMES))), [20, 50], ["a", "b"])
     described = {"study": "imagery", "events": {"rest": "a", "imagery": "b"}}
     found = imagery.controls(load([raw], {"electrodes": ["Cz"], "emd_max_sifts": 5}, **described))
-    assert "too few events to test for muscle" in found.verdict[1].text
+    assert "too few events to test for muscle" in " ".join(each.text for each in found.verdict)

@@ -96,8 +96,7 @@ def sign_of(
     bands, sizes = _run_of_bands(cell, scalp, changes)
     inside = np.array([brain_hz[0] <= low and high <= brain_hz[1] for low, high in bands])
     first, last = bands[0][0], bands[-1][1]
-    is_broad = (first < 8 and last >= 48) or (first < 4 and last >= 30)
-    if is_broad or (size > 0 and len(bands) > 2 and (~inside).sum() > 1):
+    if (first < 8 and last >= 48) or (size > 0 and len(bands) > 2 and (~inside).sum() > 1):
         return "broadband"
     if at.rim[cell.channel]:
         return "rim" if high <= 8 else UNCLEAR

@@ -116,29 +116,38 @@ def before_onset(wide: pd.DataFrame) -> Finding:
     return Finding(f"{said}, and none is beyond chance. Nothing here shows prediction.")
 
 
-def sham(wide: pd.DataFrame, needs_one: bool) -> Finding | None:
-    """Whether sham onsets score too. One is needed if a prediction beats chance."""
-    if not needs_one:
+def time_since_movement(wide: pd.DataFrame, predicts: bool) -> Finding | None:
+    """From sham onsets and matched idle windows. It `predicts` if an early score beats chance."""
+    if not predicts:
         return None
-    if "sham_p" not in wide:
+    rows = wide.reindex(columns=["score", "before_onset", "sham", "sham_p", "matched", "matched_p"])
+    rows = rows.dropna(how="all", subset=["sham_p", "matched_p"])
+    if rows.empty:
         return Finding(
             "The pauses leave no room for sham onsets. So a score from before the onset may only "
             "show the time since the last movement: it is not shown to be prediction."
         )
-    rows = wide.dropna(subset="sham_p")
-    real = rows.get("before_onset", rows.score).fillna(rows.score)
-    said = f"Sham onsets, with no movement to come, score {rows.sham.mean():.2f}"
-    said += f", against {real.mean():.2f} before the true ones."
-    told = rows.sham_p <= LEVEL
-    if (told & (rows.sham - 0.5 >= _EXPLAINS * (rows.score - 0.5))).any():
+    said = (
+        f"Before the true onsets, the score is {rows.before_onset.fillna(rows.score).mean():.2f}."
+    )
+    if rows.sham.notna().any():
+        said += f" Sham onsets, with no movement to come, score {rows.sham.mean():.2f}."
+    if rows.matched.notna().any():
+        said += f" Against idle windows as long after a movement, it is {rows.matched.mean():.2f}."
+    told, is_prediction = rows.sham_p <= LEVEL, rows.before_onset.fillna(rows.score) == rows.score
+    explains = (told & (rows.sham - 0.5 >= _EXPLAINS * (rows.score - 0.5))).any()
+    is_lost = rows.matched.notna().any() and not (rows.matched_p <= LEVEL).any()
+    if explains or (is_lost and is_prediction.any()):
         return Finding(
-            f"Warning: time. {said} The signal changes with the time since the last movement, so "
-            "the score is not shown to be prediction. Record with longer pauses of varying length.",
+            f"Warning: time. {said} The score may only show the time since the last movement, so "
+            "it is not shown to be prediction. Record with longer pauses of varying length.",
             "drift",
         )
-    if told.any():
-        return Finding(f"{said} So part of that may be only the time since the last movement.")
-    return Finding(f"{said} So the time since the last movement does not explain that score.")
+    if told.any() or is_lost:
+        return Finding(f"{said} So part of it may be only the time since the last movement.")
+    return Finding(
+        f"{said} This gives no sign that it only shows the time since the last movement."
+    )
 
 
 def drift(wide: pd.DataFrame) -> Finding:

@@ -20,10 +20,11 @@ from gaitkit.studies._controls._shared import SubjectControls
 from gaitkit.studies._core._controls import Controls
 from gaitkit.studies._core._method import AnyMethod, Classifier
 from gaitkit.studies.premovement._decoding import Features, Task, tasks
+from gaitkit.studies.premovement._pauses import matched_points, sham_points
 from gaitkit.studies.premovement._settings import Settings, Window
 from gaitkit.studies.premovement._subject import Subject, signal_of
 
-_FEWEST_SHAMS = 6
+_FEWEST_MOVED = 12  # events: with fewer, a true effect would often be missed
 
 
 def controls(subject: Subject, pipelines: Mapping[str, Classifier] | None = None) -> Controls:
@@ -64,10 +65,14 @@ def controls(subject: Subject, pipelines: Mapping[str, Classifier] | None = None
     }
     known = values | test(task for task in early.values() if task not in values)
     beyond = {task: own for task, own in early.items() if known.get(own, {}).get("p", 1) <= LEVEL}
-    shams = {task: own._replace(is_sham=True) for task, own in beyond.items()}
-    known |= test(sham for sham in shams.values() if _has_room(subject, sham))
+    moved = {
+        name: {task: own._replace(move_points=move) for task, own in beyond.items()}
+        for name, move in (("sham", sham_points), ("matched", matched_points))
+    }
+    for family in moved.values():
+        known |= test(task for task in family.values() if _has_room(subject, task))
     for task in values:
-        related = {"before_onset": early.get(task), "sham": shams.get(task)}
+        related = {name: own.get(task) for name, own in ({"before_onset": early} | moved).items()}
         builder.add(task.scenario, task.name, task.event, values[task])
         for name, other in related.items():
             if other is not task and other in known:
@@ -91,7 +96,7 @@ def controls(subject: Subject, pipelines: Mapping[str, Classifier] | None = None
         *moving,
         _verdict.periphery(wide, outer),
         _verdict.before_onset(wide) if np.max(settings.windows_s) > 0 else None,
-        _verdict.sham(wide, bool(beyond)),
+        _verdict.time_since_movement(wide, bool(beyond)),
         _verdict.CANNOT_CLEAR,
     ]
     return builder.conclude(_verdict.against_chance(wide, "swapped windows"), others)
@@ -123,9 +128,7 @@ def _tested(
             builder.add_pattern(ScoreKey(task.scenario, task.name, task.event), contrasts, outputs)
 
     for task in tracked(dict.fromkeys(family), f"Controls of {subject.id}"):
-        with builder.attempt(
-            f"The score of {task.name} {'at sham onsets' if task.is_sham else 'in the controls'}"
-        ):
+        with builder.attempt(f"A control score of {task.name}"):
             score(task)
 
     def draw() -> dict[str, Array]:
@@ -157,9 +160,9 @@ def _swapped(
     return float(task.right(subject, swapped).mean())
 
 
-def _has_room(subject: Subject, sham: Task) -> bool:
-    rows, n_events = sham.rows(subject), np.sum(subject.points.event == sham.event)
-    return rows.fold.nunique() > 1 and len(rows) / 2 >= max(n_events / 2, _FEWEST_SHAMS)
+def _has_room(subject: Subject, task: Task) -> bool:
+    rows = task.rows(subject)
+    return rows.fold.nunique() > 1 and len(rows) / 2 >= _FEWEST_MOVED
 
 
 def _at(method: AnyMethod, outer: list[str], settings: Settings) -> AnyMethod:

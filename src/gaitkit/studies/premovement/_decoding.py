@@ -1,6 +1,6 @@
 """Cross-validating a subject's models, for every window and in both scenarios."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from itertools import product
 from typing import NamedTuple
 
@@ -61,10 +61,14 @@ class Task(NamedTuple):
     method: AnyMethod
     window: Window
     event: str
-    is_sham: bool = False
+    move_points: Callable[[pd.DataFrame, Window], pd.DataFrame] | None = None
+    """For a control: from the event's `points` to others."""
 
     def rows(self, subject: Subject) -> pd.DataFrame:
-        return window_rows(subject, self.event, self.window if self.is_sham else None)
+        points = subject.points[subject.points.event == self.event]
+        return window_rows(
+            self.move_points(points, self.window) if self.move_points else points, self.event
+        )
 
     @property
     def name(self) -> str:
@@ -162,7 +166,7 @@ def evaluate(subject: Subject, pipelines: Mapping[str, Classifier] | None = None
     scores, decisions = [], []
     for task in tracked(tasks(settings, subject.events, pipelines), f"Scores of {subject.id}"):
         scenario, method, event = task.scenario, task.name, task.event
-        windows = window_rows(subject, event)
+        windows = window_rows(subject.points, event)
         rates = windows.trial[windows.active].map(sessions).value_counts() / minutes
         windows["label"] = task.labels(subject, task.features(subject))
         for fold, labelled in windows.groupby("fold"):

@@ -13,7 +13,6 @@ from gaitkit.evaluation import cut_epochs
 from gaitkit.features import HjorthFeatures
 from gaitkit.preprocessing import highpass
 from gaitkit.studies._core._method import MethodContext, Signal
-from gaitkit.studies._core._start_stop import PREPARATION_S
 from gaitkit.studies._loading._unprocessed import SENSORIMOTOR, slow_signal
 from gaitkit.studies._methods._hjorth import hjorth_features, hjorth_signal
 from gaitkit.studies.premovement._settings import Part, Window
@@ -84,7 +83,7 @@ def labelled_features(
     """
     if event not in subject.events:
         raise InputError(f"{subject.id} has no '{event}' events. {suggest(event, subject.events)}")
-    settings, rows = subject.settings, window_rows(subject, event)
+    settings, rows = subject.settings, window_rows(subject.points, event)
     extractor = make_features(subject)
     traces = np.concatenate(
         [
@@ -98,15 +97,8 @@ def labelled_features(
     return LabelledFeatures(traces.reshape(len(rows), -1), rows, names.to_frame(index=False))
 
 
-def window_rows(subject: Subject, event: str, sham_of: Window | None = None) -> pd.DataFrame:
-    """With `sham_of`, for sham onsets in that window: those events' that have room for one."""
-    points = subject.points[subject.points.event == event]
-    if sham_of:
-        # A sham is laid out as a true event is, with its idle point midway from the one before.
-        points = points.assign(
-            onset_s=points.onset_s - PREPARATION_S, idle_s=points.idle_s - PREPARATION_S / 2
-        )
-        points = points[points.onset_s - points.idle_s >= -sham_of[0]]
+def window_rows(points: pd.DataFrame, event: str) -> pd.DataFrame:
+    points = points[points.event == event]
     rows = points.loc[points.index.repeat(2)].reset_index(drop=True)
     return rows.assign(active=rows.index % 2 == 1)
 

@@ -92,7 +92,7 @@ def controls(subject: Subject, pipelines: Mapping[str, Classifier] | None = None
         *moving,
         _verdict.periphery(wide, outer),
         _verdict.before_onset(wide) if "offline" in settings.scenarios else _NOT_OFFLINE,
-        _verdict.sham(wide, predicts),
+        _verdict.time_since_movement(wide, predicts),
         _verdict.CANNOT_CLEAR,
     ]
     columns = ["method", "event", "consecutive", "tpr", "fp_per_min", "latency_s"]
