@@ -32,6 +32,8 @@ if fate == "raise":
     1 / 0
 if fate == "fill":
     Path(out, "large").write_bytes(bytes(4_000_000))
+if fate == "no room":
+    raise OSError(28, os.strerror(28))
 if fate == "hang":
     (home / "pids.partial").write_text(f"{os.getpid()} {os.getppid()}")
     (home / "pids.partial").rename(home / "pids")

@@ -1,7 +1,9 @@
 """Resuming, and everything that can go wrong with a run."""
 
+import errno
 import json
 import os
+import re
 import runpy
 import signal
 import socket
@@ -15,9 +17,12 @@ import psutil
 import pytest
 
 from gaitkit import InputError
-from gaitkit.batch import _cluster, _folder, _run
+from gaitkit._errors import BuildError
+from gaitkit.batch import _cluster, _folder, _outputs, _run
 from gaitkit.batch._notebooks import usable_cores
+from gaitkit.batch._out_of_date import mark_page, mark_provenance
 from gaitkit.studies import read_results
+from gaitkit.studies._core._results import read_provenance, write_provenance
 
 STAND_IN = Path(__file__).with_name("stand_in.py")
 
@@ -60,6 +65,18 @@ class Lab:
     @property
     def scores(self):
         return dict(read_results(self.out)[["subject", "value"]].values)
+
+    @property
+    def stale_scores(self):
+        assert "out of date" in (self.out / "index.html").read_text()
+        with pytest.warns(UserWarning, match="out of date"):
+            return self.scores
+
+    def contents(self):
+        """Every file of the results, but those that carry the mark."""
+        files = (f for f in self.out.rglob("*") if f.is_file() and ".gaitkit" not in f.parts)
+        marked = ("provenance.json", "index.html", "failed.ipynb")
+        return {f.relative_to(self.out): f.name in marked or f.read_bytes() for f in files}
 
 
 def until(condition):
@@ -161,7 +178,7 @@ def test_a_second_run_waits_and_takes_over_after_kill_9(lab, capsys):
     lab.befall(b="hang")
     process = lab.start()
     kernel, _ = lab.hanging()
-    assert not (lab.out / "results.csv").exists() and not (lab.out / "index.html").exists()
+    assert lab.stale_scores == {"c": 2}
     lab.began()
     with ThreadPoolExecutor() as pool:
         second = pool.submit(lab.run)
@@ -174,6 +191,56 @@ def test_a_second_run_waits_and_takes_over_after_kill_9(lab, capsys):
         assert second.result()
     assert lab.began() == "bc" and lab.scores == {"a": 1, "b": 1, "c": 1}
     until(lambda: has_ended(kernel))
+
+
+@pytest.mark.slow
+def test_a_second_run_that_cannot_write_keeps_the_earlier_results_whole(lab, monkeypatch, capsys):
+    two = {"subjects": ["a", "b"], "jobs": 2}
+    assert lab.run(**two)
+    before = lab.contents()
+    lab.befall(b="no room")
+    assert not lab.run(**two, svm_c=2) and lab.contents().items() >= before.items()
+    assert "are kept, and marked as out of date" in capsys.readouterr().err
+    assert lab.stale_scores == {"a": 1, "b": 1}
+    assert json.loads((lab.folder("a") / "provenance.json").read_text())["out_of_date"]
+
+    def no_room(*_):
+        raise OSError(errno.EFBIG, os.strerror(errno.EFBIG))
+
+    lab.befall(b=None)
+    lab.began()
+    with monkeypatch.context() as patch, pytest.raises(BuildError, match="could not be written"):
+        patch.setattr(_outputs, "write_report", no_room)
+        lab.run(**two, svm_c=2)
+    assert lab.began() == "b" and lab.contents().items() >= before.items()
+
+    assert lab.run(**two, svm_c=2) and lab.began() == "" and lab.scores == {"a": 2, "b": 2}
+    assert set(lab.contents()) == set(before)
+    assert (lab.folder("a") / "trials.csv").read_text().endswith(",2\n")
+    assert not any(b"out_of_date" in file.read_bytes() for file in lab.out.rglob("*.json"))
+
+    lab.befall(a="raise")
+    assert not lab.run(subjects=["a"], svm_c=3) and lab.stale_scores == {"a": 2, "b": 2}
+    lab.began()
+    assert lab.run(**two, svm_c=2) and lab.began() == ""  # the settings are changed back
+    assert (lab.out / "index.html").read_text() == "toy/a toy/b"
+    assert not any(b"out_of_date" in file.read_bytes() for file in lab.out.rglob("*.json"))
+
+
+def test_the_marks_need_no_room(tmp_path):
+    body = "".join(f"    <p>\n      é {n}\n    </p>\n" for n in range(3000))
+    page, record = tmp_path / "index.html", {"subjects": [{"subject": "a  é"}] * 9}
+    page.write_text(f'<html>\n  <body class="a">\n{body}<pre>\n  x</pre>', encoding="utf-8")
+    write_provenance(tmp_path, record)
+    words = page.read_text(encoding="utf-8").split()
+    places = [(file.stat().st_ino, file.stat().st_size) for file in sorted(tmp_path.iterdir())]
+    for _ in range(2):
+        mark_page(page, is_unedited=True)
+        mark_provenance(tmp_path)
+    assert [(f.stat().st_ino, f.stat().st_size) for f in sorted(tmp_path.iterdir())] == places
+    assert read_provenance(tmp_path) == record | {"out_of_date": True}
+    text, n_banners = re.subn("<p role=.*out of date.*-->", "", page.read_text(encoding="utf-8"))
+    assert (n_banners, text.split()) == (1, words) and text.endswith("<pre>\n  x</pre>")
 
 
 def test_a_subject_that_was_finished_but_not_yet_moved_is_not_redone(lab):

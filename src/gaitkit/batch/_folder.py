@@ -21,6 +21,7 @@ from gaitkit.studies._core._cohort import AnyCohort
 from gaitkit.studies._core._fingerprint import fingerprint
 from gaitkit.studies._core._grid import Grid, grid_points
 from gaitkit.studies._core._results import (
+    OUT_OF_DATE,
     RESULTS_NAME,
     TRIALS_NAME,
     read_provenance,
@@ -84,6 +85,11 @@ class SubjectRun:
         return (self.out / self.page).parent
 
     @property
+    def waiting(self) -> Path:
+        """Where new results wait while `folder` holds earlier ones, until the run is ready."""
+        return (self.out / PRIVATE / "waiting" / self.page).parent
+
+    @property
     def notebook(self) -> Path:
         return self.folder / NOTEBOOK_NAME
 
@@ -100,12 +106,14 @@ class SubjectRun:
             return False
 
     def is_current(self) -> bool:
-        """Whether its folder holds untouched results from the same files, settings and code."""
-        earlier = read_provenance(self.folder) or {}
+        return self.is_current_in(self.waiting) or self.is_current_in(self.folder)
+
+    def is_current_in(self, folder: Path) -> bool:
+        """Whether a folder holds untouched results from the same files, settings and code."""
+        earlier = read_provenance(folder) or {}
         files = earlier.pop(FILES, {})
-        return (
-            bool(files) and self.has_record(earlier) and unchanged(self.folder, files) == [*files]
-        )
+        earlier.pop(OUT_OF_DATE, None)  # the settings may have been changed back
+        return bool(files) and self.has_record(earlier) and unchanged(folder, files) == [*files]
 
 
 def record_of(cohort: AnyCohort, subject: str, grid: Grid) -> dict[str, Any]:

@@ -1,32 +1,39 @@
 """What a run makes of its finished subjects: the cohort's tables and the report.
 
 A ledger lists these files with their digests. It tells whether they are up to date, and which
-may be removed.
+may be removed. Earlier results stay whole, marked as out of date, until all the new ones are ready.
 """
 
+import errno
 import json
-from dataclasses import dataclass
+import os
+import re
+import shutil
+from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
-from gaitkit._errors import InputError, listing
+from gaitkit._errors import BuildError, InputError, listing
 from gaitkit._files import (
+    NO_ROOM,
     digests_under,
     make_folder,
     move_files,
     record_digest,
-    remove_unchanged,
     unchanged,
     write_text,
 )
 from gaitkit.batch._folder import FILES, PRIVATE, SubjectRun, software
+from gaitkit.batch._out_of_date import is_marked_and_unedited, mark_page, mark_provenance
 from gaitkit.batch._report import SWEEP_PLOT, write_report
+from gaitkit.batch._work import FAILED_NAME, publish
 from gaitkit.studies._core._controls import CONTROLS_NAME
 from gaitkit.studies._core._group import GROUP_NAME, group_tests
 from gaitkit.studies._core._results import (
+    OUT_OF_DATE,
     PROVENANCE_NAME,
     RESULTS_NAME,
     TRIALS_NAME,
@@ -39,7 +46,9 @@ from gaitkit.studies._core._results import (
 from gaitkit.studies._core._sweep import SWEEP_NAME
 
 _LEDGER = f"{PRIVATE}/written.json"
-_RESULTS = ("index.html", RESULTS_NAME, TRIALS_NAME, CONTROLS_NAME)
+_FRONT_PAGE = "index.html"
+_RESULTS = (_FRONT_PAGE, RESULTS_NAME, TRIALS_NAME, CONTROLS_NAME)
+_CANNOT_WRITE = [os.strerror(code) for code in (*NO_ROOM, errno.EFBIG)]
 
 
 @dataclass(frozen=True)
@@ -70,10 +79,31 @@ class Outputs:
         key, files = _read_ledger(self.out)
         return key == record_digest(self._provenance) and unchanged(self.out, files) == [*files]
 
-    def write_tables(self, workplace: Path) -> None:
-        stage = workplace / "tables"
+    def would_lose_results(self) -> bool:
+        """Whether earlier results would go only because nothing, or not all, could be written."""
+        earlier = _listed(self.out)
+        unwritten = {
+            member.folder.relative_to(self.out).as_posix()
+            for member, cause in self.failures.items()
+            if any(reason in cause for reason in _CANNOT_WRITE)
+        }
+        return bool(earlier & unwritten or (earlier and not self.finished))
+
+    def write(self, workplace: Path, with_report: bool) -> None:
+        """Make everything beside the earlier results, and only then put it in their place."""
+        tables = workplace / "tables"
+        staged = [_staged(member, tables) for member in self.finished]
+        self._write_tables(staged, tables)
+        if not has_report(self.out):  # the tables are worth having even if the report then fails
+            shutil.copytree(tables, workplace / "early", copy_function=_link)
+            self._publish(workplace / "early", None)
+        if with_report and staged:
+            self._write_report(staged, tables, workplace / "report")
+            self._publish(tables, record_digest(self._provenance))
+
+    def _write_tables(self, staged: list[SubjectRun], stage: Path) -> None:
         make_folder(stage)
-        reports = [member for member in self.finished if not member.grid]
+        reports = [member for member in staged if not member.grid]
         if reports:
             trials = pd.concat([read_table(member.folder / TRIALS_NAME) for member in reports])
             results = average_trials(trials)
@@ -87,22 +117,65 @@ class Outputs:
             write_table(pd.concat(controls or [results[:0]]), stage / CONTROLS_NAME)
             stored = (read_table(stage / name) for name in (RESULTS_NAME, CONTROLS_NAME))
             write_table(group_tests(*stored), stage / GROUP_NAME)
-        if swept := [member for member in self.finished if member.grid]:
+        if swept := [member for member in staged if member.grid]:
             _write_sweep(swept, stage)
         write_provenance(stage, self._provenance)
-        withdraw(self.out)
-        self._publish(stage, None)
 
-    def write_report(self, workplace: Path) -> None:
-        write_report(self.out, workplace / "report", self.finished, self.failures)
-        self._publish(workplace / "report", record_digest(self._provenance))
+    def _write_report(self, staged: list[SubjectRun], tables: Path, report: Path) -> None:
+        """Add the report to `tables`."""
+        try:
+            write_report(tables, report, staged, self.failures)
+        except BuildError as error:
+            message = str(error)
+            for notebook in tables.glob("cohorts/*.ipynb"):
+                make_folder(self.out / "cohorts")
+                kept = notebook.replace(self.out / "cohorts" / FAILED_NAME)
+                message = message.replace(str(notebook), str(kept))
+            raise BuildError(message) from None
+        # A cohort's notebook names the folder that it read, which is about to become the run's.
+        detour = "".join(rf"[\\/]+{re.escape(part)}" for part in tables.relative_to(self.out).parts)
+        for notebook in report.glob("cohorts/*.ipynb"):
+            write_text(notebook, re.sub(detour, "", notebook.read_text(encoding="utf-8")))
+        move_files(report, tables, digests_under(report))
 
     def _publish(self, stage: Path, key: str | None) -> None:
-        """The ledger goes first, so that it knows every file that may be there."""
-        files = digests_under(stage)
-        ledger = {"key": key, FILES: _read_ledger(self.out)[1] | files}
-        write_text(self.out / _LEDGER, json.dumps(ledger, indent=1))
-        move_files(stage, self.out, sorted(files, key=lambda name: name == "index.html"))
+        """All that needs room comes first. The provenance goes last, and takes the mark away."""
+        files, folders = digests_under(stage), {}
+        for member in self.finished:
+            folders[member] = own = replace(member, out=stage).folder
+            for name in [*(read_provenance(own) or {})[FILES], PROVENANCE_NAME]:
+                del files[(own / name).relative_to(stage).as_posix()]  # they have their own record
+        for folder in {(self.out / name).parent for name in files}:
+            make_folder(folder)
+        write_text(stage / "ledger", json.dumps({"key": key, FILES: files}, indent=1))
+
+        _make_way(self.out, keeping=files)
+        (stage / "ledger").replace(self.out / _LEDGER)
+        for member, own in folders.items():
+            if member.waiting.exists() or OUT_OF_DATE in (read_provenance(member.folder) or {}):
+                publish(own, member.folder)
+                shutil.rmtree(member.waiting, ignore_errors=True)
+        last = (_FRONT_PAGE, PROVENANCE_NAME)
+        move_files(stage, self.out, sorted(files, key=lambda name: (name in last, name)))
+
+
+def _staged(member: SubjectRun, stage: Path) -> SubjectRun:
+    """The same subject in a folder that is laid out as the run's will be."""
+    source = member.waiting if member.is_current_in(member.waiting) else member.folder
+    record, staged = read_provenance(source) or {}, replace(member, out=stage)
+    record.pop(OUT_OF_DATE, None)
+    for name in record[FILES]:
+        make_folder((staged.folder / name).parent)
+        _link(source / name, staged.folder / name)
+    write_provenance(staged.folder, record)
+    return staged
+
+
+def _link(source: str | Path, target: str | Path) -> None:
+    try:
+        os.link(source, target)
+    except OSError:  # not every file system has links
+        shutil.copyfile(source, target)
 
 
 def _write_sweep(members: list[SubjectRun], stage: Path) -> None:
@@ -123,30 +196,50 @@ def require_room_for_sweep(out: Path) -> None:
         )
 
 
-def withdraw_if_stale(out: Path, current: list[SubjectRun]) -> None:
-    """Before any work, so that a run that is killed leaves no old table to pass for its own."""
+def _listed(out: Path) -> set[str]:
+    """The folders of the subjects that the tables in `out` were made from."""
     earlier = read_provenance(out) or {}
-    now = Outputs(out, current, {})._provenance
-    listed = [(key, entry) for key in ("subjects", "sweeps") for entry in earlier.get(key, [])]
-    is_same_code = all(earlier.get(key) == value for key, value in software().items())
-    if listed and not (is_same_code and all(entry in now[key] for key, entry in listed)):
-        withdraw(out)
-        write_provenance(out, software())
+    return {entry.get("folder") for key in ("subjects", "sweeps") for entry in earlier.get(key, [])}
 
 
-def withdraw(out: Path) -> None:
-    """Remove the tables and pages. Each subject's own tables stay, and they are made from those."""
+def has_report(out: Path) -> bool:
+    return bool(_listed(out)) and (out / _FRONT_PAGE).is_file()
+
+
+def is_out_of_date(out: Path) -> bool:
+    return OUT_OF_DATE in (read_provenance(out) or {})
+
+
+def mark_out_of_date(out: Path, members: list[SubjectRun]) -> None:
+    """Before any work, so that a run that is killed leaves no old table to pass for its own."""
+    if _listed(out):
+        mark_provenance(out)
+        files = _read_ledger(out)[1]
+        pages = {n: files[n] for n in files if n.endswith(".html") and not n.startswith("_static/")}
+        unedited = unchanged(out, pages)
+        for name in [*unedited, _FRONT_PAGE]:
+            mark_page(out / name, is_unedited=name in unedited)
+    for member in members:
+        if not member.is_current_in(member.folder):
+            mark_provenance(member.folder)
+
+
+def _make_way(out: Path, keeping: dict[str, str]) -> None:
+    """Remove the earlier tables and pages, but for those that new ones are about to replace."""
     files = _read_ledger(out)[1]
     if not files and "subjects" in (read_provenance(out) or {}):  # older than the ledger
-        for name in _RESULTS:
+        for name in set(_RESULTS) - set(keeping):
             (out / name).unlink(missing_ok=True)
-    files.pop(PROVENANCE_NAME, None)  # it marks the folder as ours
-    remove_unchanged(out, files)
+    pages = (page for page in out.glob("**/*.html") if page.relative_to(out).as_posix() in files)
+    marked = [page.relative_to(out).as_posix() for page in pages if is_marked_and_unedited(page)]
+    ours = {*unchanged(out, files), *marked}
+    for name in ours - set(keeping):
+        (out / name).unlink()
+    (out / "cohorts" / FAILED_NAME).unlink(missing_ok=True)
     # One that the user has edited stays, under a name at which no one will take it for current.
-    for name in (*_RESULTS, GROUP_NAME, SWEEP_NAME, SWEEP_PLOT):
+    for name in {*_RESULTS, GROUP_NAME, SWEEP_NAME, SWEEP_PLOT} - ours:
         if name in files and (edited := out / name).is_file():
             edited.replace(edited.with_stem(f"{edited.stem}_edited_{edited.stat().st_mtime_ns}"))
-    (out / _LEDGER).unlink(missing_ok=True)
 
 
 def _read_ledger(out: Path) -> tuple[str | None, dict[str, str]]:

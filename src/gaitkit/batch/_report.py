@@ -66,7 +66,7 @@ def _execute_cohort(member: SubjectRun, stage: Path) -> Any:
             move_files(stage, out, [name])
             failure += f" See {out / name}."
         if failure:
-            raise BuildError(f"The tables are written, but the report failed: {failure}")
+            raise BuildError(f"The report failed: {failure}")
     return _report_page(job.target)
 
 

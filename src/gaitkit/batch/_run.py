@@ -18,7 +18,13 @@ from gaitkit.batch._folder import (
     workplaces,
 )
 from gaitkit.batch._notebooks import cause_of, in_threads
-from gaitkit.batch._outputs import Outputs, require_room_for_sweep, withdraw_if_stale
+from gaitkit.batch._outputs import (
+    Outputs,
+    has_report,
+    is_out_of_date,
+    mark_out_of_date,
+    require_room_for_sweep,
+)
 from gaitkit.batch._plan import choose, plan
 from gaitkit.batch._work import perform, recover, settle, task_for
 from gaitkit.io import read_manifest
@@ -68,8 +74,10 @@ def run(
         stack.callback(_clear, out, everyone)
         _clear(out, everyone)
         current = [member for member in everyone if member.is_current()]  # we may have waited
-        withdraw_if_stale(out, current)
         due = [member for member in sound if member not in current]
+        stack.callback(_tell_if_out_of_date, out)
+        if due or not Outputs(out, current, failures).are_current():
+            _mark(out, everyone)
         try:
             _work(due, failures, out, jobs, client)
             is_interrupted = False
@@ -140,17 +148,33 @@ def _summarise(n_kept: int, n_new: int, failures: dict[SubjectRun, str]) -> None
 
 
 def _conclude(outputs: Outputs, with_report: bool) -> None:
+    out = outputs.out
     if not outputs.are_current():
+        if outputs.would_lose_results() or (has_report(out) and not with_report):
+            return
         try:
-            workplace = new_workplace(outputs.out)
-            outputs.write_tables(workplace)
-            if not (with_report and outputs.finished):
-                return
-            tell("Rendering the report")
-            outputs.write_report(workplace)
+            if with_report and outputs.finished:
+                tell("Rendering the report")
+            outputs.write(new_workplace(out), with_report)
         except OSError as error:
             raise BuildError(
-                f"{outputs.out}: the tables or the report could not be written: {cause_of(error)} "
+                f"{out}: the tables or the report could not be written: {cause_of(error)} "
                 "Finished subjects are kept for the next run."
             ) from None
-    print(outputs.out / "index.html")
+    if has_report(out):
+        print(out / "index.html")
+
+
+def _mark(out: Path, members: list[SubjectRun]) -> None:
+    try:
+        mark_out_of_date(out, members)
+    except OSError as error:
+        raise BuildError(
+            f"{out}: the earlier results are out of date, and cannot be marked so: "
+            f"{cause_of(error)} Nothing was analysed or removed."
+        ) from None
+
+
+def _tell_if_out_of_date(out: Path) -> None:
+    if is_out_of_date(out):
+        tell(f"The earlier results in {out} are kept, and marked as out of date.")

@@ -26,7 +26,7 @@ from gaitkit.studies._core._results import PROVENANCE_NAME, read_provenance, wri
 from gaitkit.studies._core._study import report_notebook
 from gaitkit.studies._core._sweep import POINT_PREFIX
 
-_FAILED_NAME = "failed.ipynb"
+FAILED_NAME = "failed.ipynb"
 
 
 class Task(NamedTuple):
@@ -50,10 +50,11 @@ def task_for(member: SubjectRun, workplace: Path) -> Task:
     parameters, reusable = member.parameters | {"subject": member.id}, []
     if member.grid:
         notebook, parameters = "batch/sweep.ipynb", parameters | {"grid": member.grid}
-        earlier = read_provenance(member.folder) or {}
+        latest = member.waiting if read_provenance(member.waiting) else member.folder
+        earlier = read_provenance(latest) or {}
         if earlier.get("versions") == member.record["versions"]:  # a point's name says the rest
-            names = unchanged(member.folder, earlier.get(FILES, {}))
-            reusable = [member.folder.resolve() / n for n in names if n.startswith(POINT_PREFIX)]
+            names = unchanged(latest, earlier.get(FILES, {}))
+            reusable = [latest.resolve() / n for n in names if n.startswith(POINT_PREFIX)]
     return Task(notebook, parameters, member.record, workplace.resolve(), reusable)
 
 
@@ -98,20 +99,21 @@ def _differences(found: Mapping[str, Any], expected: Mapping[str, Any]) -> str |
 
 
 def settle(member: SubjectRun, outcome: Outcome) -> str | None:
-    """Move a subject's results into place. Return why there are none, or None."""
+    """Move a subject's results into place, or beside earlier ones. Return why there are none."""
     failure, stage = outcome
     if stage is None:
         return failure
     if failure is None:
         try:
-            _publish(stage, member)
+            has_earlier = read_provenance(member.folder) is not None
+            publish(stage, member.waiting if has_earlier else member.folder)
         except (OSError, InputError) as error:
             return cause_of(error)
         return None
     with suppress(OSError, InputError):  # on a full disk, the cause will have to do
         make_folder(member.folder)
-        (stage / NOTEBOOK_NAME).replace(member.folder / _FAILED_NAME)
-        failure += f" See {member.folder / _FAILED_NAME}."
+        (stage / NOTEBOOK_NAME).replace(member.folder / FAILED_NAME)
+        failure += f" See {member.folder / FAILED_NAME}."
     rmtree(stage, ignore_errors=True)
     return failure
 
@@ -126,11 +128,11 @@ def recover(workplace: Path, members: list[SubjectRun]) -> None:
                 settle(member, Outcome(None, seal.parent))
 
 
-def _publish(stage: Path, member: SubjectRun) -> None:
+def publish(stage: Path, folder: Path) -> None:
     """The provenance goes last, so that this can be taken up again after any step."""
     files = (read_provenance(stage) or {})[FILES]
-    earlier = (read_provenance(member.folder) or {}).get(FILES, {})
-    remove_unchanged(member.folder, {n: d for n, d in earlier.items() if n not in files})
-    move_files(stage, member.folder, [name for name in files if (stage / name).exists()])
-    move_files(stage, member.folder, [PROVENANCE_NAME])
-    (member.folder / _FAILED_NAME).unlink(missing_ok=True)
+    earlier = (read_provenance(folder) or {}).get(FILES, {})
+    remove_unchanged(folder, {n: d for n, d in earlier.items() if n not in files})
+    move_files(stage, folder, [name for name in files if (stage / name).exists()])
+    move_files(stage, folder, [PROVENANCE_NAME])
+    (folder / FAILED_NAME).unlink(missing_ok=True)

@@ -3,6 +3,7 @@
 import json
 import os
 import re
+import warnings
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, fields
 from pathlib import Path
@@ -17,6 +18,7 @@ from gaitkit.studies._loading._subject import BaseSubject
 
 FORMAT_VERSION = 1
 RESULTS_NAME, TRIALS_NAME, PROVENANCE_NAME = "results.csv", "trials.csv", "provenance.json"
+OUT_OF_DATE = "out_of_date"  # a key of the provenance, from a later run's start until it ends
 
 SUBJECT_KEYS = ["dataset", "study", "subject", "group", "session"]
 RESULT_KEYS = [*SUBJECT_KEYS, "scenario", "method", "event", "metric"]
@@ -217,8 +219,14 @@ def read_results(folder: str | os.PathLike[str], dataset: str | None = None) -> 
         `event`, `metric` and `value`.
     """
     file = Path(folder) / RESULTS_NAME
-    if read_provenance(Path(folder)) is None or not file.is_file():
+    if (provenance := read_provenance(Path(folder))) is None or not file.is_file():
         raise InputError(f"{folder}: no results here. Name the --out folder of a finished run.")
+    if provenance.get(OUT_OF_DATE):
+        warnings.warn(
+            f"{folder}: these results are out of date: a later run has not finished. Give the "
+            "gaitkit run command again.",
+            stacklevel=2,
+        )
     table = read_table(file)
     if dataset is None:
         return table
