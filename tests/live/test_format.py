@@ -21,7 +21,11 @@ def test_a_pickle_is_refused_without_being_run(tmp_path):
 @pytest.mark.parametrize(
     ("study", "place", "value", "cause"),
     [
-        ("transitions", "format_version", 2, "format 2.*Upgrade"),
+        ("transitions", "format_version", 3, "format 3.*Upgrade"),
+        ("transitions", "format_version", 1, "At signal"),
+        ("transitions", "signal", None, "At signal"),
+        ("transitions", "signal.least_fall", [1.0], "different numbers of channels"),
+        ("attention", "signal.weakest_uv", [0] * 10, "above zero"),
         ("transitions", "study", "imagery", "runs only"),
         ("transitions", "model.method", "wavelet", "At method"),
         ("transitions", "model.sfreq", 20, "Nyquist"),

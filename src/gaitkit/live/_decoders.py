@@ -1,15 +1,20 @@
 """The studies that can run live, and training a subject's decoder."""
 
+import warnings
 from collections.abc import Sequence
 from typing import Any, Protocol
 
 from gaitkit._errors import InputError, listing
-from gaitkit.io import standard_name
-from gaitkit.preprocessing._stream import RATE_TOLERANCE, StreamDecoder
+from gaitkit.io import microvolts, standard_name
+from gaitkit.preprocessing._stream import RATE_TOLERANCE, Gap, StreamDecoder, pieces
 from gaitkit.studies import BaseSubject, LiveDecoding
 from gaitkit.studies._core._registry import STUDIES
+from gaitkit.studies._loading._recordings import bad_spans
+from gaitkit.studies._loading._subject import BaseTrial
 
 Decoder = StreamDecoder
+
+_OFTEN = 0.05
 
 
 class Decision(Protocol):
@@ -65,7 +70,28 @@ def train(
         "kind": subject.kind,
         "files": [trial.file.name for trial in trials],
     }
+    _learn_signal(decoder, trials)
     return decoder
+
+
+def _learn_signal(decoder: Decoder[Any], trials: Sequence[BaseTrial]) -> None:
+    """Record what the training signal looked like, outside the spans that are marked bad."""
+    counts = decoder._monitor.learn(
+        piece
+        for t in trials
+        for piece in pieces(
+            microvolts(t.raw, decoder.channels), t.sfreq, bad_spans(t.raw), t.raw.n_times
+        )
+        if not isinstance(piece, Gap)
+    )
+    for fault, count in counts.items():
+        if fault and count > _OFTEN * counts.total():
+            warnings.warn(
+                f"{count / counts.total():.0%} of the training signal is {fault}, and the decoder "
+                "will not decode such signal. List the faulty electrodes under bad_channels, and "
+                "train again.",
+                stacklevel=3,
+            )
 
 
 def channel_rows(decoder: Decoder[Any], labels: Sequence[str], sfreq: float) -> list[int]:

@@ -13,8 +13,12 @@ from gaitkit._files import make_folder, write_text
 from gaitkit._validation import Strict
 from gaitkit.io._text import read_text, require_file
 from gaitkit.live._decoders import Decision, Decoder, live_studies
+from gaitkit.preprocessing._signal_profile import SignalProfile
 
-FORMAT_NAME, FORMAT_VERSION = "gaitkit decoder", 1
+FORMAT_NAME = "gaitkit decoder"
+# Format 2 adds `signal`. A gaitkit that cannot check the signal must refuse such a decoder, and
+# say why. One that has no `signal` is still written as format 1.
+FORMAT_VERSIONS = (1, 2)
 _LARGEST_BYTES = 200_000_000
 _MEND = "Name a file that 'gaitkit train' wrote, or train again."
 
@@ -33,6 +37,7 @@ class _Content(Strict):
     study: str
     trained_on: _Origin
     model: dict[str, Any]
+    signal: SignalProfile | None = None
 
 
 def save_decoder(decoder: Decoder[Decision], path: str | os.PathLike[str]) -> None:
@@ -68,14 +73,15 @@ def save_decoder(decoder: Decoder[Decision], path: str | os.PathLike[str]) -> No
     """
     file, model = Path(path), decoder.snapshot()
     require_free(file)
+    profile = decoder._monitor.profile
     content = {
         "format": FORMAT_NAME,
-        "format_version": FORMAT_VERSION,
+        "format_version": 2 if profile else 1,
         "gaitkit": __version__,
         "study": next(name for name, s in live_studies().items() if isinstance(model, s.model)),
         "trained_on": decoder.trained_on,
         "model": model.model_dump(mode="json"),
-    }
+    } | ({"signal": profile.model_dump()} if profile else {})
     make_folder(file.parent)
     try:
         write_text(file, json.dumps(content, allow_nan=False) + "\n")
@@ -135,10 +141,10 @@ def load_decoder(path: str | os.PathLike[str]) -> Decoder[Decision]:
     """
     file = Path(path)
     parsed = _parsed(file)
-    if parsed.get("format_version") != FORMAT_VERSION:
+    if parsed.get("format_version") not in FORMAT_VERSIONS:
         raise InputError(
             f"{file}: a decoder of format {parsed.get('format_version')!r:.20}, and this gaitkit "
-            f"knows format {FORMAT_VERSION}. Upgrade gaitkit, or train again."
+            f"knows formats up to {FORMAT_VERSIONS[-1]}. Upgrade gaitkit, or train again."
         )
     studies = live_studies()
     try:
@@ -160,6 +166,14 @@ def load_decoder(path: str | os.PathLike[str]) -> Decoder[Decision]:
         ) from None
     with error_context(file):
         decoder = study.decoder(model)
+    n_profiled = len(content.signal.loudest_uv) if content.signal else 0
+    if n_profiled != (len(decoder.channels) if content.format_version > 1 else 0):
+        raise InputError(
+            f"{file}: damaged. At signal: it describes {n_profiled} channels, which does not suit "
+            f"a decoder of format {content.format_version} with {len(decoder.channels)}. "
+            "Train again."
+        )
+    decoder._monitor.profile = content.signal
     decoder.trained_on = content.trained_on.model_dump()
     return decoder
 

@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 from gaitkit._arrays import Array, runs
 from gaitkit._errors import InputError
 from gaitkit.preprocessing._filters import CausalFilter, filter_chain
+from gaitkit.preprocessing._monitor import SignalMonitor
 
 Decision = TypeVar("Decision")
 
@@ -51,7 +52,7 @@ class StreamDecoder(ABC, Generic[Decision]):
     filters : CausalFilter, optional
         The filters in time, which follow the spatial one.
     needs_every_channel : bool
-        Whether one flat channel stops the decoding.
+        Whether one faulty channel stops the decoding. Otherwise it takes over half of them.
 
     Examples
     --------
@@ -90,6 +91,7 @@ class StreamDecoder(ABC, Generic[Decision]):
             )
         self._weights, self._filters = weights, filters or filter_chain(sfreq, None, None, None)
         self._needs_every_channel = needs_every_channel
+        self._monitor = SignalMonitor(weights, sfreq, needs_every_channel)
         self.restart()
 
     @abstractmethod
@@ -140,6 +142,7 @@ class StreamDecoder(ABC, Generic[Decision]):
         self._waiting: list[Array] = []
         self._recorded = np.empty((len(self.channels), 0))
         self._recovering = False
+        self._monitor.reset()
         self._empty_filters()
         before = self._n_samples
         self._n_samples += n_samples
@@ -212,7 +215,12 @@ class StreamDecoder(ABC, Generic[Decision]):
     def _fault(self, block: Array) -> str | None:
         if not (np.abs(block) < _LARGEST_UV).all():
             self._recorded = self._recorded[:, :0]
+            self._monitor.reset()
             return "invalid"
+        subtle = self._monitor.fault_after(block)
+        return self._gross_fault(block) or subtle
+
+    def _gross_fault(self, block: Array) -> str | None:
         n_still, n_flat = max(round(_STILL_S * self.sfreq), 2), round(_FLAT_S * self.sfreq) + 1
         recent = np.hstack([self._recorded, block])
         self._recorded = recent[:, -max(self.epoch_samples, n_flat) :]

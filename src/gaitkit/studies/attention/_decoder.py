@@ -25,6 +25,10 @@ from gaitkit.studies.attention._reading import (
 from gaitkit.studies.attention._settings import OUTPUTS, Level, Method, Settings
 
 _DEFAULT_EPOCHS = 60  # of each level, in the default model
+# A step is huge past this amplitude, or past this many times the MV thresholds if it also breaks
+# the amplitude rule. A jaw clench stays below both, and enters the thresholds as in the paper.
+_HUGE_UV, _HUGE_THRESHOLDS = 2000.0, 10.0
+_RESETS = 3
 
 
 class Discriminant(Strict):
@@ -104,6 +108,7 @@ class Decoder(StreamDecoder[Decision]):
         self._model, settings = model, model.settings
         self._classifier = model.classifier
         self._maxima = model.maxima.reshape(-1, len(model.channels))
+        self._n_huge = 0
         self._outputs: deque[str] = deque(maxlen=settings.index_epochs)
         super().__init__(
             model.channels,
@@ -125,15 +130,36 @@ class Decoder(StreamDecoder[Decision]):
         undone = reading.thresholds.mean() ** 2 if self._model.method == "unstandardised" else 1
         return np.where(reading.noisy, np.nan, reading.feature * undone)
 
+    def _thresholds_after(self, epoch: Array) -> Array:
+        """The paper's running mean of each step's maxima, but without the steps that are huge.
+
+        One of those would hold the thresholds high, and so the level low, for `mv_epochs` steps.
+        """
+        settings = self._model.settings
+        step = epoch[:, -round(settings.step_s * self.sfreq) :]
+        maxima, amplitude = step.max(axis=1), np.abs(epoch).max()
+        usual = self._maxima.mean() if self._maxima.size else np.inf
+        is_rejected = amplitude > (settings.amplitude_limit_uv or np.inf)
+        if amplitude > _HUGE_UV or (is_rejected and maxima.mean() > _HUGE_THRESHOLDS * usual):
+            self._n_huge += 1
+            if self._n_huge <= _RESETS:  # or the high-pass would ring for many seconds
+                self._filters.reset()
+        else:
+            self._n_huge = 0
+            self._maxima = np.vstack([self._maxima, maxima])[-settings.mv_epochs :]
+        return self._maxima.mean(axis=0) if self._maxima.size else maxima
+
     def decide(self, time_s: float, epoch: Array, recorded: Array) -> Decision:
         settings, lda = self._model.settings, self._classifier
-        newest = epoch[:, -round(settings.step_s * self.sfreq) :].max(axis=1)
-        self._maxima = np.vstack([self._maxima, newest])[-settings.mv_epochs :]
-        flat = (recorded == recorded[:, :1]).all(axis=1)
-        reading = read_epoch(epoch, flat, self._maxima.mean(axis=0), self.sfreq, settings)
+        earlier, thresholds = self._maxima, self._thresholds_after(epoch)
+        dead = (recorded == recorded[:, :1]).all(axis=1) | self._monitor.broken
+        reading = read_epoch(epoch, dead, thresholds, self.sfreq, settings)
 
         left_out = reading.noisy | (lda.covariance.diagonal() == 0)
         held = left_out.mean() > settings.noisy_share + 1e-9
+        if not held and self._monitor.suspected:
+            self._maxima = earlier
+            return self.abstain(time_s, self._monitor.suspected)
         if not held:
             nearest = nearest_class(self._features(reading), lda.means, lda.covariance)
             self._outputs.append(lda.levels[nearest])

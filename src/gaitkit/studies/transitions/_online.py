@@ -202,7 +202,9 @@ class Decoder(StreamDecoder[Decision]):
         return self._model
 
     def decide(self, time_s: float, epoch: Array, recorded: Array) -> Decision:
-        if not np.ptp(epoch, axis=1).min() > 1e-6:  # bridged electrodes cancel in the filter
+        # Bridged electrodes cancel in a spatial filter. With none, they show as equal rows.
+        is_bridged = len(recorded) > 1 and not np.ptp(recorded - recorded[0], axis=1).max() > 1e-6
+        if is_bridged or not np.ptp(epoch, axis=1).min() > 1e-6:
             return self.abstain(time_s, "flat")
         features = self._features(epoch[None])[0]
         labels = self._model.labels(features)
