@@ -43,7 +43,10 @@ def _check(
 @app.command("events")
 def _events(
     files: Annotated[list[Path], Argument(help="Files from the sensors of one trial.")],
-    sensor: Annotated[str, Option(help="The kind of sensor: imu, insole or emg.")],
+    sensor: Annotated[
+        str | None,
+        Option(help="The kind of sensor: imu, insole or emg. With --steps, also c3d or markers."),
+    ] = None,
     channel: Annotated[
         list[str] | None,
         Option(metavar="NAME", help="Only this channel, or IMUs with this in their name."),
@@ -51,8 +54,11 @@ def _events(
     sfreq: Annotated[
         float | None, Option(metavar="HZ", help="The sampling rate, if the files lack it.")
     ] = None,
+    steps: Annotated[
+        bool, Option("--steps", help="Add each heel strike and toe-off, with its side.")
+    ] = False,
 ) -> None:
-    """Print the starts and stops of walking as a BIDS events table."""
+    """Print the starts and stops of walking, or its steps too, as a BIDS events table."""
     from gaitkit.project._events import events_table
 
-    print(events_table(files, sensor, channel or (), sfreq))
+    print(events_table(files, sensor, channel or (), sfreq, steps))

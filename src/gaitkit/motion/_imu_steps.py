@@ -1,0 +1,217 @@
+"""Heel strikes and toe-offs from a gyroscope on each foot.
+
+In a stride the foot pitches toes-down as it pushes off, toes-up through the swing, and toes-down
+again once the heel has landed. Every level is relative to the walker's own typical swing.
+"""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+from scipy.ndimage import gaussian_filter1d, median_filter
+from scipy.spatial.transform import Rotation
+
+from gaitkit._arrays import Array, runs
+from gaitkit._errors import InputError, NoMovementError
+from gaitkit.motion._feet import each_foot, evenly_sampled
+from gaitkit.motion._steps import steps_of_swings
+
+_SMOOTHING_S = 0.025
+_TWO_STRIDES_S = 2.5
+_CONTRAST = 8.0  # a swing is at least this many times faster than the stillest moments
+_TURNING = 0.04  # of a typical swing's speed: slower than this, the toes are not rising
+_DIP_S = 0.12  # the toes may stop rising for this long in mid-swing
+_LEAST_SPEED = 0.1  # of a typical swing's speed ...
+_LEAST_ANGLE = 0.05  # ... and of its angle, as in a small closing step
+_PIVOT = 0.3  # of a typical swing's speed and angle: a step that turns the foot and keeps it level
+_STANCE_S = 0.25  # the shortest
+_LONGEST_SWING_S = 2.5
+_PUSH_S, _LANDING_S = 0.25, 0.15
+_FLAT = 0.1  # of a typical swing's speed
+
+
+class _Foot(NamedTuple):
+    times: Array
+    step: float
+    pitch: Array
+    """The speed at which the toes rise."""
+    speed: Array
+    """About all three axes."""
+    shock: Array
+    """What the smoothing took out, which is large when the foot hits the ground."""
+
+    def samples(self, seconds: float) -> int:
+        return round(seconds / self.step)
+
+
+def steps_from_imus(left: Any, right: Any) -> pd.DataFrame:
+    """Find heel strikes and toe-offs in the angular velocity of an IMU on each foot.
+
+    The axis about which the foot pitches, and which way is toes-up, are found from the signal. So
+    neither the way a unit is mounted nor the gyroscope's unit matters. A swing is a rise of the
+    toes. The toe-off is the end of the push before it, and the heel strike is the impact after it.
+    In a turn, a foot that swivels while the other is on the ground also makes a step.
+
+    Parameters
+    ----------
+    left, right : Imu, or tuple of two ndarrays, or None
+        One foot's unit from `gaitkit.io.read_imus`; or its times in seconds, shape (times,), and
+        its angular velocity in any unit, shape (times, 3). One foot may be None.
+
+    Returns
+    -------
+    pandas.DataFrame
+        As from `steps_from_markers`.
+
+    Raises
+    ------
+    InputError
+        If a foot never swings, or is sampled at less than 15 Hz.
+
+    Examples
+    --------
+    A left foot that pushes off, swings from 1.6 s to 2 s, lands, and does so again:
+
+    >>> import numpy as np
+    >>> from gaitkit.motion import steps_from_imus
+    >>> times = np.arange(400) / 100
+    >>> corners = [0, 0.05, 0.1, 0.4, 0.58, 0.6, 0.8, 1]
+    >>> pitch = np.interp(times % 1, corners, [0, -4, 0, 0, -9, 0, 6, 0])
+    >>> gyroscope = np.outer(pitch * (times > 1.2) * (times < 3.2), [0.6, 0, -0.8])
+    >>> steps_from_imus((times, gyroscope), None).round(1)
+       onset   trial_type  side
+    0    1.6      toe_off  left
+    1    2.0  heel_strike  left
+    2    2.6      toe_off  left
+    3    3.0  heel_strike  left
+    """
+    found = each_foot(left, right, lambda imu: _swings_and_pivots(_foot(imu)))
+    swings = {}
+    for side, (own, pivots) in found.items():
+        others = [other for name, (other, _) in found.items() if name != side]
+        swings[side] = np.vstack([own, *(_while_standing(pivots, other) for other in others)])
+    return steps_of_swings(swings)
+
+
+def lies_flat(imu: Any) -> bool:
+    """Whether the unit comes to rest between swings, as only a foot does."""
+    foot = _foot(imu)
+    rises, typical, _ = _rises(foot)
+    stances = [(a, b) for a, b in rises.ravel()[1:-1].reshape(-1, 2) if b - a < foot.samples(2)]
+    flat = [np.mean(foot.speed[a:b] < _FLAT * typical) for a, b in stances]
+    return bool(flat) and bool(np.median(flat) > 0.15)
+
+
+def _angular_velocity(imu: Any) -> tuple[Array, Array]:
+    if not hasattr(imu, "times"):
+        times, gyroscope = imu
+        if np.ndim(gyroscope) != 2 or np.shape(gyroscope)[1] != 3:
+            raise InputError(f"the gyroscope has shape {np.shape(gyroscope)}, and not (times, 3).")
+        return times, np.asarray(gyroscope)
+    if imu.gyroscope is not None:
+        return imu.times, imu.gyroscope
+    orientation = Rotation.from_matrix(imu.rotation)
+    turned = (orientation[:-1].inv() * orientation[1:]).as_rotvec()
+    return (imu.times[:-1] + imu.times[1:]) / 2, turned / np.diff(imu.times)[:, None]
+
+
+def _foot(imu: Any) -> _Foot:
+    times, gyroscope = _angular_velocity(imu)
+    times, turning, step = evenly_sampled(times, gyroscope.T)
+    smooth = gaussian_filter1d(turning, _SMOOTHING_S / step, mode="nearest")
+    shock = np.linalg.norm(turning - gaussian_filter1d(turning, 0.015 / step), axis=0)
+    # The sensor's offset is what it reads while it changes least.
+    change = gaussian_filter1d(np.linalg.norm(np.gradient(smooth, axis=1), axis=0), 0.05 / step)
+    smooth -= smooth[:, change <= np.quantile(change, 0.1)].mean(axis=1, keepdims=True)
+    pitch = np.linalg.eigh(smooth @ smooth.T)[1][:, -1] @ smooth
+    # The heel rises much farther than the toes do, even in a shuffle or with a dropped foot.
+    angle = np.cumsum(pitch)[:: (skip := round(0.04 / step))]
+    tilt = angle - median_filter(angle, 2 * round(_TWO_STRIDES_S / step / skip / 2) + 1)
+    toes_up = -1 if np.sum(tilt * np.abs(tilt)) > 0 else 1
+    return _Foot(times, step, toes_up * pitch, np.linalg.norm(smooth, axis=0), shock)
+
+
+def _typical(values: Array, weights: Array) -> float:
+    """The weighted median: neither many blips nor one kick move it."""
+    order = np.argsort(values)
+    return float(values[order][np.searchsorted(weights[order].cumsum(), weights.sum() / 2)])
+
+
+def _sizes(level: Array, stretches: Array) -> tuple[Array, Array]:
+    """The peak and the sum of each stretch."""
+    sizes = [(level[first:end].max(), level[first:end].sum()) for first, end in stretches]
+    peaks, sums = np.reshape(sizes, (-1, 2)).T
+    return peaks, sums
+
+
+def _rises(foot: _Foot) -> tuple[Array, float, float]:
+    """The stretches of samples in which the toes swing up, and a typical one's peak and sum."""
+    peaks, angles = _sizes(foot.pitch, runs(foot.pitch > 0))
+    speed, angle = (_typical(v, angles) if angles.size else 0.0 for v in (peaks, angles))
+    if speed <= _CONTRAST * np.quantile(foot.speed, 0.02):
+        raise NoMovementError("it shows no swings. Check that this unit was on a walking foot.")
+    rising = foot.pitch > _TURNING * speed
+    for first, end in runs(~rising):
+        is_shallow = foot.pitch[first:end].min() > -_LEAST_SPEED * speed
+        if first and end < len(rising) and end - first < foot.samples(_DIP_S) and is_shallow:
+            rising[first:end] = True
+    rises = runs(rising)
+    peaks, angles = _sizes(foot.pitch, rises)
+    is_swing = (peaks > _LEAST_SPEED * speed) & (angles > _LEAST_ANGLE * angle)
+    is_swing &= np.diff(rises).ravel() < foot.samples(_LONGEST_SWING_S)
+    # A lesser rise right beside a greater one is the foot settling, or the sensor shaking.
+    taken, kept, stance = np.zeros(len(rising), bool), [], foot.samples(_STANCE_S)
+    for first, end in rises[is_swing][np.argsort(-angles[is_swing])]:
+        if not taken[max(first - stance, 0) : end + stance].any():
+            taken[first:end] = True
+            kept.append((first, end))
+    return np.array(sorted(kept), dtype=int).reshape(-1, 2), speed, angle
+
+
+def _swings_and_pivots(foot: _Foot) -> tuple[Array, Array]:
+    """Two arrays of (toe-off, heel strike) in seconds."""
+    rises, speed, angle = _rises(foot)
+    swings = [(_toe_off(foot, first), _heel_strike(foot, end, speed)) for first, end in rises]
+    swivels = runs(foot.speed > _PIVOT * speed)
+    near = np.zeros(len(foot.times), bool)
+    for first, end in rises:
+        near[max(first - foot.samples(_STANCE_S), 0) : end + foot.samples(_STANCE_S)] = True
+    pivots = [
+        foot.times[[first, end - 1]]
+        for (first, end), turned in zip(swivels, _sizes(foot.speed, swivels)[1], strict=True)
+        if turned > _PIVOT * angle and not near[first:end].any() and first and end < len(near)
+    ]
+    return np.reshape(swings, (-1, 2)), np.reshape(pivots, (-1, 2))
+
+
+def _toe_off(foot: _Foot, rise: int) -> float:
+    """Where the push has fallen to half its speed."""
+    if rise == 0:
+        return np.nan
+    first = max(rise - foot.samples(_PUSH_S), 0)
+    push = foot.pitch[first:rise]
+    (pushing,) = np.nonzero(push <= push.min() / 2)
+    return float(foot.times[first + pushing[-1] + 1 if pushing.size else rise])
+
+
+def _heel_strike(foot: _Foot, end: int, speed: float) -> float:
+    """Where the impact begins, once the toes have stopped rising."""
+    if end >= len(foot.times) - 1:
+        return np.nan
+    shock = foot.shock[end : end + foot.samples(_LANDING_S)]
+    if shock.max() < _FLAT * speed:  # too soft, or sampled too slowly, to show
+        return float(foot.times[end])
+    return float(foot.times[end + np.argmax(shock >= shock.max() / 2)])
+
+
+def _while_standing(pivots: Array, other: Array) -> Array:
+    """Cut each pivot to the other foot's stance. A foot that bears the weight makes no step."""
+    steps = []
+    for begin, end in pivots:
+        middle = (begin + end) / 2
+        if ((other[:, 0] < middle) & (middle < other[:, 1])).any():
+            continue
+        landed = other[:, 1][other[:, 1] <= middle].max(initial=-np.inf)
+        lifted = other[:, 0][other[:, 0] >= middle].min(initial=np.inf)
+        steps.append((max(begin, landed + 0.05), min(end, lifted - 0.05)))
+    return np.reshape([(off, on) for off, on in steps if on - off > 0.1], (-1, 2))
