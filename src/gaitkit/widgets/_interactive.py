@@ -1,0 +1,250 @@
+"""The base of explorers that compute in JavaScript, so that the picture follows the pointer.
+
+A new explorer is one Python file and one file in `js`. Python names the controls and hands over
+the data::
+
+    def tone_explorer() -> Interactive:
+        controls = {
+            "hz": Slider("Frequency", 1, 40, 10, unit="Hz"),
+            "cursor": Slider("Cursor", 0, 1, 0.5, unit="s", on_top=False),
+            "noisy": Switch("Add noise"),
+        }
+        data = {"noise": np.random.default_rng(0).normal(size=200)}
+        return Interactive(labelled("A tone", "simulated"), "tone.js", controls, data,
+                           hint="Drag the red line.")
+
+`js/tone.js` exports `draw`, which runs after every change and describes the whole picture::
+
+    import { range } from "./signal.js";
+
+    export function draw(ui, state, data) {
+      const tone = (t) => Math.sin(2 * Math.PI * state.hz * t);
+      const signal = range(200, (i) => tone(i / 199) + state.noisy * data.noise[i]);
+      const plot = ui.plot({ x: [0, 1], y: [-4, 4], xLabel: "Time (s)", yLabel: "µV" });
+      plot.line(signal, { colour: ui.colours.blue, label: "signal" });
+      plot.handle({ x: "cursor", colour: ui.colours.red, anywhere: true });
+      ui.caption(`At the cursor the tone is ${tone(state.cursor).toFixed(2)} µV.`);
+    }
+
+`state` holds each control's value. In `data`, an array is a `Float64Array`, or lists of them if it
+has more axes. Parts appear in the order in which they are drawn:
+
+- ``ui.plot({x, y, xLabel, yLabel, title, height, share, xTicks, yTicks, left})`` returns axes with
+  `line`, `between`, `shade` (bands and bars), `rule`, `dots`, `text`, `heat` and `legend`
+  (`js/plot.js`), and `handle` (`js/handles.js`). With a `share` of 1 / 2, two stand side by side.
+- ``ui.scalp({places, names, values, levels, map, label, select, title, share})`` draws electrodes
+  at `gaitkit.plots._cap.cap_places`. A click sets the menu that `select` names.
+- ``ui.controls("name", {label, press, disabled}, ...)`` is a row of controls and buttons.
+- ``ui.readouts({name: text})`` shows large numbers, and ``ui.caption(text)`` a sentence.
+
+``ui.set({name: value})`` changes controls, ``ui.memo(name, inputs, compute)`` keeps a dear result,
+`ui.narrow` is true on a phone, and `ui.colours` is the figures' palette. `js/signal.js` has the
+FFT, the power spectrum and seeded noise. Keys, touch, the dark theme and Reset need no code.
+
+In `tests/widgets`, the fixture `show` opens an explorer in Chromium, `drag` moves a handle, and
+`javascript` calls a routine, so that a test can hold it to the package's answer.
+"""
+
+import base64
+import inspect
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import KW_ONLY, asdict, dataclass
+from itertools import product
+from pathlib import Path
+from typing import Any
+
+import anywidget
+import numpy as np
+import traitlets
+from matplotlib import colormaps
+
+from gaitkit._arrays import Array
+from gaitkit._errors import InputError, require_choice
+from gaitkit.plots import _style
+from gaitkit.widgets._page import bundle, static_html
+
+_STYLE = "".join(
+    Path(__file__).with_name(name).read_text(encoding="utf-8")
+    for name in ("explorer.css", "interactive.css")
+)
+_COLOURS = ("blue", "orange", "green", "red", "sky", "pink", "grey", "idle", "active")
+_MAPS = {"energy": _style.ENERGY_MAP, "diverging": "RdBu_r"}
+_FEWER = "This page holds some of the choices. In JupyterLab, the menus offer them all."
+
+
+@dataclass(frozen=True)
+class Slider:
+    """A number. With no `step` it is continuous. `play` adds a button: so many units a second.
+
+    A control that is not `on_top` appears only where the script puts it, or a handle for it.
+    """
+
+    label: str
+    low: float
+    high: float
+    default: float
+    _: KW_ONLY
+    step: float | None = None
+    unit: str = ""
+    play: float | None = None
+    on_top: bool = True
+
+
+@dataclass(frozen=True)
+class Menu:
+    """One of some texts. A static page offers the default and those `stored`, by default all."""
+
+    label: str
+    options: Sequence[str]
+    default: str
+    _: KW_ONLY
+    stored: Sequence[str] | None = None
+    on_top: bool = True
+
+
+@dataclass(frozen=True)
+class Switch:
+    """On or off."""
+
+    label: str
+    default: bool = False
+    _: KW_ONLY
+    on_top: bool = True
+
+
+@dataclass(frozen=True)
+class Coarse:
+    """An array that is sent in 16 bits a value, as an amplifier would, and not in 32."""
+
+    values: Array
+
+
+class Interactive(anywidget.AnyWidget):
+    """An explorer drawn by `script`, a file in `js`. Its `choice` holds each control's value.
+
+    `data` holds arrays, numbers and texts, in lists and dictionaries. `load` returns more of
+    them: its arguments are named after menus, and get their present options. A kernel calls it
+    when one of these changes. A static page holds its result for every stored combination.
+    `hint` tells the reader what can be dragged.
+    """
+
+    _css = _STYLE
+    form = traitlets.Dict().tag(sync=True)
+    choice = traitlets.Dict().tag(sync=True)
+    _shared = traitlets.Dict().tag(sync=True)
+    _loaded = traitlets.Dict().tag(sync=True)
+
+    def __init__(
+        self,
+        title: str,
+        script: str,
+        controls: Mapping[str, Slider | Menu | Switch],
+        data: Mapping[str, Any] | None = None,
+        *,
+        load: Callable[..., Mapping[str, Any]] = lambda: {},
+        hint: str = "",
+    ) -> None:
+        self._controls, self._data, self._load = controls, data or {}, load
+        self._loading = list(inspect.signature(load).parameters)
+        self._script = (
+            f"{bundle('interactive.js', script)}\n"
+            f'const {{ draw }} = modules["{script}"];\n'
+            'const { showLive, showStored } = modules["interactive.js"];\n'
+            "const show = (element, payload) => showStored(element, payload, draw);\n"
+        )
+        self._esm = f"{self._script}export default {{ render: (view) => showLive(view, draw) }};"
+        specs = {name: asdict(c) | {"kind": type(c).__name__} for name, c in controls.items()}
+        form = {
+            "title": title,
+            "hint": hint,
+            "controls": specs,
+            "loading": self._loading,
+            "colours": {name: getattr(_style, name.upper()) for name in _COLOURS},
+            "maps": {name: _colour_table(colours) for name, colours in _MAPS.items()},
+        }
+        super().__init__(
+            form=_pack(form, {}),
+            _shared=_message(self._data),
+            choice={name: control.default for name, control in controls.items()},
+        )
+
+    @traitlets.validate("choice")
+    def _checked(self, proposal: Any) -> dict[str, Any]:
+        for name in proposal.value:
+            require_choice(name, list(self._controls), "control")
+        choice = self.choice | proposal.value
+        return {name: _valid(self._controls[name], value) for name, value in choice.items()}
+
+    @traitlets.observe("choice")
+    def _reload(self, change: Any) -> None:
+        chosen = {name: self.choice[name] for name in self._loading}
+        if chosen != self._loaded.get("choice"):
+            self._loaded = _message(self._load(**chosen)) | {"choice": chosen}
+
+    def _static_html(self) -> str:
+        specs = {name: dict(spec) for name, spec in self.form["controls"].items()}
+        for name, spec in specs.items():
+            if spec.get("stored") is not None:
+                kept = {*spec["stored"], self.choice[name]}
+                spec["options"] = [option for option in spec["options"] if option in kept]
+        arrays: dict[str, int] = {}
+        loaded = [
+            _pack(self._load(**dict(zip(self._loading, options, strict=True))), arrays)
+            for options in product(*(specs[name]["options"] for name in self._loading))
+        ]
+        note = "" if specs == self.form["controls"] else _FEWER
+        stored = {
+            "form": self.form | {"controls": specs, "note": note},
+            "choice": self.choice,
+            "shared": _pack(self._data, arrays),
+            "loaded": loaded,
+        }
+        return static_html(self._script, _STYLE, stored | {"arrays": list(arrays)})
+
+    def _repr_mimebundle_(self, **kwargs: Any) -> Any:
+        data, metadata = super()._repr_mimebundle_(**kwargs) or ({}, {})
+        return data | {"text/html": self._static_html(), "text/plain": self.form["title"]}, metadata
+
+
+def _valid(control: Slider | Menu | Switch, value: Any) -> Any:
+    if isinstance(control, Menu):
+        require_choice(value, list(control.options), f"option of '{control.label}'")
+        return value
+    if isinstance(control, Switch):
+        return bool(value)
+    try:
+        number = float(str(value).removesuffix(control.unit))
+    except ValueError:
+        number = np.nan
+    if not control.low <= number <= control.high:
+        raise InputError(
+            f"'{control.label}' cannot be {value!r}. "
+            f"Give a number from {control.low:g} to {control.high:g}."
+        )
+    return number
+
+
+def _colour_table(name: str) -> str:
+    return base64.b64encode(colormaps[name](np.arange(256), bytes=True)[:, :3].tobytes()).decode()
+
+
+def _message(data: Mapping[str, Any]) -> dict[str, Any]:
+    arrays: dict[str, int] = {}
+    return {"values": _pack(data, arrays), "arrays": list(arrays)}
+
+
+def _pack(item: Any, arrays: dict[str, int]) -> Any:
+    """`item` as JSON. Each array goes into `arrays`, as base64, and equal ones only once."""
+    if isinstance(item, Mapping):
+        return {key: _pack(value, arrays) for key, value in item.items()}
+    if isinstance(item, list | tuple):
+        return [_pack(value, arrays) for value in item]
+    if isinstance(item, Coarse):
+        scale = float(np.abs(item.values).max(initial=0)) / 32767 or 1.0
+        stored = np.rint(item.values / scale).astype("<i2")
+    elif isinstance(item, np.ndarray):
+        scale, stored = 1.0, item.astype("<f4")
+    else:
+        return item.item() if isinstance(item, np.generic) else item
+    index = arrays.setdefault(base64.b64encode(stored.tobytes()).decode(), len(arrays))
+    return {"$array": index, "shape": stored.shape, "type": stored.dtype.name, "scale": scale}

@@ -1,0 +1,88 @@
+// Sliders, menus and switches. Each function adds one, and returns what shows its present value.
+
+import { html } from "./dom.js";
+
+function addPlayButton(parent, name, { low, high, play }, ui) {
+  const button = html(parent, "button", { type: "button" }, "Play");
+  let request = null;
+  const pause = () => {
+    cancelAnimationFrame(request);
+    [request, button.textContent] = [null, "Play"];
+  };
+  button.addEventListener("click", () => {
+    if (request) return pause();
+    if (ui.state[name] >= high) ui.set({ [name]: low });
+    let [value, shown, before] = [ui.state[name], ui.state[name], performance.now()];
+    const advance = () => {
+      if (ui.state[name] !== shown || !button.isConnected) return pause(); // the reader took over
+      const now = performance.now();
+      [value, before] = [value + (play * (now - before)) / 1000, now];
+      ui.set({ [name]: value });
+      shown = ui.state[name];
+      if (value >= high) pause();
+      else request = requestAnimationFrame(advance);
+    };
+    [request, button.textContent] = [requestAnimationFrame(advance), "Pause"];
+  });
+}
+
+function slider(parent, name, spec, ui) {
+  const { label, low, high, step } = spec;
+  const row = html(parent, "div", { class: "slider" });
+  const wrapper = html(row, "label");
+  const value = html(html(wrapper, "span", {}, `${label} `), "b");
+  const range = { type: "range", min: low, max: high, step: step ?? "any", "aria-label": label };
+  const input = html(wrapper, "input", range);
+  input.addEventListener("input", () => ui.set({ [name]: Number(input.value) }));
+  if (spec.play) addPlayButton(row, name, spec, ui);
+  return () => {
+    [input.value, value.textContent] = [ui.state[name], ui.words(name)];
+    input.setAttribute("aria-valuetext", ui.words(name));
+  };
+}
+
+function menu(parent, name, { label, options }, ui) {
+  if (options.length < 2) return () => {};
+  const wrapper = html(parent, "label");
+  html(wrapper, "span", {}, label);
+  const input = html(wrapper, "select", { "aria-label": label });
+  options.forEach((option, i) => html(input, "option", { value: i }, option));
+  input.addEventListener("input", () => ui.set({ [name]: options[input.value] }));
+  return () => (input.value = options.indexOf(ui.state[name]));
+}
+
+function toggle(parent, name, { label }, ui) {
+  const wrapper = html(parent, "label", { class: "switch" });
+  const input = html(wrapper, "input", { type: "checkbox" });
+  wrapper.append(label);
+  input.addEventListener("input", () => ui.set({ [name]: input.checked }));
+  return () => (input.checked = ui.state[name]);
+}
+
+// A row of controls. An entry is a control's name, or a button as {label, press, disabled}.
+export class Controls {
+  constructor(ui) {
+    Object.assign(this, { ui, node: html(null, "div", { class: "controls" }) });
+  }
+
+  begin(width, entries) {
+    const layout = JSON.stringify(entries.map((entry) => entry.label ?? entry));
+    this.entries = entries;
+    if (layout !== this.layout) {
+      this.node.replaceChildren();
+      [this.layout, this.shows] = [layout, entries.map((entry, i) => this.add(entry, i))];
+    }
+    for (const show of this.shows) show();
+  }
+
+  add(entry, i) {
+    if (typeof entry === "string") {
+      const spec = this.ui.specs[entry];
+      return { Slider: slider, Menu: menu, Switch: toggle }[spec.kind](this.node, entry, spec, this.ui);
+    }
+    const button = html(this.node, "button", { type: "button" }, entry.label);
+    // A button that is really disabled would lose the keyboard's focus.
+    button.addEventListener("click", () => this.entries[i].disabled || this.entries[i].press());
+    return () => button.setAttribute("aria-disabled", Boolean(this.entries[i].disabled));
+  }
+}
