@@ -24,9 +24,14 @@ _DIP_S = 0.12  # the toes may stop rising for this long in mid-swing
 _LEAST_SPEED = 0.1  # of a typical swing's speed ...
 _LEAST_ANGLE = 0.05  # ... and of its angle, as in a small closing step
 _PIVOT = 0.3  # of a typical swing's speed and angle: a step that turns the foot and keeps it level
+_SMALL = 0.2  # of a typical swing's angle: by itself, this could be a fidget
+_BESIDE = 2.0  # typical swings: the longest wait between a small step and a full one
+_TURN_S = 5.0  # the longest run of small steps inside a walk
 _STANCE_S = 0.25  # the shortest
 _LONGEST_SWING_S = 2.5
-_PUSH_S, _LANDING_S = 0.25, 0.15
+_PUSH_S, _LANDING_S = 0.25, 0.22
+_RISEN = 0.85  # of a swing's angle
+_IMPACT = 0.1  # of a typical swing's speed
 _FLAT = 0.1  # of a typical swing's speed
 
 
@@ -42,6 +47,14 @@ class _Foot(NamedTuple):
 
     def samples(self, seconds: float) -> int:
         return round(seconds / self.step)
+
+
+class _Moves(NamedTuple):
+    """One foot's movements, each as rows of (toe-off, heel strike) in seconds."""
+
+    full: Array
+    small: Array
+    pivots: Array
 
 
 def steps_from_imus(left: Any, right: Any) -> pd.DataFrame:
@@ -75,7 +88,7 @@ def steps_from_imus(left: Any, right: Any) -> pd.DataFrame:
     >>> import numpy as np
     >>> from gaitkit.motion import steps_from_imus
     >>> times = np.arange(400) / 100
-    >>> corners = [0, 0.05, 0.1, 0.4, 0.58, 0.6, 0.8, 1]
+    >>> corners = [0, 0.02, 0.1, 0.4, 0.58, 0.6, 0.8, 1]
     >>> pitch = np.interp(times % 1, corners, [0, -4, 0, 0, -9, 0, 6, 0])
     >>> gyroscope = np.outer(pitch * (times > 1.2) * (times < 3.2), [0.6, 0, -0.8])
     >>> steps_from_imus((times, gyroscope), None).round(1)
@@ -85,11 +98,13 @@ def steps_from_imus(left: Any, right: Any) -> pd.DataFrame:
     2    2.6      toe_off  left
     3    3.0  heel_strike  left
     """
-    found = each_foot(left, right, lambda imu: _swings_and_pivots(_foot(imu)))
+    found = each_foot(left, right, lambda imu: _moves(_foot(imu)))
+    full = np.vstack([moves.full for moves in found.values()])
     swings = {}
-    for side, (own, pivots) in found.items():
-        others = [other for name, (other, _) in found.items() if name != side]
-        swings[side] = np.vstack([own, *(_while_standing(pivots, other) for other in others)])
+    for side, own in found.items():
+        others = [np.vstack([m.full, m.small]) for name, m in found.items() if name != side]
+        lesser = np.vstack([own.small, *(_while_standing(own.pivots, other) for other in others)])
+        swings[side] = np.vstack([own.full, _in_a_walk(lesser, full)])
     return steps_of_swings(swings)
 
 
@@ -168,10 +183,12 @@ def _rises(foot: _Foot) -> tuple[Array, float, float]:
     return np.array(sorted(kept), dtype=int).reshape(-1, 2), speed, angle
 
 
-def _swings_and_pivots(foot: _Foot) -> tuple[Array, Array]:
-    """Two arrays of (toe-off, heel strike) in seconds."""
+def _moves(foot: _Foot) -> _Moves:
     rises, speed, angle = _rises(foot)
-    swings = [(_toe_off(foot, first), _heel_strike(foot, end, speed)) for first, end in rises]
+    swings = np.reshape(
+        [(_toe_off(foot, a), _heel_strike(foot, a, b, speed)) for a, b in rises], (-1, 2)
+    )
+    is_full = _sizes(foot.pitch, rises)[1] > _SMALL * angle
     swivels = runs(foot.speed > _PIVOT * speed)
     near = np.zeros(len(foot.times), bool)
     for first, end in rises:
@@ -181,7 +198,7 @@ def _swings_and_pivots(foot: _Foot) -> tuple[Array, Array]:
         for (first, end), turned in zip(swivels, _sizes(foot.speed, swivels)[1], strict=True)
         if turned > _PIVOT * angle and not near[first:end].any() and first and end < len(near)
     ]
-    return np.reshape(swings, (-1, 2)), np.reshape(pivots, (-1, 2))
+    return _Moves(swings[is_full], swings[~is_full], np.reshape(pivots, (-1, 2)))
 
 
 def _toe_off(foot: _Foot, rise: int) -> float:
@@ -194,14 +211,16 @@ def _toe_off(foot: _Foot, rise: int) -> float:
     return float(foot.times[first + pushing[-1] + 1 if pushing.size else rise])
 
 
-def _heel_strike(foot: _Foot, end: int, speed: float) -> float:
-    """Where the impact begins, once the toes have stopped rising."""
+def _heel_strike(foot: _Foot, first: int, end: int, speed: float) -> float:
+    """Where the impact begins, once the toes have all but stopped rising."""
     if end >= len(foot.times) - 1:
         return np.nan
-    shock = foot.shock[end : end + foot.samples(_LANDING_S)]
-    if shock.max() < _FLAT * speed:  # too soft, or sampled too slowly, to show
+    risen = np.cumsum(foot.pitch[first:end])
+    late = first + int(np.argmax(risen >= _RISEN * risen[-1]))
+    shock = foot.shock[late : end + foot.samples(_LANDING_S)]
+    if shock.max() < _IMPACT * speed:  # too soft, or sampled too slowly, to show
         return float(foot.times[end])
-    return float(foot.times[end + np.argmax(shock >= shock.max() / 2)])
+    return float(foot.times[late + np.argmax(shock >= shock.max() / 2)])
 
 
 def _while_standing(pivots: Array, other: Array) -> Array:
@@ -215,3 +234,13 @@ def _while_standing(pivots: Array, other: Array) -> Array:
         lifted = other[:, 0][other[:, 0] >= middle].min(initial=np.inf)
         steps.append((max(begin, landed + 0.05), min(end, lifted - 0.05)))
     return np.reshape([(off, on) for off, on in steps if on - off > 0.1], (-1, 2))
+
+
+def _in_a_walk(lesser: Array, full: Array) -> Array:
+    """The small steps that open or close a walk or lie inside one. The others are fidgets."""
+    lengths = np.diff(full).ravel()
+    wait = _BESIDE * np.median(lengths[np.isfinite(lengths)]) if np.isfinite(lengths).any() else 0
+    edges = np.r_[-np.inf, np.sort(full[np.isfinite(full)]), np.inf]
+    after = np.searchsorted(edges, np.nan_to_num(lesser.mean(axis=1)))
+    since, until = lesser[:, 0] - edges[after - 1], edges[after] - lesser[:, 1]
+    return lesser[(np.minimum(since, until) < wait) | (since + until < _TURN_S)]

@@ -84,8 +84,21 @@ def steps_from_c3d(path: str | os.PathLike[str]) -> pd.DataFrame:
 
     Examples
     --------
+    A file with one event, in its header:
+
+    >>> import pathlib, tempfile, warnings
+    >>> import c3d, numpy as np
     >>> from gaitkit.motion import steps_from_c3d
-    >>> steps = steps_from_c3d("walk.c3d")  # doctest: +SKIP
+    >>> writer = c3d.Writer(point_rate=100)
+    >>> writer.add_frames([(np.zeros((1, 5)), np.zeros((0, 0)))] * 100)
+    >>> writer.set_point_labels(["heel"])
+    >>> writer.header.encode_events([(0.5, "RHS")])
+    >>> with tempfile.TemporaryDirectory() as folder, warnings.catch_warnings(action="ignore"):
+    ...     with (file := pathlib.Path(folder, "walk.c3d")).open("wb") as stream:
+    ...         writer.write(stream)
+    ...     steps_from_c3d(file)
+       onset   trial_type   side
+    0    0.5  heel_strike  right
     """
     from gaitkit.io._devices._c3d import c3d_markers  # the readers take long to import
 

@@ -6,11 +6,13 @@ Every level is relative to the trace's own, so neither the unit nor the walker's
 from typing import NamedTuple
 
 import numpy as np
+import pandas as pd
 from scipy.ndimage import uniform_filter1d
 
 from gaitkit._arrays import Array, runs
 from gaitkit._errors import InputError
 from gaitkit.motion._speed import Activity
+from gaitkit.motion._steps import HEEL_STRIKE, SIDES, TOE_OFF, onsets_of
 
 _SMOOTHING_S = 0.15  # shorter than a swing, longer than a heel strike
 _STRIDE_S = 1.0
@@ -20,6 +22,8 @@ _STEP_PAUSE_S = 0.6  # a longer pause than this is not part of a brisk step ...
 STANDING_S = 2.0  # ... and one this long is standing
 _SHORTEST_WALK_S = 2.0
 _SLOWING = 0.75  # a last stride below this share of the walking level is a closing step
+_CLOSING_S = 0.9  # the longest wait before a step that still belongs to the walk
+_FEWEST_STEPS = 3
 
 
 class Walks(NamedTuple):
@@ -43,7 +47,9 @@ class Walks(NamedTuple):
     notes: tuple[str, ...]
 
 
-def detect_walks(activity: Activity) -> Walks:
+def detect_walks(
+    activity: Activity, steps: pd.DataFrame | None = None, slack_s: float = 0.25
+) -> Walks:
     """Find where sustained movement begins and ends.
 
     Pauses under 2 s, such as a turn, stay inside a walk. Movements under 2 s, and shuffles just
@@ -54,6 +60,12 @@ def detect_walks(activity: Activity) -> Walks:
     activity : Activity
         An evenly sampled speed, from `angular_speed`, `pressure_change` or `combine`. Its unit does
         not matter: the threshold lies 20% of the way from its standing level to its walking level.
+    steps : pandas.DataFrame, optional
+        Both feet's steps on the same clock, as from `steps_from_imus`. With them, a walk holds its
+        small first and last steps, and no swaying or fidgeting before or after.
+    slack_s : float
+        With `steps`, the most seconds by which a start may precede the first toe-off, and a stop
+        may follow the last heel strike.
 
     Returns
     -------
@@ -97,6 +109,8 @@ def detect_walks(activity: Activity) -> Walks:
             f"no movement lasts {_SHORTEST_WALK_S:g} s, so there is no walk. "
             "Check the sampling rate, and that this is the right file."
         )
+    if steps is not None:
+        walks = _held_to_steps(walks, steps, slack_s)
     # Slow walkers' speed swings within a stride, so the last is also held against those before.
     before = by_stride[(times > times[-1] - 5 * _STRIDE_S) & (times < times[-1] - 1.5 * _STRIDE_S)]
     last_stride = speed[times > times[-1] - _STRIDE_S].mean()
@@ -129,6 +143,34 @@ def _without_shuffles(moves: Array) -> tuple[float, float]:
     lengths = spans[:, 1] - spans[:, 0]
     walked = spans[lengths >= lengths.max() / 4]
     return walked[0, 0], walked[-1, 1]
+
+
+def _held_to_steps(
+    walks: list[tuple[float, float]], steps: pd.DataFrame, slack_s: float
+) -> list[tuple[float, float]]:
+    """Each walk's ends, moved to those of its unbroken runs of steps."""
+    strikes, offs = ([onsets_of(steps, k, side) for side in SIDES] for k in (HEEL_STRIKE, TOE_OFF))
+    if min(map(len, [*strikes, *offs])) < 2:
+        return walks
+    lifts, landings = np.sort(np.concatenate(offs)), np.sort(np.concatenate(strikes))
+    # Both feet are on the ground from a landing to the next lift.
+    waits = np.r_[lifts, np.inf][np.searchsorted(lifts, landings - 0.1)] - landings
+    ends = landings[waits > max(_CLOSING_S, 2 * np.median(waits))]
+    events = np.union1d(lifts, landings)
+    chains = np.split(events, np.searchsorted(events, ends, side="right"))
+    chains = [chain for chain in chains if len(chain) >= 2 * _FEWEST_STEPS]
+    held: list[tuple[float, float]] = []
+    for start, stop in walks:
+        own = [chain for chain in chains if chain[0] < stop and start < chain[-1]]
+        if own and own[-1][-1] - own[0][0] > (stop - start) / 2:
+            first, last = own[0][0], own[-1][-1]
+            # Otherwise the recording begins or ends in mid-swing.
+            start = np.clip(start, first - slack_s, first) if first in lifts else start
+            stop = np.clip(stop, last, last + slack_s) if last in landings else stop
+        if held and start <= held[-1][1]:  # small steps went on through the pause
+            start = held.pop()[0]
+        held.append((start, stop))
+    return held
 
 
 def _events_inside(

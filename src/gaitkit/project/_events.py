@@ -43,9 +43,7 @@ def events_table(
     else:
         with warnings.catch_warnings(record=True) as caught:  # both read the files: note it once
             warnings.simplefilter("always", UserWarning)
-            steps = steps_from_files(
-                "motion" if sensor == "imu" else sensor, files, sfreq, channels
-            )
+            steps = steps_from_files(sensor, files, sfreq, channels)
             try:
                 edges = _edges(files, sensor, channels, sfreq)
             except InputError as error:  # as on a treadmill

@@ -3,13 +3,17 @@
 import re
 import warnings
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 
 from gaitkit._errors import InputError, listing
 from gaitkit.io import Imu, Sensor
+from gaitkit.motion import steps_from_imus, steps_from_insoles
+from gaitkit.motion._imu_steps import lies_flat
 from gaitkit.motion._step_names import side_in, words_of
 from gaitkit.motion._steps import SIDES
 
@@ -60,6 +64,21 @@ def insoles_by_foot(found: Sequence[tuple[Path, Sensor]]) -> dict[str, Sensor]:
             "and right in the channels' names, or give a file for each foot with that in its name."
         )
     return {side: _joined(own) for side, own in feet.items() if own}
+
+
+def imu_steps_if_plain(found: Sequence[tuple[Path, Imu]]) -> pd.DataFrame | None:
+    """For starts and stops, which any sensor gives: None unless both feet clearly have one."""
+    with suppress(InputError), warnings.catch_warnings(action="ignore"):
+        feet = imus_by_foot(found, are_chosen=False)
+        if len(feet) == 2 and all(map(lies_flat, feet.values())):
+            return steps_from_imus(feet["left"], feet["right"])
+    return None
+
+
+def insole_steps_if_plain(found: Sequence[tuple[Path, Sensor]]) -> pd.DataFrame | None:
+    with suppress(InputError), warnings.catch_warnings(action="ignore"):
+        return steps_from_insoles(*map(insoles_by_foot(found).get, SIDES))
+    return None
 
 
 def _joined(parts: list[Sensor]) -> Sensor:

@@ -63,7 +63,8 @@ def _from_sensor(recording: Recording, sensor: str) -> pd.DataFrame:
 def steps_from_files(
     sensor: str, files: Sequence[Path], sfreq: float | None, names: Sequence[str] = ()
 ) -> pd.DataFrame:
-    """On the files' own clock. `sensor` is "motion" or "insole"."""
+    """On the files' own clock. `sensor` is "imu" or "insole"."""
+    sensor = "motion" if sensor == "imu" else sensor
     return _detected(sensor, files, _FEET[sensor](files, sfreq, names, None))
 
 
