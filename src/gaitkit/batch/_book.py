@@ -14,9 +14,11 @@ from joblib import Parallel, delayed, parallel_config
 from gaitkit._console import Meter, tell
 from gaitkit._errors import BuildError, InputError, error_context
 from gaitkit._files import NOTEBOOKS, make_folder
+from gaitkit.batch._folding import folded
 from gaitkit.batch._notebooks import Job, execute_all, parameter_names, usable_cores
+from gaitkit.batch._page_python import render_with_python
 from gaitkit.batch._reference import API_PAGES, write_reference
-from gaitkit.batch._render import BOOK, read_page, render, write_page
+from gaitkit.batch._render import BOOK, read_page, write_page
 from gaitkit.io import read_manifest
 from gaitkit.io._manifest._resolved import Dataset, resolve
 from gaitkit.io._manifest._schema import Manifest
@@ -67,10 +69,10 @@ def build_book(manifest: Path | None, out: Path) -> Path:
         for name, failure in execute_all(jobs, min(usable_cores(), 4), meter("Chapters")):
             if failure:
                 raise BuildError(f"The chapter {name} failed: {failure}")
-            write_page(read_page(jobs[name].target, code=True), jobs[name].target)
+            write_page(folded(read_page(jobs[name].target, code=True)), jobs[name].target)
         tell("Rendering")
         (out / _MARK).touch()
-        render(source, out, API_PAGES)
+        render_with_python(source, out, API_PAGES)
     return out / "index.html"
 
 

@@ -1,0 +1,28 @@
+"""Which of a chapter's cells the book folds, so that the cells that teach stay in view."""
+
+import re
+from typing import Any
+
+
+def folded(notebook: Any) -> Any:
+    """A cell that has its own tag for hiding or removing keeps it."""
+    for cell in (cell for cell in notebook.cells if cell.cell_type == "code"):
+        tags = cell.metadata.setdefault("tags", [])
+        if not any(tag.startswith(("hide-", "remove-")) for tag in tags):
+            if "parameters" in tags or _calls(cell, "check_parameters"):
+                tags.append("hide-cell")
+            elif _calls(cell, "exercise"):
+                tags.append("hide-input")
+            elif _calls(cell, "quiz"):
+                tags.append("remove-input")  # it holds the answers
+        if "parameters" in tags:
+            content = "this chapter's parameters"
+        else:
+            content = "the answer" if "hide-cell" in tags and cell.outputs else "the code"
+        prompts = {"code_prompt_show": f"Show {content}", "code_prompt_hide": f"Hide {content}"}
+        cell.metadata["mystnb"] = prompts | cell.metadata.get("mystnb", {})
+    return notebook
+
+
+def _calls(cell: Any, function: str) -> bool:
+    return bool(re.search(rf"(?m)^(exercises\.)?{function}\(", cell.source))
