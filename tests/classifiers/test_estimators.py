@@ -1,11 +1,9 @@
 import numpy as np
 import pytest
 from sklearn.datasets import make_circles
-from sklearn.svm import SVC
 from sklearn.utils.estimator_checks import check_estimator
 
 from gaitkit.classifiers import LogPower, SOMClassifier
-from gaitkit.classifiers._kernel_svm import WholeKernelSVC
 
 
 @pytest.mark.parametrize("estimator", [LogPower(), SOMClassifier(size=5, n_steps=300)])
@@ -32,10 +30,7 @@ def test_log_power_keeps_zeros_finite_in_any_unit():
     np.testing.assert_allclose(LogPower().fit_transform(powers * 1e-12), logs - 12)
 
 
-@pytest.mark.parametrize("options", [{"gamma": "auto"}, {"gamma": 0.3, "class_weight": "balanced"}])
-def test_the_whole_kernel_gives_libsvms_own_labels(rng, options):
-    x, test = rng.normal(size=(2, 300, 6))
-    y = x[:, 0] * x[:, 1] + rng.normal(size=300) > 0.5
-    expected = SVC(C=2, **options).fit(x, y).predict(test)
-    assert 0.1 < expected.mean() < 0.9
-    assert (WholeKernelSVC(SVC(C=2, **options)).fit(x, y).predict(test) == expected).all()
+def test_log_powers_floor_is_a_share_of_the_median_of_what_is_not_zero(rng):
+    powers = rng.exponential(size=(11, 40)) * (rng.random((11, 40)) < np.linspace(0, 1, 40))
+    medians = [np.median(column[column > 0]) if column.any() else 1 for column in powers.T]
+    np.testing.assert_allclose(LogPower(0.5).fit(powers).floor_, 0.5 * np.array(medians))

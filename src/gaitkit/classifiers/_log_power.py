@@ -58,8 +58,7 @@ class LogPower(OneToOneFeatureMixin, TransformerMixin, BaseEstimator):
         >>> LogPower(floor=0.5).fit([[0], [2], [4], [60]]).floor_.tolist()
         [2.0]
         """
-        powers = np.ma.masked_equal(self._powers(X, reset=True), 0)
-        self.floor_ = self.floor * np.ma.filled(np.ma.median(powers, axis=0), 1.0)
+        self.floor_ = self.floor * median_power(self._powers(X, reset=True))
         return self
 
     def transform(self, X: ArrayLike) -> Array:
@@ -93,3 +92,12 @@ class LogPower(OneToOneFeatureMixin, TransformerMixin, BaseEstimator):
         tags = super().__sklearn_tags__()
         tags.input_tags.positive_only = True
         return tags
+
+
+def median_power(powers: Array) -> Array:
+    """Each column's median without its zeros; or 1, if it has nothing else."""
+    ordered, n = np.sort(np.ascontiguousarray(powers.T)), len(powers)
+    ends = np.minimum(n - np.count_nonzero(ordered, axis=1), n - 1) + n - 1
+    rows = np.arange(len(ordered))
+    medians = (ordered[rows, ends // 2] + ordered[rows, (ends + 1) // 2]) / 2
+    return np.where(medians > 0, medians, 1.0)

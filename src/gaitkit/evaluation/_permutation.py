@@ -9,7 +9,7 @@ from scipy import stats
 from sklearn import config_context
 
 LEVEL = 0.05
-_FEWEST = 9  # enough for a rough mean of chance
+FEWEST_PERMUTATIONS = 9  # enough for a rough mean of chance
 _SAME = 1e-12
 
 
@@ -41,7 +41,9 @@ def permutation_tests(
     """
     rows = [np.asarray(observed, float)]
     as_good = np.ones(len(rows[0]))
-    while len(rows) <= n and (len(rows) <= _FEWEST or (as_good <= level * (n + 1) + _SAME).any()):
+    while len(rows) <= n and (
+        len(rows) <= FEWEST_PERMUTATIONS or (as_good <= level * (n + 1) + _SAME).any()
+    ):
         # The observed score has been through scikit-learn's checks, which are much of a small fit.
         with config_context(assume_finite=True, skip_parameter_validation=True):
             rows.append(np.asarray(permuted(), float))

@@ -7,7 +7,6 @@ from numpy.typing import ArrayLike
 from scipy.stats import rankdata
 from sklearn.base import BaseEstimator
 from sklearn.feature_selection import SelectorMixin
-from sklearn.preprocessing import normalize
 from sklearn.utils import Tags
 from sklearn.utils.validation import check_is_fitted, validate_data
 
@@ -83,19 +82,9 @@ class WilcoxonSelector(SelectorMixin, BaseEstimator):
             raise InputError(f"A Wilcoxon test compares two classes, not {len(classes)}.")
         if self.n_features < 1 or not 0 <= self.correlation_weight <= 1:
             raise InputError("n_features must be at least 1, and correlation_weight from 0 to 1.")
-        # z, corrected for ties, is the correlation of the ranks with the class times √(n − 1).
-        in_class = _unit_columns((labels == classes[1])[:, None])[:, 0]
-        ranks = _unit_columns(rankdata(samples, axis=0))
-        self.scores_ = np.abs(in_class @ ranks) * np.sqrt(len(samples) - 1)
-
-        columns, likeness = _unit_columns(samples), np.zeros(samples.shape[1])
-        picked: list[int] = []
-        for _ in range(min(self.n_features, samples.shape[1])):
-            merit = self.scores_ * (1 - self.correlation_weight * likeness / max(len(picked), 1))
-            merit[picked] = -np.inf
-            picked.append(int(merit.argmax()))
-            likeness += np.abs(columns[:, picked[-1]] @ columns)
-        self.order_ = np.array(picked)
+        in_class = (labels == classes[1])[None]
+        found = select_features(samples, in_class, self.n_features, self.correlation_weight)
+        (self.scores_,), (self.order_,) = found
         return self
 
     def _get_support_mask(self) -> Array:
@@ -108,8 +97,36 @@ class WilcoxonSelector(SelectorMixin, BaseEstimator):
         return tags
 
 
-def _unit_columns(values: Array) -> Array:
-    """Centred and of length 1, so that their products are correlations; 0 if constant."""
-    centred = values - values.mean(axis=0)
-    reach = np.abs(centred).max(axis=0)  # `normalize` takes a very short column for zero
-    return normalize(centred / np.where(reach > 0, reach, 1), axis=0)
+def select_features(
+    samples: Array, labelings: Array, n_features: int, correlation_weight: float
+) -> tuple[Array, Array]:
+    """Every feature's |z|, and the features in the order of choice: a row for each labelling."""
+    # z, corrected for ties, is the correlation of the ranks with the class times √(n − 1).
+    features = np.ascontiguousarray(samples.T)
+    scores = np.abs(_unit_rows(labelings) @ _unit_rows(_ranks(features)).T)
+    scores *= np.sqrt(len(samples) - 1)
+
+    features, likeness = _unit_rows(features), np.zeros(scores.shape)
+    order = np.empty((len(labelings), min(n_features, len(features))), np.intp)
+    for n_picked in range(order.shape[1]):
+        merit = scores * (1 - correlation_weight * likeness / max(n_picked, 1))
+        np.put_along_axis(merit, order[:, :n_picked], -np.inf, axis=1)
+        order[:, n_picked] = merit.argmax(axis=1)
+        likeness += np.abs(features[order[:, n_picked]] @ features.T)
+    return scores, order
+
+
+def _ranks(rows: Array) -> Array:
+    """SciPy's `rankdata` takes five times as long, so it gets only the rows that have ties."""
+    order, ranks = rows.argsort(axis=1), np.empty(rows.shape)
+    np.put_along_axis(ranks, order, np.arange(1.0, rows.shape[1] + 1), axis=1)
+    if (tied := ~np.diff(np.sort(rows)).all(axis=1)).any():
+        ranks[tied] = rankdata(rows[tied], axis=1)
+    return ranks
+
+
+def _unit_rows(values: Array) -> Array:
+    centred = values - values.mean(axis=1, keepdims=True)
+    reach = np.abs(centred).max(axis=1, keepdims=True)  # the squares of tiny values are zero
+    centred /= np.where(reach > 0, reach, 1)
+    return centred / np.maximum(np.sqrt(np.einsum("ij,ij->i", centred, centred)), 1)[:, None]

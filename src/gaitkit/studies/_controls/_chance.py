@@ -1,24 +1,31 @@
 """Testing a subject's scores against chance together, so that their p can be corrected."""
 
-from collections.abc import Callable, Hashable, Mapping
-from typing import Generic, NamedTuple, TypeVar
+from collections.abc import Callable, Hashable, Iterator, Mapping, Sequence
+from functools import partial
+from itertools import pairwise
+from typing import Any, Generic, NamedTuple, TypeVar
 
 import numpy as np
 
 from gaitkit._progress import tracked
-from gaitkit.evaluation._permutation import permutation_tests
+from gaitkit.evaluation._permutation import FEWEST_PERMUTATIONS, permutation_tests
 from gaitkit.studies._core._controls import ControlsBuilder
 
 Key = TypeVar("Key", bound=Hashable)
 Draw = TypeVar("Draw")
+_AT_ONCE = 50
 
 
 class Permutable(NamedTuple, Generic[Draw]):
-    """A method's `score`, and its score again under one random `Draw` of the labels."""
+    """A method's `score`, and its score again under one random `Draw` of the labels.
+
+    With `together`, `permuted` takes a list of draws and returns a score for each.
+    """
 
     method: str
     score: float
-    permuted: Callable[[Draw], float]
+    permuted: Callable[[Draw], float] | Callable[[list[Draw]], Sequence[float]]
+    together: bool = False
 
 
 def against_chance(
@@ -28,21 +35,27 @@ def against_chance(
     builder: ControlsBuilder,
 ) -> dict[Key, dict[str, float]]:
     """Each one's `chance`, `p` and `p_corrected`. They are NaN for a score whose test fails."""
-    failed, bar = set[Key](), tracked(range(n), "Permutations")
+    failed = set[Key]()
 
-    def one(key: Key, drawn: Draw) -> float:
+    def column(key: Key, draws: list[Draw]) -> Sequence[float]:
+        permuted: Any = scores[key].permuted
         if key not in failed:
             with builder.attempt(f"The permutation test of {scores[key].method}"):
-                return scores[key].permuted(drawn)
+                return permuted(draws) if scores[key].together else list(map(permuted, draws))
             failed.add(key)
-        return np.nan
+        return [np.nan] * len(draws)
 
-    def permuted() -> list[float]:
-        next(bar)
-        drawn = draw()
-        return [one(key, drawn) for key in scores]
+    def rows() -> Iterator[tuple[float, ...]]:
+        """The first few often show that no score can pass, and then the rest are never drawn."""
+        for first, end in pairwise([0, *range(FEWEST_PERMUTATIONS, n, _AT_ONCE), n]):
+            draws = [draw() for _ in range(first, end)]
+            keys = tracked(scores, f"Permutations {first + 1} to {end} of {n}")
+            yield from zip(*(column(key, draws) for key in keys), strict=True)
 
+    permuted_row = partial(next, rows())
     found = (
-        permutation_tests([each.score for each in scores.values()], permuted, n) if scores else []
+        permutation_tests([each.score for each in scores.values()], permuted_row, n)
+        if scores
+        else []
     )
     return {key: chance._asdict() for key, chance in zip(scores, found, strict=True)}

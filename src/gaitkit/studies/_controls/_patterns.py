@@ -4,17 +4,14 @@ A decoder's weights are no map of its sources, since a weight may serve only to 
 covariance of each feature with the output is such a map, and any decoder has one, linear or not.
 """
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
-import mne
 import numpy as np
 import pandas as pd
 
 from gaitkit._arrays import Array
-from gaitkit.classifiers._threshold import decision_values, has_decision_values
 from gaitkit.studies._controls._changes import Changes
 from gaitkit.studies._controls._scalp import REFERENCES, Scalp
-from gaitkit.studies._core._method import AnyMethod, MethodContext, fit
 
 _MOST_SPREADS = 4
 
@@ -28,17 +25,6 @@ class Outputs(NamedTuple):
     values: Array
     runs: Array | None = None
     """Which windows are compared with one another. By default, those of one trial."""
-
-
-def labels_and_outputs(
-    method: AnyMethod, context: MethodContext[Any], train: tuple[Array, Array], test: Array
-) -> tuple[Array, Array]:
-    """A classifier that has no graded output gives its labels for one."""
-    with mne.use_log_level("warning"):
-        model = fit(method, context, *train)
-        labels = np.asarray(model.predict(test), dtype=bool)
-        graded = decision_values(model, test) if has_decision_values(model) else labels
-    return labels, graded.astype(float)
 
 
 def activation_pattern(features: Array, outputs: Outputs) -> Array:

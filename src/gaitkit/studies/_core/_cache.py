@@ -1,18 +1,30 @@
-"""Work that is done once for all the points of one subject's sweep."""
+"""Work that is done once: for the scores and their controls, or for all points of a sweep."""
 
 import hashlib
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Hashable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
-from typing import Any
+from typing import Any, TypeVar
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
 from gaitkit._arrays import Array
 
+Kept = TypeVar("Kept")
+
 _MOST_BYTES = 300_000_000
 _kept: ContextVar[dict[str, Array] | None] = ContextVar("kept", default=None)
 _of_subject: ContextVar[dict[Any, Any] | None] = ContextVar("of_subject", default=None)
+_remembered = WeakKeyDictionary[object, dict[Hashable, Any]]()
+
+
+def remembered(owner: object, key: Hashable, compute: Callable[[], Kept]) -> Kept:
+    """Kept for as long as `owner`, a subject or a trial, lives. The result must not refer to it."""
+    own = _remembered.setdefault(owner, {})
+    if key not in own:
+        own[key] = compute()
+    return own[key]
 
 
 @contextmanager

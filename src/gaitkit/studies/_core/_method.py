@@ -3,21 +3,21 @@
 import re
 from abc import abstractmethod
 from collections.abc import Callable, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any, Generic, NamedTuple, Protocol, Self
 
 import mne
 import numpy as np
 from sklearn.base import clone
-from sklearn.pipeline import Pipeline
-from sklearn.svm import SVC
 
 from gaitkit._arrays import Array
 from gaitkit._errors import InputError
+from gaitkit._threads import Item, Result, threaded_map
 from gaitkit._validation import Strict
-from gaitkit.classifiers._kernel_svm import WholeKernelSVC
-from gaitkit.classifiers._threshold import TunedThreshold, has_decision_values
+from gaitkit.classifiers._threshold import TunedThreshold, decision_values, has_decision_values
 from gaitkit.studies._core._description import Description
+from gaitkit.studies._core._refits import is_thread_safe, quick
 from gaitkit.studies._settings import BaseSettings, SettingsT
 
 _TAKEN_BY_CONTROLS = ("all", "muscle", "motion", "time")
@@ -151,7 +151,7 @@ class SavedClassifier(Strict):
         """
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Method(Generic[SettingsT]):
     """One way from epochs to labels. Packages add theirs in the entry points `gaitkit.methods`.
 
@@ -255,6 +255,47 @@ def predict(
         return [np.asarray(model.predict(test), dtype=bool) for test in tests]
 
 
+def labels_and_outputs(
+    method: AnyMethod,
+    context: MethodContext[Any],
+    train: tuple[Array, Array],
+    test: Array,
+    is_graded: bool = True,
+) -> tuple[Array, Array]:
+    """A classifier that gives no graded output gives its labels for one."""
+    with mne.use_log_level("warning"):
+        model = fit(method, context, *train)
+        graded = labels = np.asarray(model.predict(test), dtype=bool)
+        if is_graded:
+            with suppress(Exception):
+                graded = decision_values(model, test)
+    return labels, graded.astype(float)
+
+
+def predict_each(
+    method: AnyMethod, context: MethodContext[Any], features: Array, labelings: Array, test: Array
+) -> Array:
+    """The labels of `test` after learning each row of `labelings`, which are permutations."""
+    if context.false_rate is None and (model := quick(method.classifier(context))):
+        return model.predict_each(features, labelings, test)
+    return np.array(
+        [predict(method, context, (features, y), [test], is_permuted=True)[0] for y in labelings]
+    )
+
+
+def map_fits(
+    method: AnyMethod,
+    context: MethodContext[Any],
+    function: Callable[[Item], Result],
+    items: Sequence[Item],
+) -> list[Result]:
+    """Apply a function that fits the method: on every core, if its classifier allows that."""
+    with mne.use_log_level("warning"):  # so that every thread puts back the same level
+        if is_thread_safe(method.classifier(context)):
+            return threaded_map(function, items)
+        return [function(item) for item in items]
+
+
 def fit(
     method: AnyMethod,
     context: MethodContext[Any],
@@ -264,11 +305,8 @@ def fit(
     is_permuted: bool = False,
 ) -> Classifier:
     model = _require_classifier(method.name, method.classifier(context))
-    # Only chance is wanted of a permutation, so its SVM need not be the one that goes live.
-    if is_permuted and method.features and isinstance(model, Pipeline):
-        *steps, (name, last) = model.steps
-        if type(last) is SVC and last.kernel == "rbf" and last.gamma != "scale":
-            model = Pipeline([*steps, (name, WholeKernelSVC(last))])
+    if is_permuted:
+        model = quick(model) or model
     if context.false_rate is not None and not method.tunes_threshold:
         if not has_decision_values(model):
             raise InputError(

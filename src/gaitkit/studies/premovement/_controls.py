@@ -15,11 +15,11 @@ from gaitkit.studies._controls import _verdict
 from gaitkit.studies._controls._artifacts import Contrast, peripheral_electrodes
 from gaitkit.studies._controls._chance import Permutable, against_chance
 from gaitkit.studies._controls._evidence import ScoreKey
-from gaitkit.studies._controls._patterns import Outputs, labels_and_outputs
+from gaitkit.studies._controls._patterns import Outputs
 from gaitkit.studies._controls._shared import SubjectControls
 from gaitkit.studies._core._controls import Controls
 from gaitkit.studies._core._method import AnyMethod, Classifier
-from gaitkit.studies.premovement._decoding import Features, Task, tasks
+from gaitkit.studies.premovement._decoding import Task, tasks
 from gaitkit.studies.premovement._pauses import matched_points, sham_points
 from gaitkit.studies.premovement._settings import Settings, Window
 from gaitkit.studies.premovement._subject import Subject, signal_of
@@ -55,7 +55,7 @@ def controls(subject: Subject, pipelines: Mapping[str, Classifier] | None = None
         if outer and task in values and task.window == settings.windows_s[0]:
             with builder.attempt(f"The score of {task.method.name} from the periphery"):
                 far = task._replace(method=_at(task.method, outer, settings))
-                values[task]["peripheral"] = far.right(periphery, far.features(periphery)).mean()
+                values[task]["peripheral"] = far.right(periphery).mean()
 
     # What shows prediction for each score: itself, or else the last second before the onset.
     last = _before_onset(subject)
@@ -113,14 +113,11 @@ def _tested(
     values, tests = {}, {}
 
     def score(task: Task) -> None:
-        features, rows = task.features(subject), task.rows(subject)
-        labels, graded = _labels_and_outputs(subject, task, features)
-        right = (rows.active == labels).groupby(rows.fold).mean().to_numpy()
+        rows, right, graded = task.rows(subject), task.right(subject), task.outputs(subject)[1]
         low, high = rate_interval(right, len(rows))
         values[task] = {"score": float(right.mean()), "low": low, "high": high}
-        tests[task] = Permutable(
-            task.method.name, right.mean(), partial(_swapped, subject, task, features)
-        )
+        swapped = partial(_swapped, subject, task)
+        tests[task] = Permutable(task.method.name, right.mean(), swapped, together=True)
         if is_reported:
             contrasts = _contrasts(subject, task.event, task.window)
             spans = np.array([span for each in contrasts for span in (each.idle, each.active)])
@@ -138,26 +135,9 @@ def _tested(
     return {task: own | chance[task] for task, own in values.items()}
 
 
-def _labels_and_outputs(
-    subject: Subject, task: Task, features: dict[int, Features]
-) -> tuple[Array, Array]:
-    rows = task.rows(subject)
-    active, labels, graded = rows.active.to_numpy(), np.empty(len(rows), bool), np.empty(len(rows))
-    for fold, (values, context) in features.items():
-        test = (rows.fold == fold).to_numpy()
-        learnt = values[~test], active[~test]
-        labels[test], graded[test] = labels_and_outputs(task.method, context, learnt, values[test])
-    return labels, graded
-
-
-def _swapped(
-    subject: Subject, task: Task, features: dict[int, Features], swaps: dict[str, Array]
-) -> float:
+def _swapped(subject: Subject, task: Task, draws: list[dict[str, Array]]) -> list[float]:
     """No two windows overlap, so a permutation may swap an event's active and idle ones."""
-    n_windows = len(next(iter(features.values())).values)
-    order = np.arange(n_windows) ^ swaps[task.event].repeat(2)[:n_windows]
-    swapped = {fold: own._replace(values=own.values[order]) for fold, own in features.items()}
-    return float(task.right(subject, swapped).mean())
+    return task.swapped_scores(subject, np.array([each[task.event] for each in draws]))
 
 
 def _has_room(subject: Subject, task: Task) -> bool:

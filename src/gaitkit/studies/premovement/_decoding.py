@@ -1,6 +1,7 @@
 """Cross-validating a subject's models, for every window and in both scenarios."""
 
 from collections.abc import Callable, Mapping, Sequence
+from functools import partial
 from itertools import product
 from typing import NamedTuple
 
@@ -12,12 +13,15 @@ from gaitkit._arrays import Array
 from gaitkit._errors import InputError
 from gaitkit._progress import tracked
 from gaitkit.evaluation import window_indices
+from gaitkit.studies._core._cache import remembered
 from gaitkit.studies._core._method import (
     AnyMethod,
     Classifier,
     MethodContext,
+    labels_and_outputs,
+    map_fits,
     pipeline_methods,
-    predict,
+    predict_each,
 )
 from gaitkit.studies._core._registry import get_method
 from gaitkit.studies._core._results import RESULT_KEYS, Evaluation
@@ -79,8 +83,13 @@ class Task(NamedTuple):
         folds = self.rows(subject).fold.unique()
         is_cleaned = signal_of(self.method, subject.settings).preprocessed
         parts = {f: subject.part_for(self.scenario, f) if is_cleaned else "whole" for f in folds}
-        found = {part: self._features(subject, part) for part in dict.fromkeys(parts.values())}
+        found = {part: self._kept_features(subject, part) for part in dict.fromkeys(parts.values())}
         return {fold: found[part] for fold, part in parts.items()}
+
+    def _kept_features(self, subject: Subject, part: Part) -> Features:
+        compute = partial(self._features, subject, part)
+        is_needed_again = subject.settings.controls and self.method.features
+        return remembered(subject, (self, part), compute) if is_needed_again else compute()
 
     def _features(self, subject: Subject, part: Part) -> Features:
         signal, values, rates = signal_of(self.method, subject.settings), [], set()
@@ -95,21 +104,47 @@ class Task(NamedTuple):
             raise InputError(f"Subject {subject.id}: the trials' rates differ. Resample them.")
         return Features(np.concatenate(values), context)
 
-    def labels(self, subject: Subject, features: dict[int, Features]) -> Array:
-        """What each window is called, by a model that has not seen its fold."""
-        rows = self.rows(subject)
-        folds, active = rows.fold.to_numpy(), rows.active.to_numpy()
-        found = np.empty(len(rows), dtype=bool)
-        for fold, (values, context) in features.items():
-            test = folds == fold
-            learnt = values[~test], active[~test]
-            (found[test],) = predict(self.method, context, learnt, [values[test]])
-        return found
+    def outputs(self, subject: Subject) -> tuple[Array, Array]:
+        """Each window's label and graded output, by a model that has not seen its fold."""
 
-    def right(self, subject: Subject, features: dict[int, Features]) -> Array:
+        def tested(own: Features, active: Array, test: Array) -> Array:
+            learnt = own.values[~test], active[~test]
+            return np.array(labels_and_outputs(self.method, own.context, learnt, own.values[test]))
+
+        labels, graded = remembered(subject, self, partial(self._by_fold, subject, tested))
+        return labels.astype(bool), graded
+
+    def swapped_scores(self, subject: Subject, swaps: Array) -> list[float]:
+        """The mean accuracy over folds, if each row's events exchange their idle and active."""
+        rows = self.rows(subject)
+        labelings = rows.active.to_numpy() ^ swaps.astype(bool).repeat(2, axis=1)[:, : len(rows)]
+
+        def tested(own: Features, _: Array, test: Array) -> Array:
+            learnt = own.values[~test], labelings[:, ~test]
+            return predict_each(self.method, own.context, *learnt, own.values[test])
+
+        right = pd.DataFrame((self._by_fold(subject, tested) == labelings).T)
+        return right.groupby(rows.fold).mean().mean().tolist()
+
+    def right(self, subject: Subject) -> Array:
         """Each fold's accuracy."""
         rows = self.rows(subject)
-        return (rows.active == self.labels(subject, features)).groupby(rows.fold).mean().to_numpy()
+        return (rows.active == self.outputs(subject)[0]).groupby(rows.fold).mean().to_numpy()
+
+    def _by_fold(
+        self, subject: Subject, tested: Callable[[Features, Array, Array], Array]
+    ) -> Array:
+        """Join what `tested` gives for each fold's windows, which are on its last axis."""
+        rows, features = self.rows(subject), self.features(subject)
+        folds, active = rows.fold.to_numpy(), rows.active.to_numpy()
+        found = map_fits(
+            self.method,
+            features[folds[0]].context,
+            lambda fold: tested(features[fold], active, folds == fold),
+            list(features),
+        )
+        places = np.concatenate([np.flatnonzero(folds == fold) for fold in features])
+        return np.concatenate(found, axis=-1)[..., places.argsort()]
 
 
 def tasks(
@@ -168,7 +203,7 @@ def evaluate(subject: Subject, pipelines: Mapping[str, Classifier] | None = None
         scenario, method, event = task.scenario, task.name, task.event
         windows = window_rows(subject.points, event)
         rates = windows.trial[windows.active].map(sessions).value_counts() / minutes
-        windows["label"] = task.labels(subject, task.features(subject))
+        windows["label"] = task.outputs(subject)[0]
         for fold, labelled in windows.groupby("fold"):
             for session, own in labelled.groupby(labelled.trial.map(sessions), sort=False):
                 who = subject.result_keys(session)

@@ -15,10 +15,10 @@ from gaitkit.studies._controls import _verdict
 from gaitkit.studies._controls._artifacts import Contrast, peripheral_electrodes
 from gaitkit.studies._controls._chance import Permutable, against_chance
 from gaitkit.studies._controls._evidence import ScoreKey
-from gaitkit.studies._controls._patterns import Outputs, labels_and_outputs
+from gaitkit.studies._controls._patterns import Outputs
 from gaitkit.studies._controls._shared import SubjectControls
 from gaitkit.studies._core._controls import Controls, Finding
-from gaitkit.studies._core._method import AnyMethod, Classifier
+from gaitkit.studies._core._method import AnyMethod, Classifier, map_fits
 from gaitkit.studies._loading._recordings import bad_spans
 from gaitkit.studies.transitions._control_designs import (
     at_periphery,
@@ -27,7 +27,7 @@ from gaitkit.studies.transitions._control_designs import (
     sham_onsets,
 )
 from gaitkit.studies.transitions._decoding import Design, scenarios_for
-from gaitkit.studies.transitions._features import context_of, features_of, methods_of
+from gaitkit.studies.transitions._features import features_of, methods_of
 from gaitkit.studies.transitions._subject import Subject, Trial
 
 _LONGEST_RULE = 12
@@ -62,6 +62,7 @@ def controls(subject: Subject, pipelines: Mapping[str, Classifier] | None = None
     contrasts = {event: _contrasts(design_of(event, "offline")) for event in subject.events}
     outer = peripheral_electrodes(trials, settings.electrodes)
     periphery = peripheral(subject, outer) if outer else None
+    moved_out = cache(lambda method: at_periphery(method, outer, settings))
 
     values: dict[ScoreKey, dict[str, float]] = {}
     for key in tracked(cells, f"Controls of {subject.id}"):
@@ -72,7 +73,7 @@ def controls(subject: Subject, pipelines: Mapping[str, Classifier] | None = None
         if periphery:
             with builder.attempt(f"The score of {method.name} from the periphery"):
                 far = Design.of(periphery, key.event, key.scenario)
-                values[key]["peripheral"] = _score(far, at_periphery(method, outer, settings))
+                values[key]["peripheral"] = _score(far, moved_out(method))
         if key.scenario == "pseudo_online":
             rules += [(method.name, key.event, *rule) for rule in _rules(design, labels)]
 
@@ -158,7 +159,7 @@ class _Shifts:
         self, cells: Cells, scores: Mapping[ScoreKey, float]
     ) -> dict[ScoreKey, dict[str, float]]:
         tests = {
-            key: Permutable(key.method, scores[key], partial(self._shifted, *cells[key]))
+            key: Permutable(key.method, scores[key], partial(self._shifted, *cells[key]), True)
             for key in scores
         }
         draw = partial(self._rng.random, len(self._subject.trials))
@@ -171,16 +172,20 @@ class _Shifts:
                 scores[key] = _score(*cell)
         return {key: own | {"score": scores[key]} for key, own in self.test(cells, scores).items()}
 
-    def _shifted(self, design: Design, method: AnyMethod, shares: Array) -> float:
+    def _shifted(self, design: Design, method: AnyMethod, draws: list[Array]) -> list[float]:
         if method.name not in self._streams:
             self._streams[method.name] = [_Stream(trial, method) for trial in self._subject.trials]
-        each = zip(self._streams[method.name], design.tables, shares, strict=True)
-        moved = [stream.shifted(table.begin_s.to_numpy(), share) for stream, table, share in each]
-        return design.score(design.labels(method, moved, is_permuted=True))
+
+        def score(shares: Array) -> float:
+            each = zip(self._streams[method.name], design.begins, shares, strict=True)
+            moved = [stream.shifted(begins, share) for stream, begins, share in each]
+            return design.score(design.labels(method, moved, is_permuted=True))
+
+        return map_fits(method, design.context(method), score, draws)
 
 
 def _score(design: Design, method: AnyMethod) -> float:
-    return design.score(design.labels(method, design.features(method)))
+    return design.score({i: labels for i, (labels, _) in design.outputs(method).items()})
 
 
 def _contrasts(design: Design) -> list[Contrast]:
@@ -188,25 +193,12 @@ def _contrasts(design: Design) -> list[Contrast]:
 
 
 def _labels_and_outputs(design: Design, method: AnyMethod) -> tuple[dict[int, Array], Outputs]:
-    features, tables = design.features(method), design.tables
-    labels, outputs = dict[int, Array](), []
-    context = context_of(design.subject.trials[0], method, design.scenario)
-    for train, test in design.splits:
-        learnt = (
-            np.concatenate([features[i] for i in train]),
-            np.concatenate([tables[i].active for i in train]),
-        )
-        said, graded = labels_and_outputs(
-            method, context, learnt, np.concatenate([features[i] for i in test])
-        )
-        labels |= dict(
-            zip(test, np.split(said, np.cumsum([len(tables[i]) for i in test])[:-1]), strict=True)
-        )
-        outputs.append(graded)
+    found = design.outputs(method, is_graded=True)
+    labels = {i: said for i, (said, _) in found.items()}
     trials = np.repeat(list(labels), [len(own) for own in labels.values()])
-    begins = np.concatenate([tables[i].begin_s for i in labels])
+    begins = np.concatenate([design.begins[i] for i in labels])
     spans = np.column_stack([begins, begins + design.subject.settings.epoch_s])
-    return labels, Outputs(trials, spans, np.concatenate(outputs))
+    return labels, Outputs(trials, spans, np.concatenate([graded for _, graded in found.values()]))
 
 
 def _interval(design: Design, labels: dict[int, Array]) -> dict[str, float]:

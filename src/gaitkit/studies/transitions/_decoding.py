@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import product
+from itertools import chain, product
 from typing import get_args
 
 import numpy as np
@@ -13,11 +13,20 @@ from gaitkit._arrays import Array
 from gaitkit._progress import tracked
 from gaitkit.evaluation import Windows
 from gaitkit.evaluation._splits import Split
-from gaitkit.studies._core._method import AnyMethod, Classifier, predict, scenarios_of
+from gaitkit.studies._core._cache import remembered
+from gaitkit.studies._core._method import (
+    AnyMethod,
+    Classifier,
+    MethodContext,
+    labels_and_outputs,
+    map_fits,
+    predict,
+    scenarios_of,
+)
 from gaitkit.studies._core._results import RESULT_KEYS, Evaluation
 from gaitkit.studies.transitions._epochs import epochs_in, splits
 from gaitkit.studies.transitions._features import context_of, features_of, methods_of
-from gaitkit.studies.transitions._scoring import score_trial
+from gaitkit.studies.transitions._scoring import judged_windows, n_right, score_trial
 from gaitkit.studies.transitions._settings import Scenario, Settings
 from gaitkit.studies.transitions._subject import Subject
 
@@ -40,32 +49,71 @@ class Design:
     def tables(self) -> list[pd.DataFrame]:
         return [epochs_in(each, self.scenario, self.subject.settings) for each in self.windows]
 
+    @cached_property
+    def begins(self) -> list[Array]:
+        return [table.begin_s.to_numpy() for table in self.tables]
+
+    @cached_property
+    def _active(self) -> list[Array]:
+        return [table.active.to_numpy() for table in self.tables]
+
+    @cached_property
+    def _judged(self) -> list[list[tuple[Array, Array]]]:
+        return [judged_windows(table, self.scenario) for table in self.tables]
+
+    def context(self, method: AnyMethod) -> MethodContext[Settings]:
+        return context_of(self.subject.trials[0], method, self.scenario)
+
     def features(self, method: AnyMethod) -> list[Array]:
-        pairs = zip(self.subject.trials, self.tables, strict=True)
-        return [features_of(trial, method, table.begin_s.to_numpy()) for trial, table in pairs]
+        pairs = zip(self.subject.trials, self.begins, strict=True)
+        return [features_of(trial, method, begins) for trial, begins in pairs]
+
+    def outputs(self, method: AnyMethod, is_graded: bool = False) -> dict[int, tuple[Array, Array]]:
+        """The labels and graded outputs of each tested trial, by a model that has not seen it."""
+
+        def compute() -> dict[int, tuple[Array, Array]]:
+            features, context = self.features(method), self.context(method)
+
+            def tested(split: Split) -> list[tuple[int, tuple[Array, Array]]]:
+                learnt, tests = self._learnt(features, split), [features[i] for i in split.test]
+                said = labels_and_outputs(method, context, learnt, np.concatenate(tests), is_graded)
+                cuts = np.cumsum([len(each) for each in tests])[:-1]
+                by_trial = zip(np.split(said[0], cuts), np.split(said[1], cuts), strict=True)
+                return list(zip(split.test, by_trial, strict=True))
+
+            return dict(chain.from_iterable(map_fits(method, context, tested, self.splits)))
+
+        key = (method, self.scenario, repr(self.windows), repr(self.splits), is_graded)
+        return remembered(self.subject, key, compute)
 
     def labels(
         self, method: AnyMethod, features: list[Array], is_permuted: bool = False
     ) -> dict[int, Array]:
-        """What each tested trial's epochs are called, by a model that has not seen that trial."""
-        found: dict[int, Array] = {}
-        context = context_of(self.subject.trials[0], method, self.scenario)
-        for train, test in self.splits:
-            learnt = (
-                np.concatenate([features[i] for i in train]),
-                np.concatenate([self.tables[i].active for i in train]),
-            )
-            tests = [features[i] for i in test]
+        """What each tested trial's epochs are called, if these are their features."""
+        found, context = dict[int, Array](), self.context(method)
+        for split in self.splits:
+            learnt, tests = self._learnt(features, split), [features[i] for i in split.test]
             said = predict(method, context, learnt, tests, is_permuted=is_permuted)
-            found |= dict(zip(test, said, strict=True))
+            found |= dict(zip(split.test, said, strict=True))
         return found
+
+    def _learnt(self, features: list[Array], split: Split) -> tuple[Array, Array]:
+        return (
+            np.concatenate([features[i] for i in split.train]),
+            np.concatenate([self._active[i] for i in split.train]),
+        )
 
     def metrics(self, trial: int, labels: Array, rule: Settings | None = None) -> dict[str, float]:
         labelled, settings = self.tables[trial].assign(label=labels), rule or self.subject.settings
         return score_trial(labelled, self.windows[trial], self.scenario, settings)
 
     def score(self, labels: dict[int, Array]) -> float:
-        return float(np.mean([self.metrics(*each)["balanced_accuracy"] for each in labels.items()]))
+        rule = self.scenario, self.subject.settings
+        rates = [
+            n_right(said, self._judged[i], *rule) / (2 * len(self.windows[i]))
+            for i, said in labels.items()
+        ]
+        return float(np.mean(rates))
 
 
 def scenarios_for(method: AnyMethod, settings: Settings) -> list[str]:
@@ -112,7 +160,8 @@ def evaluate(subject: Subject, pipelines: Mapping[str, Classifier] | None = None
     cells = [cell for cell in every if cell[0] in scenarios_for(cell[1], settings)]
     for scenario, decoder, event in tracked(cells, f"Scores of {subject.id}"):
         design, method = Design.of(subject, event, scenario), decoder.name
-        for i, labels in design.labels(decoder, design.features(decoder)).items():
+        # The controls will want the graded outputs of the same models.
+        for i, (labels, _) in design.outputs(decoder, settings.controls).items():
             who = subject.result_keys(subject.trials[i].session)
             for metric, value in design.metrics(i, labels).items():
                 scores.append((*who, scenario, method, event, metric, i + 1, value))

@@ -7,7 +7,7 @@ import numpy as np
 from gaitkit._arrays import Array
 from gaitkit._errors import InputError
 from gaitkit.evaluation import cut_epochs
-from gaitkit.studies._core._cache import reused
+from gaitkit.studies._core._cache import remembered, reused
 from gaitkit.studies._core._method import AnyMethod, Classifier, MethodContext, pipeline_methods
 from gaitkit.studies._core._registry import get_method
 from gaitkit.studies.transitions._settings import Settings
@@ -38,11 +38,22 @@ def context_of(
 
 def features_of(trial: Trial, method: AnyMethod, begins: Array) -> Array:
     """Of the epochs that begin at these times; or the epochs, if the method has no features."""
-    signal, epoch_s = trial.signal(method), trial.settings.epoch_s
     if method.features is None:
-        return cut_epochs(signal, trial.sfreq, begins, epoch_s)
-    context = context_of(trial, method)
-    extractor = method.features(context)
+        return cut_epochs(trial.signal(method), trial.sfreq, begins, trial.settings.epoch_s)
+    if not len(begins):
+        return _extracted(trial, method, begins)
+    # Both scenarios and the controls ask for many of the same epochs.
+    known = remembered(trial, method, dict[int, Array])
+    firsts = np.rint(np.asarray(begins) * trial.sfreq).astype(int).tolist()
+    if new := [first for first in dict.fromkeys(firsts) if first not in known]:
+        known |= zip(new, _extracted(trial, method, np.array(new) / trial.sfreq), strict=True)
+    return np.array([known[first] for first in firsts])
+
+
+def _extracted(trial: Trial, method: AnyMethod, begins: Array) -> Array:
+    assert method.features
+    signal, epoch_s = trial.signal(method), trial.settings.epoch_s
+    extractor = method.features(context_of(trial, method))
     blocks = np.split(begins, range(_EPOCHS_AT_ONCE, len(begins), _EPOCHS_AT_ONCE))
     epochs = (cut_epochs(signal, trial.sfreq, block, epoch_s) for block in blocks)
     causes = (method.name, extractor.get_params(), epoch_s, signal, begins)

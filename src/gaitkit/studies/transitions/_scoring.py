@@ -19,7 +19,7 @@ def score_trial(
     epochs: pd.DataFrame, windows: list[Windows], scenario: str, settings: Settings
 ) -> dict[str, float]:
     """Every metric that is defined: latency needs a pseudo-online detection."""
-    latencies, n_false, n_right = [], 0, 0
+    latencies, n_false = [], 0
     onsets, is_active, begins, said = (
         epochs[key].to_numpy() for key in ("onset_s", "active", "begin_s", "label")
     )
@@ -30,16 +30,39 @@ def score_trial(
         if fired.size:
             latencies.append(begins[active][fired[0]] + settings.epoch_s - onset)
         n_false += detections(idle, scenario, settings).size
-        # A longer window has more chances to fire. Judging like lengths keeps chance at a half.
-        n = (max if scenario == "offline" else min)(len(idle), len(labels))
-        n_right += not detections(idle[-n:], scenario, settings).size
-        n_right += bool(detections(labels[:n], scenario, settings).size)
 
     n_events, idle_seconds = len(windows), sum(each.idle.duration for each in windows)
     scores = trial_indices(
         n_events, len(latencies), n_false, idle_seconds, settings.fp_seconds(scenario)
     )
-    scores["balanced_accuracy"] = n_right / (2 * n_events)
+    judged = judged_windows(epochs, scenario)
+    scores["balanced_accuracy"] = float(n_right(said, judged, scenario, settings) / (2 * n_events))
     if latencies and scenario != "offline":
         scores["latency_s"] = float(np.mean(latencies))
     return scores
+
+
+def judged_windows(epochs: pd.DataFrame, scenario: str) -> list[tuple[Array, Array]]:
+    """The rows of each event's idle and active epochs that count toward the balanced accuracy."""
+    onsets, is_active, found = epochs.onset_s.to_numpy(), epochs.active.to_numpy(), []
+    for own in np.unique(onsets)[:, None] == onsets:
+        idle, active = np.flatnonzero(own & ~is_active), np.flatnonzero(own & is_active)
+        # A longer window has more chances to fire. Judging like lengths keeps chance at a half.
+        n = (max if scenario == "offline" else min)(len(idle), len(active))
+        found.append((idle[-n:], active[:n]))
+    return found
+
+
+def n_right(
+    labels: Array, judged: list[tuple[Array, Array]], scenario: str, settings: Settings
+) -> Array:
+    """How many windows are called rightly. The last axis of `labels` is a trial's epochs."""
+
+    def fires(rows: Array) -> Array:
+        if scenario == "offline":
+            return 2 * labels[..., rows].sum(axis=-1) > len(rows)
+        n, before = settings.consecutive, np.zeros((*labels.shape[:-1], 1))
+        counts = np.concatenate([before, labels[..., rows]], axis=-1).cumsum(axis=-1)
+        return (counts[..., n:] - counts[..., :-n] == n).any(axis=-1)
+
+    return np.sum([called for i, a in judged for called in (~fires(i), fires(a))], axis=0)

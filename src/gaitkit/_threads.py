@@ -1,0 +1,31 @@
+"""Sharing one subject's work out over the cores."""
+
+from collections.abc import Callable, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from functools import cache
+from typing import TypeVar
+
+from threadpoolctl import ThreadpoolController
+
+Item = TypeVar("Item")
+Result = TypeVar("Result")
+
+
+def threaded_map(function: Callable[[Item], Result], items: Sequence[Item]) -> list[Result]:
+    """In as many threads as NUMBA_NUM_THREADS allows, which a batch sets for each subject."""
+    from numba import config
+
+    n_threads = min(config.NUMBA_NUM_THREADS, len(items))  # type: ignore[attr-defined]
+    if n_threads < 2:
+        return [function(item) for item in items]
+    with _libraries().limit(limits=1, user_api="blas"):
+        pool = ThreadPoolExecutor(n_threads)
+        try:
+            return list(pool.map(function, items))
+        finally:
+            pool.shutdown(cancel_futures=True)
+
+
+@cache
+def _libraries() -> ThreadpoolController:
+    return ThreadpoolController()
