@@ -37,6 +37,7 @@ _ONSETS = [
         r"latency",
     )
 ] + [re.compile("position", re.IGNORECASE)]
+_STEPS = ("heel_strike", "toe_off")
 _OF_ANALYZER = ["type", "description", "position"]
 ONSET = re.compile("|".join(pattern.pattern for pattern in _ONSETS), re.IGNORECASE)
 _DURATION = re.compile(rf"(?:durations?|dur|length){_UNIT}", re.IGNORECASE)
@@ -146,6 +147,12 @@ def _read(file: Path, column: str | None, timeline: Timeline) -> list[Marker]:
     names = [label_text(next(filter(None, row), "")) for row in rows]
     if is_analyzers and column is None:  # as in a .vmrk file
         names = [f"{kind}/{text}" for kind, text in zip(*map(table.texts, (0, 1)), strict=True)]
+    if "side" in folded:  # a step is named left/heel_strike, and still answers to heel_strike
+        sides = (side.strip().casefold() for side in table.texts(folded.index("side")))
+        names = [
+            f"{side}/{name}" if name in _STEPS and side in ("left", "right") else name
+            for name, side in zip(names, sides, strict=False)
+        ]
     markers = zip(
         onsets, np.nan_to_num(lengths).clip(0), names or ["event"] * len(onsets), strict=True
     )
