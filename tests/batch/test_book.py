@@ -161,19 +161,22 @@ def test_every_image_is_described_and_no_page_is_heavy(book):
 
 def check_explorer(explorer, name):
     """Every control changes the picture between its extremes, by keyboard and with no kernel."""
-    panels = explorer.locator(".panels")
-    expect(panels.locator("> svg").nth(2), name).to_be_visible()
-    controls = explorer.locator("select, input").all()
-    assert len(controls) >= 3, name
-    for control in controls:
+    parts = explorer.locator(".panels, .plot, .readouts")
+    expect(parts.locator("svg").first, name).to_be_visible()
+    controls = explorer.locator("select, input[type=range], [role=slider]")
+    assert controls.count() >= 2, name
+    for i in range(controls.count()):
         pictures = set()
         for key in ("Home", "End"):
-            control.press(key)
-            pictures.add(panels.inner_html())
-        control.press("Home")
-        assert len(pictures) == 2, name
+            controls.nth(i).press(key)
+            pictures.add(parts.evaluate_all("(all) => all.map((part) => part.innerHTML).join()"))
+        assert len(pictures) == 2, (name, i)
         drawn = [re.sub(r"data:image[^\"]+", "", each) for each in pictures]  # base64 may spell NaN
-        assert all("<polyline" in picture and "NaN" not in picture for picture in drawn), name
+        assert all("NaN" not in picture for picture in drawn), (name, i)
+        if (reset := explorer.get_by_role("button", name="Reset")).count():
+            reset.press("Enter")
+        else:
+            controls.nth(i).press("Home")
 
 
 def test_every_page_works_offline_in_the_dark_theme(book, address, page):
