@@ -1,0 +1,298 @@
+"""What real EEG looks like: a trace on the left, and a stored average on the right."""
+
+from html import escape
+
+import mne
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from gaitkit.plots._cap import cap_places
+from gaitkit.plots._style import (
+    ACTIVE,
+    BLUE,
+    GREEN,
+    GREY,
+    INK,
+    ORANGE,
+    RED,
+    decibels,
+    labelled,
+    new_figure,
+    stack,
+)
+from gaitkit.plots._tables import Html, picture, show_text
+from gaitkit.preprocessing._zero_phase import bandpass, notch
+from gaitkit.studies._real import _traces
+from gaitkit.studies._real._averages import BETA_HZ, BLINK_ELECTRODES, SFREQ, TASK_S, stored_average
+from gaitkit.studies._real._downloads import CREDITS, SHOWN, Folder, fetch_command
+from gaitkit.studies._real._traces import Traces
+
+_MAINS_HZ = 60
+_LIKE_SPECTRUM = "random noise with the measured spectrum"
+
+
+def alpha(fetched: Folder = None) -> Html:
+    """Show the alpha rhythm at the back of the head, with the eyes open and closed.
+
+    Parameters
+    ----------
+    fetched : path, optional
+        The folder that holds the folder ``eegmmidb`` of `gaitkit fetch`. By default, that named
+        by the environment variable ``GAITKIT_DATA``, or else ``data``. Without the recording, the
+        trace is simulated, and the caption gives the command that fetches it.
+
+    Returns
+    -------
+    Html
+        The figure and its caption. A notebook shows it as a cell's value.
+
+    Examples
+    --------
+    >>> from gaitkit import plots
+    >>> "gaitkit fetch eegmmidb" in plots.real.alpha("no_such_folder").html
+    True
+    """
+    traces, spectra = _traces.eyes(fetched), stored_average("eyes")
+    title = "Alpha grows when the eyes close"
+    figure, ax = _trace_figure(title, "Four seconds at Oz", traces, 200, "One minute of each")
+    _draw_spectra(ax, spectra.loc[1:40], (8, 13))
+    gain = spectra.loc[8:13].mean()
+    about = (
+        f"One seated person, {SHOWN}. From 8 to 13 Hz (shaded), the power is "
+        f"{gain['closed'] / gain['open']:.0f} times as large with the eyes closed."
+    )
+    return _captioned(figure, title, about, traces, _LIKE_SPECTRUM, fetched)
+
+
+def mains(fetched: Folder = None) -> Html:
+    """Show the hum of the electricity supply, and what a notch filter does to it.
+
+    Parameters
+    ----------
+    fetched : path, optional
+        The folder that holds the folder ``eegmmidb`` of `gaitkit fetch`. By default, that named
+        by the environment variable ``GAITKIT_DATA``, or else ``data``. Without the recording, the
+        trace is simulated, and the caption gives the command that fetches it.
+
+    Returns
+    -------
+    Html
+        The figure and its caption. A notebook shows it as a cell's value.
+
+    Examples
+    --------
+    >>> from gaitkit import plots
+    >>> "gaitkit fetch eegmmidb" in plots.real.mains("no_such_folder").html
+    True
+    """
+    whole, spectrum = _traces.eyes(fetched), stored_average("eyes").loc[1:79, ["open"]]
+    recorded = whole.rows["open"]
+    cleaned, shown = notch(recorded, SFREQ, _MAINS_HZ), slice(2 * SFREQ, 2 * SFREQ + SFREQ // 2)
+    rows = {"with hum": recorded, "notched": cleaned, "removed": recorded - cleaned}
+    traces = Traces(whole.times[: SFREQ // 2], {k: x[shown] for k, x in rows.items()}, whole.kind)
+    title = "Mains hum"
+    figure, ax = _trace_figure(title, "Half a second at Oz", traces, 40, "One minute")
+    _draw_spectra(ax, spectrum.set_axis(["with hum"], axis=1), (_MAINS_HZ - 2, _MAINS_HZ + 2))
+    about = (
+        f"One seated person, {SHOWN}, with the eyes open. The narrow peak is at "
+        f"{spectrum['open'].loc[40:].idxmax():.0f} Hz."
+    )
+    return _captioned(figure, title, about, traces, _LIKE_SPECTRUM, fetched)
+
+
+def blink(fetched: Folder = None) -> Html:
+    """Show a blink at four electrodes, from the forehead to the back of the head.
+
+    Parameters
+    ----------
+    fetched : path, optional
+        The folder that holds the folder ``eegmmidb`` of `gaitkit fetch`. By default, that named
+        by the environment variable ``GAITKIT_DATA``, or else ``data``. Without the recording, the
+        trace is simulated, and the caption gives the command that fetches it.
+
+    Returns
+    -------
+    Html
+        The figure and its caption. A notebook shows it as a cell's value.
+
+    Examples
+    --------
+    >>> from gaitkit import plots
+    >>> "gaitkit fetch eegmmidb" in plots.real.blink("no_such_folder").html
+    True
+    """
+    traces, mean = _traces.blink(fetched), stored_average("blink")
+    title, several = "A blink, from front to back", f"Mean of {mean.n.iloc[0]} blinks"
+    figure, ax = _trace_figure(title, "One blink", traces, 300, several)
+    for name, colour in zip(BLINK_ELECTRODES, (RED, ORANGE, GREEN, BLUE), strict=True):
+        ax.plot(mean[name], color=colour, label=name)
+    ax.set(xlabel="Time (s)", ylabel="Voltage (µV)")
+    ax.legend(frameon=False)
+    about = (
+        f"One seated person, {SHOWN}. Above the eye (Fp1) a blink is too large for the recording's "
+        f"range, so its top is cut off. At the top of the head (Cz) it is {mean.Cz.max():.0f} µV."
+    )
+    return _captioned(figure, title, about, traces, "the measured mean plus noise", fetched)
+
+
+def feet(fetched: Folder = None) -> Html:
+    """Show the beta rhythm at Cz fading while a person moves both feet.
+
+    Parameters
+    ----------
+    fetched : path, optional
+        The folder that holds the folder ``eegmmidb`` of `gaitkit fetch`. By default, that named
+        by the environment variable ``GAITKIT_DATA``, or else ``data``. Without the recording, the
+        trace is simulated, and the caption gives the command that fetches it.
+
+    Returns
+    -------
+    Html
+        The figure and its caption. A notebook shows it as a cell's value.
+
+    Examples
+    --------
+    >>> from gaitkit import plots
+    >>> "gaitkit fetch eegmmidb" in plots.real.feet("no_such_folder").html
+    True
+    """
+    traces, spectra = _traces.feet(fetched), stored_average("feet")
+    cz, title = traces.rows["Cz"], "Beta fades while the feet move (pink)"
+    rows = {"Cz": cz, "its beta": bandpass(cz, SFREQ, BETA_HZ, 4)}
+    figure, ax = _trace_figure(
+        title, "One movement", traces._replace(rows=rows), 60, "All movements"
+    )
+    figure.axes[0].axvspan(0, TASK_S, color=ACTIVE, alpha=0.2, lw=0)
+    _draw_spectra(ax, spectra.loc[1:40], BETA_HZ)
+    beta = spectra.loc[BETA_HZ[0] : BETA_HZ[1]].mean()
+    about = (
+        f"One seated person, {SHOWN}, whom we chose because the change is large: while the feet "
+        f"move, beta (13 to 30 Hz, shaded) has {beta['feet'] / beta['rest']:.0%} of its power at "
+        "rest. A mean of the other electrodes was subtracted from Cz (a Laplacian)."
+    )
+    return _captioned(figure, title, about, traces, _LIKE_SPECTRUM, fetched)
+
+
+def slow_potential(fetched: Folder = None) -> Html:
+    """Show the movement-related cortical potential at Cz, around lifting a foot.
+
+    Parameters
+    ----------
+    fetched : path, optional
+        The folder that holds the folder ``dorsiflexion`` of `gaitkit fetch`. By default, that named
+        by the environment variable ``GAITKIT_DATA``, or else ``data``. Without the recording, the
+        trace is simulated, and the caption gives the command that fetches it.
+
+    Returns
+    -------
+    Html
+        The figure and its caption. A notebook shows it as a cell's value.
+
+    Examples
+    --------
+    >>> from gaitkit import plots
+    >>> "gaitkit fetch dorsiflexion" in plots.real.slow_potential("no_such_folder").html
+    True
+    """
+    traces, stored = _traces.slow_potential(fetched), stored_average("slow_potential")
+    title, several = "The slow potential at Cz", f"Mean of {stored.n.iloc[0]}"
+    figure, ax = _trace_figure(title, "Five movements", traces, 50, several)
+    mean, reach = stored["mean"], 2 * stored["sem"]
+    ax.axhline(0, color=GREY, lw=0.8)
+    ax.plot(mean, color=BLUE)
+    ax.fill_between(mean.index, mean - reach, mean + reach, color=BLUE, alpha=0.25, lw=0)
+    ax.set_ylabel("Voltage (µV)")
+    for each in figure.axes:
+        each.axvline(0, color=RED, lw=1)
+        each.set_xlabel("Time from the muscle's onset (s)")
+    about = (
+        "One person lifted a foot at their own pace. The EEG is filtered from 0.05 to 5 Hz, and "
+        "the shading is two standard errors. We reversed the file's sign: what look like "
+        "blinks point downwards in it, which suggests that it was stored upside down."
+    )
+    made_of = "the measured mean plus noise"
+    return _captioned(figure, title, about, traces, made_of, fetched, "dorsiflexion")
+
+
+def erd() -> Html:
+    """Show how the rhythms' power changes when people move their feet, and where on the head.
+
+    These are averages over ten people that are stored with gaitkit, so they need no download.
+
+    Returns
+    -------
+    Html
+        The figure and its caption. A notebook shows it as a cell's value.
+
+    Examples
+    --------
+    >>> from gaitkit import plots
+    >>> "(measured)" in plots.real.erd().html
+    True
+    """
+    plane, scalp = stored_average("erd"), stored_average("erd_scalp")
+    title = labelled("The change of power when the feet move", "measured")
+    figure, axes = new_figure(title, None, 2.9, 1, 3, width_ratios=(2.3, 1, 1))
+    ax, *heads = axes.flat
+    colours = {"cmap": "RdBu_r", "vmin": -5, "vmax": 5}
+    image = ax.pcolormesh(plane.index, plane.columns.astype(float), plane.to_numpy().T, **colours)
+    for time in (0, TASK_S):
+        ax.axvline(time, color=INK, lw=1)
+    ax.set(xlabel="Time from the cue (s)", ylabel="Frequency (Hz)")
+    ax.set_title("At Cz", fontsize=10)
+    places = cap_places(list(scalp.index))
+    for head, task in zip(heads, ("feet", "fists"), strict=True):
+        # MNE draws a head of 9.5 cm; the lowest electrodes lie below the equator.
+        shrunk = 0.095 * places / np.hypot(*places.T).max()
+        style = {"cmap": "RdBu_r", "vlim": (-5, 5), "contours": 0, "sphere": 0.095}
+        mne.viz.plot_topomap(scalp[task].to_numpy(), shrunk, axes=head, show=False, **style)
+        head.set_title(f"Beta, {task}", fontsize=10)
+    figure.colorbar(image, ax=heads, label="Against rest (dB)", shrink=0.8)
+    return picture(figure, title) + show_text(
+        "The mean of ten seated people, after a Laplacian. They moved between the two vertical "
+        "lines, and rest is the 2 s before the first. The heads are seen from above, nose up, and "
+        f"show 13 to 30 Hz during the movement. {CREDITS['eegmmidb']}"
+    )
+
+
+def _trace_figure(
+    title: str, left: str, traces: Traces, spacing: float, right: str
+) -> tuple[Figure, Axes]:
+    """A figure with the traces drawn, and the empty panel for the average."""
+    figure, axes = new_figure(title, None, 3.3, 1, 2, width_ratios=(1.6, 1))
+    own, average = axes.flat
+    stack(own, traces.times, np.array(list(traces.rows.values())), list(traces.rows), spacing)
+    own.set_title(labelled(left, traces.kind), fontsize=10)
+    average.set_title(labelled(right, "measured"), fontsize=10)
+    return figure, average
+
+
+def _draw_spectra(ax: Axes, spectra: pd.DataFrame, band: tuple[float, float]) -> None:
+    ax.axvspan(*band, color=GREY, alpha=0.2, lw=0)
+    for name, colour in zip(spectra, (BLUE, RED), strict=False):
+        ax.plot(spectra.index, decibels(spectra[name].to_numpy()), color=colour, label=name)
+    ax.set(xlabel="Frequency (Hz)", ylabel="Power (dB of 1 µV²/Hz)")
+    if spectra.shape[1] > 1:
+        ax.legend(frameon=False)
+
+
+def _captioned(
+    figure: Figure,
+    title: str,
+    about: str,
+    traces: Traces,
+    made_of: str,
+    fetched: Folder,
+    source: str = "eegmmidb",
+) -> Html:
+    described = f"{title}: {traces.kind} traces on the left, and a measured average on the right"
+    shown = picture(figure, described) + show_text(f"{about} {CREDITS[source]}")
+    if traces.kind == "measured":
+        return shown
+    command = fetch_command(source, (SHOWN,) if source == "eegmmidb" else (), fetched)
+    return shown + Html(
+        f"<p>The left side is simulated: it is {made_of}. For the real one, run "
+        f"<code>{escape(command)}</code> and then build the book or run this cell again.</p>"
+    )

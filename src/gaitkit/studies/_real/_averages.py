@@ -1,0 +1,170 @@
+"""Spectra, ERD maps and mean potentials of public recordings: how each is computed, and stored."""
+
+import warnings
+from collections.abc import Callable
+from functools import lru_cache
+from pathlib import Path
+
+import mne
+import numpy as np
+import pandas as pd
+from scipy import signal, stats
+
+from gaitkit._arrays import Array
+from gaitkit._errors import require_choice
+from gaitkit.io import electrode_positions, marker_onsets, read_recording, read_sensor
+from gaitkit.motion import detect_contractions, emg_envelope
+from gaitkit.preprocessing import laplacian
+from gaitkit.preprocessing._zero_phase import bandpass
+from gaitkit.studies._real._downloads import ANKLE_FILE, SHOWN, TEN_PEOPLE, run_file
+
+FOLDER = Path(__file__).with_name("stored")
+SFREQ = 160  # of eegmmidb
+EYES_OPEN, EYES_CLOSED, MOVING = 1, 2, (5, 9, 13)
+FISTS, FEET, REST, TASK_S = "T1", "T2", "T0", 4.1
+BLINK_ELECTRODES = ["Fp1", "Fz", "Cz", "Oz"]
+BETA_HZ = (13, 30)
+SLOW_SPAN_S = (-4, 2)
+
+
+def stored_average(name: str) -> pd.DataFrame:
+    require_choice(name, list(AVERAGES), "average")
+    return pd.read_csv(FOLDER / f"{name}.csv", index_col=0)
+
+
+def compute_averages(data: Path) -> dict[str, pd.DataFrame]:
+    """From the recordings. `data` holds a folder for each data set."""
+    return {name: compute(data) for name, compute in AVERAGES.items()}
+
+
+def store_average(name: str, table: pd.DataFrame) -> None:
+    table.to_csv(FOLDER / f"{name}.csv", float_format="%.4g", lineterminator="\n")
+
+
+def electrodes(raw: mne.io.BaseRaw, names: list[str]) -> Array:
+    return 1e6 * raw.get_data(names)
+
+
+def local(raw: mne.io.BaseRaw) -> Array:
+    """Every electrode after the Laplacian, in microvolts."""
+    return laplacian(electrodes(raw, raw.ch_names), electrode_positions(raw.ch_names))
+
+
+def blink_peaks(raw: mne.io.BaseRaw) -> Array:
+    """The samples at which Fp1 peaks by over 150 µV, with no other such peak within a second."""
+    front = bandpass(electrodes(raw, ["Fp1"])[0], SFREQ, (0.5, 10), 2)
+    peaks, _ = signal.find_peaks(front, height=100, prominence=150)
+    gaps = np.diff([0, *peaks, len(front)])
+    return peaks[np.minimum(gaps[:-1], gaps[1:]) > SFREQ]
+
+
+def slow_epochs(file: Path) -> tuple[Array, Array]:
+    """Times, and Cz from 0.05 to 5 Hz around each rise of the EMG, as (movements, times)."""
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "It names no unit")
+        raw, emg = read_recording(file), read_sensor(file, ["emgData"])
+    sfreq, onsets = raw.info["sfreq"], detect_contractions(emg_envelope(emg.times, emg.values[0]))
+    # The file has its blinks pointing down and this potential up, so its sign is taken as reversed.
+    slow = bandpass(-electrodes(raw, ["Cz"])[0], sfreq, (0.05, 5), 2)
+    epochs = _cut(slow, sfreq, onsets.starts, *SLOW_SPAN_S)[:, ::5]
+    times = SLOW_SPAN_S[0] + 5 * np.arange(epochs.shape[1]) / sfreq
+    return times, epochs - epochs[:, times < SLOW_SPAN_S[0] + 1].mean(axis=1, keepdims=True)
+
+
+def _run(data: Path, subject: str, run: int) -> mne.io.BaseRaw:
+    return read_recording(data / "eegmmidb" / run_file(subject, run))
+
+
+def _cut(x: Array, sfreq: float, onsets: Array, begin: float, end: float) -> Array:
+    """The epochs that lie wholly inside the recording, along a new first axis."""
+    firsts, length = np.rint((onsets + begin) * sfreq).astype(int), round((end - begin) * sfreq)
+    return np.array([x[..., i : i + length] for i in firsts if 0 <= i <= x.shape[-1] - length])
+
+
+def _spectra(signals: dict[str, Array]) -> pd.DataFrame:
+    """Welch's, in µV² per hertz, from segments of 2 s. Epochs are averaged too."""
+    columns = {}
+    for name, x in signals.items():
+        freqs, power = signal.welch(np.atleast_2d(x), SFREQ, nperseg=2 * SFREQ)
+        columns[name] = power.mean(axis=0)
+    return pd.DataFrame(columns, pd.Index(freqs, name="hz"))
+
+
+def _eyes(data: Path) -> pd.DataFrame:
+    runs = {"open": EYES_OPEN, "closed": EYES_CLOSED}
+    return _spectra({k: electrodes(_run(data, SHOWN, run), ["Oz"]) for k, run in runs.items()})
+
+
+def _feet(data: Path) -> pd.DataFrame:
+    epochs: dict[str, list[Array]] = {"rest": [], "feet": []}
+    for run in MOVING:
+        raw = _run(data, SHOWN, run)
+        cz = local(raw)[raw.ch_names.index("Cz")]
+        for task, marker in (("rest", REST), ("feet", FEET)):
+            epochs[task] += list(_cut(cz, SFREQ, marker_onsets(raw, [marker]), 1, 4))
+    return _spectra({task: np.array(own) for task, own in epochs.items()})
+
+
+def _blink(data: Path) -> pd.DataFrame:
+    raws = [_run(data, SHOWN, run) for run in (EYES_OPEN, *MOVING)]
+    epochs = np.concatenate(
+        [
+            _cut(electrodes(raw, BLINK_ELECTRODES), SFREQ, blink_peaks(raw) / SFREQ, -0.6, 1)
+            for raw in raws
+        ]
+    )
+    times = pd.Index(np.arange(epochs.shape[-1]) / SFREQ - 0.6, name="s").round(4)
+    mean = pd.DataFrame(epochs.mean(axis=0).T, times, BLINK_ELECTRODES)
+    return (mean - mean[times < -0.3].mean()).assign(n=len(epochs))
+
+
+@lru_cache(maxsize=1)
+def _changes(data: Path) -> tuple[list[str], Array, Array, Array]:
+    """Decibels against the 2 s before the cue, as (fists or feet, electrodes, hertz, times).
+
+    Power is averaged over each person's cues, and decibels over the people.
+    """
+    people = []
+    for person in TEN_PEOPLE:
+        raws = [_run(data, person, run) for run in MOVING]
+        signals, own = [local(raw) for raw in raws], []
+        for marker in (FISTS, FEET):
+            epochs = [
+                _cut(x, SFREQ, marker_onsets(raw, [marker]), -2.25, 6.25)
+                for raw, x in zip(raws, signals, strict=True)
+            ]
+            freqs, times, power = signal.spectrogram(np.concatenate(epochs), SFREQ, "hann", 80, 40)
+            mean, times = power.mean(axis=0), times - 2.25
+            own.append(10 * np.log10(mean / mean[..., times <= -0.25].mean(-1, keepdims=True)))
+        people.append(own)
+    return raws[0].ch_names, freqs, times, np.mean(people, axis=0)
+
+
+def _erd(data: Path) -> pd.DataFrame:
+    names, freqs, times, (_, change) = _changes(data)
+    shown = (freqs >= 4) & (freqs <= 40)
+    plane = change[names.index("Cz"), shown].T
+    return pd.DataFrame(plane, pd.Index(times, name="s"), [f"{hz:g}" for hz in freqs[shown]])
+
+
+def _erd_scalp(data: Path) -> pd.DataFrame:
+    names, freqs, times, change = _changes(data)
+    beta = change[:, :, (freqs >= BETA_HZ[0]) & (freqs <= BETA_HZ[1])]
+    mean = beta[..., (times >= 0.5) & (times <= 3.75)].mean(axis=(2, 3))
+    return pd.DataFrame(mean.T, pd.Index(names, name="electrode"), ["fists", "feet"])
+
+
+def _slow_potential(data: Path) -> pd.DataFrame:
+    times, epochs = slow_epochs(data / "dorsiflexion" / ANKLE_FILE)
+    columns = {"mean": epochs.mean(axis=0), "sem": stats.sem(epochs), "n": len(epochs)}
+    return pd.DataFrame(columns, pd.Index(times.round(2), name="s"))
+
+
+AVERAGES: dict[str, Callable[[Path], pd.DataFrame]] = {
+    "eyes": _eyes,
+    "feet": _feet,
+    "blink": _blink,
+    "erd": _erd,
+    "erd_scalp": _erd_scalp,
+    "slow_potential": _slow_potential,
+}

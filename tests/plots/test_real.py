@@ -1,0 +1,142 @@
+import re
+import shlex
+import threading
+from functools import partial
+from html import unescape
+from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
+
+import mne
+import numpy as np
+import pandas as pd
+import pytest
+from scipy import signal
+from typer.testing import CliRunner
+
+from gaitkit import InputError
+from gaitkit.cli._app import app
+from gaitkit.plots import real
+from gaitkit.studies._real import _downloads, _traces
+from gaitkit.studies._real._averages import AVERAGES, FOLDER, stored_average
+from gaitkit.studies._real._scores import SCORED, compute_scores, stored_scores
+
+RENEW = "run tests/benchmarks/real_averages.py"
+FIGURES = {
+    "eegmmidb": [real.alpha, real.mains, real.blink, real.feet],
+    "dorsiflexion": [real.slow_potential],
+}
+
+
+@pytest.fixture
+def nothing_fetched(tmp_path, monkeypatch):
+    monkeypatch.delenv("GAITKIT_DATA", raising=False)
+    monkeypatch.setattr(_downloads, "SOURCES", tmp_path / "checkout")
+    (tmp_path / "checkout" / "notebooks").mkdir(parents=True)
+    monkeypatch.chdir(tmp_path / "checkout")
+    return tmp_path / "checkout"
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("name", AVERAGES)
+def test_a_stored_average_is_what_the_recordings_give(name, real_data):
+    computed, stored = AVERAGES[name](real_data), stored_average(name)
+    pd.testing.assert_frame_equal(stored, computed, rtol=1e-3, atol=1e-6, obj=f"{name} ({RENEW})")
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("scored", SCORED, ids=lambda each: each.dataset)
+def test_one_persons_stored_scores_are_what_the_study_gives(scored, real_data):
+    stored, person = stored_scores(scored.dataset), scored.people[3]
+    assert tuple(stored.subject.unique()) == scored.people
+    keys = ["scenario", "method", "event"]
+    computed = compute_scores(scored, real_data, [person]).set_index(keys).value
+    own = stored[stored.subject == person].set_index(keys).value
+    # Another machine's rounding may end a sifting sooner, or turn one window's decision.
+    reach = 1 if scored.dataset == "imagery_rhythms" else 0.03
+    assert own.to_dict() == pytest.approx(computed.to_dict(), abs=reach), RENEW
+
+
+def test_the_stored_spectrum_is_mnes_too(real_data):
+    raw = mne.io.read_raw_edf(real_data / "eegmmidb/S004/S004R02.edf", verbose="error")
+    options = {"n_fft": 320, "n_overlap": 160, "window": "hann", "verbose": "error"}
+    power, _ = mne.time_frequency.psd_array_welch(1e6 * raw.get_data("Oz..")[0], 160, **options)
+    np.testing.assert_allclose(stored_average("eyes")["closed"], power, rtol=1e-3)
+
+
+def test_the_averages_show_what_the_primer_says_of_them():
+    eyes, blink, erd = map(stored_average, ("eyes", "blink", "erd"))
+    assert 9 < eyes["closed"].loc[4:].idxmax() < 12 and eyes["open"].loc[20:].idxmax() == 60
+    assert blink.Fp1.max() > blink.Fz.max() > blink.Cz.max() > blink.Oz.max()
+    assert erd.loc[0.5:4, "12"].mean() < -1 and erd.loc[0.5:4, "22"].mean() < -3
+    assert erd.loc[5:, "22"].mean() > 1
+    scalp, slow = stored_average("erd_scalp"), stored_average("slow_potential")["mean"]
+    assert scalp.feet.idxmin() == "Cz" and (scalp.fists < scalp.feet - 1)[["C3", "C4"]].all()
+    assert 0 < slow.idxmin() < 0.5 and -5 < slow.loc[-1:0].mean() < -2
+
+
+def test_the_stored_files_are_small_and_credited():
+    credits = (FOLDER / "README.md").read_text(encoding="utf-8")
+    for file in FOLDER.glob("*.csv"):
+        assert f"`{file.name}`" in credits and file.stat().st_size < 20_000
+
+
+@pytest.mark.parametrize("task", ["open", "closed"])
+def test_simulated_noise_has_the_stored_spectrum(task):
+    stored = stored_average("eyes")[task]
+    _, power = signal.welch(_traces.noise_like(stored, 160 * 600), 160, nperseg=320)
+    for band in (slice(4, 8), slice(8, 13), slice(13, 30), slice(55, 65)):
+        found = pd.Series(power, stored.index).loc[band].sum()
+        assert found == pytest.approx(stored.loc[band].sum(), rel=0.05)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("source", FIGURES)
+def test_the_command_under_a_simulated_trace_brings_the_real_one(
+    source, real_data, nothing_fetched, monkeypatch
+):
+    before = [figure().html for figure in FIGURES[source]]
+    assert all("simulated traces" in html and "Data: " in html for html in before)
+    (command,) = {unescape(re.search("<code>gaitkit (.*)</code>", html)[1]) for html in before}
+
+    monkeypatch.setenv("no_proxy", "127.0.0.1")
+    handler = partial(SimpleHTTPRequestHandler, directory=real_data / source)
+    with ThreadingHTTPServer(("127.0.0.1", 0), handler) as server:
+        threading.Thread(target=server.serve_forever, args=(0.02,), daemon=True).start()
+        mirror = ["--mirror", f"http://127.0.0.1:{server.server_port}"]
+        done = CliRunner().invoke(app, [*shlex.split(command), *mirror])
+        server.shutdown()
+    assert done.exit_code == 0, done.output
+
+    monkeypatch.chdir("notebooks")  # as JupyterLab does
+    for html in (figure().html for figure in FIGURES[source]):
+        assert "measured traces" in html and "simulated" not in html and "Data: " in html
+
+
+def test_a_real_trace_is_the_files_own_samples(real_data):
+    raw = mne.io.read_raw_edf(real_data / "eegmmidb/S004/S004R02.edf", verbose="error")
+    expected = 1e6 * raw.get_data("Oz..", tmin=10, tmax=14)[0]
+    np.testing.assert_allclose(_traces.eyes().rows["closed"], expected, atol=1e-6)
+
+
+def test_a_changed_file_is_not_shown_as_the_public_one(real_data, tmp_path):
+    (folder := tmp_path / "eegmmidb/S004").mkdir(parents=True)
+    for name in ("S004R01.edf", "S004R02.edf"):
+        (folder / name).write_bytes((real_data / "eegmmidb/S004/S004R01.edf").read_bytes())
+    assert (_traces.blink(tmp_path).kind, _traces.eyes(tmp_path).kind) == ("measured", "simulated")
+
+
+def test_a_folders_name_stays_text_in_the_command():
+    command = re.search("<code>(.*)</code>", real.slow_potential("<my> $data").html)[1]
+    assert "<my>" not in command
+    assert shlex.split(unescape(command))[-1] == "<my> $data/dorsiflexion"
+
+
+@pytest.mark.parametrize("study", ["transitions", "premovement", "imagery", "attention"])
+def test_each_study_has_a_measured_result_with_no_download(study, nothing_fetched):
+    html = real.result(study).html
+    assert "(measured)" in html and "Data: " in html
+
+
+def test_another_study_says_that_it_has_none(installed):
+    assert "no measured result for alpha" in real.result("alpha").html
+    with pytest.raises(InputError, match="Did you mean 'imagery'"):
+        real.result("imagry")
