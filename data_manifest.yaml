@@ -13,6 +13,9 @@ datasets:
   simulated_attention:
     study: attention
     simulate: {size: demo, seed: 0}
+  simulated_gait_cycle:
+    study: gait_cycle
+    simulate: {size: demo, seed: 0}
 
 # Your own recordings go in a manifest beside them, like this one:
 #

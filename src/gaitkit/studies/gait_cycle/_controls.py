@@ -1,0 +1,244 @@
+"""Is the modulation real, and is it the step's own artefact?"""
+
+from collections.abc import Iterator
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+from scipy import stats
+
+from gaitkit._arrays import Array
+from gaitkit._errors import listing
+from gaitkit.evaluation._permutation import LEVEL
+from gaitkit.studies._controls._artifacts import peripheral_electrodes
+from gaitkit.studies._core._controls import Controls, ControlsBuilder, Finding
+from gaitkit.studies._core._description import bands_in_words
+from gaitkit.studies.gait_cycle._harmonics import Harmonics, harmonics
+from gaitkit.studies.gait_cycle._power import StridePower, centred, courses
+from gaitkit.studies.gait_cycle._settings import EVENT, SCENARIO, Band, band_name
+from gaitkit.studies.gait_cycle._statistics import index_interval, modulation_index, repeats
+from gaitkit.studies.gait_cycle._subject import Subject
+from gaitkit.studies.gait_cycle._transform import band_weights
+
+# Five controls can warn of artefact, so together they err in about one clean person in twenty.
+CONTROL_LEVEL = LEVEL / 5
+# With enough strides any trace is significant. Less than these cannot matter.
+_LEAST_LOCKED_SHARE, _LEAST_COHERENCE, _LEAST_DB = 0.02, 0.05, 0.1
+BURST_PCT = (-4, 14)  # around each heel strike
+_BROAD_FROM_HZ, _MUSCLE_FROM_HZ = 13, 60
+_MUSCLE_SHARE = 0.5  # of the largest score. The wide windows up there let in some low gamma.
+
+
+class _Measured(NamedTuple):
+    """What every control is given."""
+
+    subject: Subject
+    builder: ControlsBuilder
+    by_band: Array
+    motor: Array
+    rim: Array
+
+    def add(self, method: str, **values: float) -> None:
+        self.builder.add(SCENARIO, method, EVENT, values)
+
+    def repeats(self, blocks: Array) -> tuple[float, float]:
+        return repeats(blocks, self.subject.settings.seed)
+
+    @property
+    def bands(self) -> list[Band]:
+        return list(self.subject.settings.bands_hz)
+
+
+def controls(subject: Subject) -> Controls:
+    """Test one person's modulation against chance, and look for the signs of step artefact.
+
+    The signs are harmonics of the step rate in the voltage, broadband bursts at heel strike,
+    modulation in the range of muscle, a rim that is modulated as much as the motor cortex, and
+    coherence with the motion sensors. Any of them raises `warns_of_artifact`.
+
+    Parameters
+    ----------
+    subject : Subject
+        Its sessions are pooled.
+
+    Returns
+    -------
+    Controls
+
+    Examples
+    --------
+    >>> from gaitkit.studies import gait_cycle, open_cohort
+    >>> cohort = open_cohort(study="gait_cycle")
+    >>> cohort.groups["W1"], gait_cycle.controls(cohort.load("W1")).warns_of("artifact")
+    ('loose_cap', True)
+    """
+    power, builder = subject.power, ControlsBuilder(subject)
+    motor, rim = (
+        np.isin(power.electrodes, own) for own in (subject.motor_electrodes, rim_of(subject))
+    )
+    measured = _Measured(subject, builder, courses(power, subject.settings.bands_hz), motor, rim)
+    verdict: list[Finding] = []
+    for name, control in (
+        ("The test against chance", _chance),
+        ("The control for harmonics and motion", _voltage),
+        ("The control for bursts", _bursts),
+        ("The control for muscle", _muscle),
+        ("The control at the rim", _rim),
+    ):
+        with builder.attempt(name):
+            verdict += control(measured)
+    drift = "Drift cannot give a modulation, since each stride is set against its own mean."
+    if np.isfinite(power.standing).any():
+        drift += " No control checks the power against standing, which drift and muscle do change."
+    return builder.finish([*verdict, Finding(drift)])
+
+
+def rim_of(subject: Subject) -> list[str]:
+    outer = peripheral_electrodes(subject.trials, subject.motor_electrodes)
+    return [name for name in outer if name in subject.electrodes]
+
+
+def _chance(measured: _Measured) -> Iterator[Finding]:
+    beyond = []
+    for i, band in enumerate(measured.bands):
+        blocks = measured.by_band[:, i, measured.motor]
+        (low, high), (_, p) = index_interval(blocks), measured.repeats(blocks)
+        score, corrected = modulation_index(blocks), min(1.0, p * len(measured.bands))
+        tests = {"chance": 0, "p": p, "p_corrected": corrected}
+        measured.add(band_name(band), score=score, low=low, high=high, **tests)
+        beyond += [band] * bool(corrected <= LEVEL)
+    where = listing(measured.subject.motor_electrodes)
+    if beyond:
+        yield Finding(f"At {where}, the power from {bands_in_words(beyond)} follows the stride.")
+    else:
+        yield Finding(
+            f"Warning: at {where}, no band's power follows the stride more than chance would give.",
+            "chance",
+        )
+
+
+def _voltage(measured: _Measured) -> Iterator[Finding]:
+    found = harmonics(measured.subject)
+    return iter([_locked(measured, found), _coherent(measured, found)])
+
+
+def _locked(measured: _Measured, found: Harmonics) -> Finding:
+    suspect, shares = [], [0.0]
+    for band in measured.bands:
+        inside = (found.hz >= band[0]) & (found.hz <= band[1])
+        if not inside.any():  # the band is narrower than the stride rate
+            inside = np.arange(len(found.hz)) == np.abs(found.hz - np.mean(band)).argmin()
+        sizes = np.sqrt(found.power[measured.motor][:, inside].mean(axis=1, keepdims=True))
+        share, p = measured.repeats(found.blocks[:, measured.motor][..., inside] / sizes)
+        measured.add(band_name(band), locked_share=share, locked_p=p)
+        if p * len(measured.bands) <= CONTROL_LEVEL and share >= _LEAST_LOCKED_SHARE:
+            suspect.append(band)
+            shares.append(share)
+    if not suspect:
+        return Finding("The voltage has no clear harmonics of the step rate in these bands.")
+    return Finding(
+        f"Warning: from {bands_in_words(suspect)}, the voltage has harmonics of the step rate: "
+        f"up to {max(shares):.0%} of a band's power is the same wave in every stride. Moving "
+        "electrodes and cables give this.",
+        "artifact",
+    )
+
+
+def _coherent(measured: _Measured, found: Harmonics) -> Finding:
+    if found.n_sensed < measured.subject.settings.min_strides:
+        return Finding("No motion sensor covers enough strides, so coherence was not tested.")
+    inside = found.hz >= min(min(low for low, _ in measured.bands), found.hz[-1])
+    inside &= found.hz <= max(found.hz[inside][0], *(high for _, high in measured.bands))
+    coherence = found.coherence[measured.motor][..., inside]
+    row, _, column = np.unravel_index(coherence.argmax(), coherence.shape)
+    highest = float(coherence.max())
+    # Unrelated signals pass a coherence c with probability (1 − c)^(strides − 1).
+    p = min(1.0, coherence.size * (1 - highest) ** (found.n_sensed - 1))
+    measured.add("sensors", coherence=highest, coherence_p=p)
+    if p > CONTROL_LEVEL or highest < _LEAST_COHERENCE:
+        return Finding("The EEG is not clearly coherent with the motion sensors.")
+    return Finding(
+        f"Warning: the EEG moves with the motion sensors. Their coherence is {highest:.2f} at "
+        f"{measured.subject.motor_electrodes[row]} and {found.hz[inside][column]:.1f} Hz.",
+        "artifact",
+    )
+
+
+def after_heel_strikes(power: StridePower) -> Array:
+    """Which points of the stride are within `BURST_PCT` of a heel strike."""
+    strikes = [pct for event, pct in power.events_pct.items() if event.endswith("heel_strike")]
+    strikes += [50.0] * (len(strikes) == 1)
+    since = (power.percent - np.array(strikes)[:, None] - BURST_PCT[0]) % 100
+    return (since <= BURST_PCT[1] - BURST_PCT[0]).any(axis=0)
+
+
+def _bursts(measured: _Measured) -> Iterator[Finding]:
+    power = measured.subject.power
+    lowest, top = max(_BROAD_FROM_HZ, power.freqs[0]), power.freqs[-1]
+    if top < 3 * lowest:
+        yield Finding("The frequencies span too little to tell a broadband burst from a rhythm.")
+        return
+    edges = np.geomspace(lowest, top, 5)
+    weights = band_weights(power.freqs, list(pairwise(edges)))
+    parts, near = weights @ power.blocks[:, measured.motor].mean(axis=1), after_heel_strikes(power)
+    rises = parts[..., near].mean(axis=-1) - parts[..., ~near].mean(axis=-1)
+    # A burst is broad only if every part of the range rises, so the weakest part decides.
+    p = float(stats.ttest_1samp(rises, 0, alternative="greater").pvalue.max())
+    least = float(rises.mean(axis=0).min())
+    measured.add("broadband", burst_db=least, burst_p=p)
+    if p > CONTROL_LEVEL or least < _LEAST_DB:
+        yield Finding("There is no broadband burst at heel strike.")
+    else:
+        yield Finding(
+            f"Warning: at heel strike, the power rises by {least:.1f} dB or more at all "
+            f"frequencies from {lowest:.0f} to {top:.0f} Hz. An impact or a muscle gives this, and "
+            "a brain rhythm does not.",
+            "artifact",
+        )
+
+
+def _muscle(measured: _Measured) -> Iterator[Finding]:
+    power, top = measured.subject.power, measured.subject.power.freqs[-1]
+    lowest = max(_MUSCLE_FROM_HZ, power.freqs[0])
+    if top < 1.1 * lowest:
+        yield Finding(
+            f"Nothing above {top:.0f} Hz is analysed, so muscle was not looked for there."
+        )
+        return
+    blocks = centred(band_weights(power.freqs, [(lowest, top)]) @ power.blocks[:, measured.motor])
+    index, (_, p) = modulation_index(blocks), measured.repeats(blocks)
+    measured.add("high_frequency", muscle_db=index, muscle_p=p)
+    largest = max(map(modulation_index, measured.by_band[:, :, measured.motor].swapaxes(0, 1)))
+    if p > CONTROL_LEVEL or index < max(_LEAST_DB, _MUSCLE_SHARE * largest):
+        yield Finding(
+            f"Above {lowest:.0f} Hz, where muscle is strongest, little follows the stride."
+        )
+    else:
+        yield Finding(
+            f"Warning: above {lowest:.0f} Hz the power follows the stride too ({index:.2f} dB). On "
+            "the scalp, that range is mostly muscle.",
+            "artifact",
+        )
+
+
+def _rim(measured: _Measured) -> Iterator[Finding]:
+    if not measured.rim.any():
+        yield Finding("The cap has no rim far from Cz, so the motor cortex was compared with none.")
+        return
+    suspect = []
+    for band, own in zip(measured.bands, measured.by_band.swapaxes(0, 1), strict=True):
+        index, (_, p) = (
+            modulation_index(own[:, measured.rim]),
+            measured.repeats(own[:, measured.rim]),
+        )
+        measured.add(band_name(band), peripheral=index, peripheral_p=p)
+        is_larger = index >= max(_LEAST_DB, modulation_index(own[:, measured.motor]))
+        suspect += [band] * bool(is_larger and p * len(measured.bands) <= CONTROL_LEVEL)
+    if suspect:
+        yield Finding(
+            f"Warning: from {bands_in_words(suspect)}, the rim of the cap is modulated at least as "
+            "much as the motor cortex. The rim lies over the muscles of the neck, jaw and eyes.",
+            "artifact",
+        )
+    else:
+        yield Finding("In no band is the rim of the cap clearly modulated as much as the middle.")

@@ -1,0 +1,53 @@
+"""The study's sentences in a report's methods paragraph."""
+
+from gaitkit.published._references import STOCKWELL_1996
+from gaitkit.studies._core._description import (
+    Description,
+    bands_in_words,
+    filters_in_words,
+    in_words,
+    sentences,
+)
+from gaitkit.studies.gait_cycle._settings import Settings
+from gaitkit.studies.gait_cycle._statistics import THRESHOLD_P
+
+_GWIN_2011 = (
+    "Gwin, J. T., Gramann, K., Makeig, S. and Ferris, D. P. (2011). Electrocortical activity is "
+    "coupled to gait cycle phase during treadmill walking. NeuroImage 54:1289-1296."
+)
+_MARIS_2007 = (
+    "Maris, E. and Oostenveld, R. (2007). Nonparametric statistical testing of EEG- and MEG-data. "
+    "J. Neurosci. Methods 164:177-190."
+)
+_REFERENCES = {"car": "the common average", "laplacian": "a surface Laplacian"}
+
+
+def describe(settings: Settings) -> Description:
+    is_stockwell = settings.transform == "stockwell"
+    transform = (
+        f"the Stockwell transform (Stockwell et al., 1996; width {settings.stockwell_width:g})"
+        if is_stockwell
+        else "Morlet wavelets of {:g} to {:g} cycles".format(*settings.morlet_cycles)
+    )
+    motor = in_words(settings.electrodes or ["the electrodes within 30° of Cz"])
+    text = sentences(
+        filters_in_words(settings.highpass_hz, None, settings.notch_hz),
+        settings.spatial_filter != "none"
+        and f"The reference was {_REFERENCES[settings.spatial_filter]}.",
+        f"A stride ran from one {settings.side} heel strike to the next. It was left out if its",
+        "events were missing or out of order, if its length differed from its neighbours' median",
+        f"by more than {settings.stride_tolerance:.0%}, if an event was more than",
+        f"{settings.event_tolerance:.0%} of a stride from its median place, or if it touched bad",
+        f"signal or spanned more than {settings.reject_uv:g} µV."
+        if settings.reject_uv
+        else "signal.",
+        f"Each stride's power, from {transform}, was warped linearly between its heel strikes and",
+        "toe-offs to the median stride (Gwin et al., 2011), and averaged in decibels against the",
+        "stride's mean and against standing. The modulation index of the bands",
+        f"{bands_in_words(settings.bands_hz)} was the root mean square over the stride of what two",
+        f"independent halves of the strides had in common, at {motor}.",
+        "Power against the stride's mean was tested by two-sided cluster permutation tests (Maris",
+        f"and Oostenveld, 2007; threshold p = {THRESHOLD_P:g}, at most",
+        f"{settings.permutations} sign flips).",
+    )
+    return Description(text, [_GWIN_2011, _MARIS_2007, *[STOCKWELL_1996] * is_stockwell])

@@ -1,0 +1,163 @@
+"""One person's power over the stride as tidy tables, with its cluster tests."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pandas as pd
+
+from gaitkit._arrays import Array
+from gaitkit.studies._core import _results
+from gaitkit.studies.gait_cycle._power import StridePower, centred, courses
+from gaitkit.studies.gait_cycle._settings import EVENT, Settings, band_name
+from gaitkit.studies.gait_cycle._statistics import cluster_test, modulation_index, neighbouring
+from gaitkit.studies.gait_cycle._strides import KEPT
+from gaitkit.studies.gait_cycle._subject import Subject
+from gaitkit.studies.gait_cycle._transform import band_weights
+
+MODULATION = "modulation_db"
+
+
+@dataclass(frozen=True)
+class Evaluation(_results.Evaluation):
+    """The tables of one subject, or of several. Each has a `subject`, and is saved as CSV.
+
+    Parameters
+    ----------
+    trials : DataFrame
+        The rows of `results.csv`. For each band, `modulation_db` is the modulation index of the
+        motor electrodes, and `standing_db` their mean power against standing. The method `strides`
+        has `n_kept`, `n_left_out` and the median `stride_s`.
+    decisions : DataFrame
+        Empty, since nothing is decoded.
+    strides : DataFrame
+        As `Subject.strides`.
+    electrodes : DataFrame
+        For each `band` and `electrode`: `modulation_db`, `standing_db`, and the `peak_pct` of the
+        stride at which the power is highest.
+    plane : DataFrame
+        The motor electrodes' mean, for each `frequency_hz` and `percent`: decibels against the
+        stride's mean (`stride_db`) and against standing (`standing_db`). A point's `cluster` is
+        numbered from the largest, or is 0, and `p` is that cluster's.
+    courses : DataFrame
+        The same for each `band`, `electrode` and `percent`. One cluster test covers them all.
+    """
+
+    strides: pd.DataFrame
+    electrodes: pd.DataFrame
+    plane: pd.DataFrame
+    courses: pd.DataFrame
+
+
+def evaluate(subject: Subject) -> Evaluation:
+    """Measure and test how one person's power changes over the stride.
+
+    The modulation index is the root mean square, over the stride, of a band's power in decibels
+    against the stride's mean. It is taken from the product of two independent halves of the
+    strides, so noise adds nothing to it on average, and without a modulation it may be negative.
+
+    Parameters
+    ----------
+    subject : Subject
+        Each of its sessions has its own scores. The other tables pool them.
+
+    Returns
+    -------
+    Evaluation
+
+    Examples
+    --------
+    >>> from gaitkit.studies import gait_cycle, open_cohort
+    >>> found = gait_cycle.evaluate(open_cohort(study="gait_cycle").load("W2"))
+    >>> beta = found.electrodes.query("band == 'filter[13,30]'").set_index("electrode")
+    >>> beta.modulation_db.idxmax()
+    'Cz'
+    """
+    power, settings = subject.power, subject.settings
+    motor = np.isin(power.electrodes, subject.motor_electrodes)
+    bands = [band_name(band) for band in settings.bands_hz]
+    by_band = courses(power, settings.bands_hz)
+    standing = (
+        band_weights(power.freqs, list(settings.bands_hz)) @ power.against_standing
+    ).swapaxes(0, 1)
+    electrodes = tidy(
+        {"band": bands, "electrode": power.electrodes},
+        modulation_db=[
+            [modulation_index(own) for own in band] for band in by_band.transpose(1, 2, 0, 3)
+        ],
+        standing_db=standing.mean(axis=-1),
+        peak_pct=power.percent[by_band.mean(axis=0).argmax(axis=-1)],
+    )
+    plane = plane_table(
+        centred(power.blocks[:, motor].mean(axis=1)),
+        power.against_standing[motor].mean(axis=0),
+        power.freqs,
+        power.percent,
+        settings,
+    )
+    course = course_table(by_band, standing, bands, power.electrodes, power.percent, settings)
+    scores = _results.Evaluation.from_scores(subject, _scores(subject, motor))
+    tables = [own.copy() for own in (subject.strides, electrodes, plane, course)]
+    for table in tables:
+        table.insert(0, "subject", subject.id)
+    return Evaluation(scores.trials, scores.decisions, *tables)
+
+
+def plane_table(
+    observed: Array, standing: Array, freqs: Array, percent: Array, settings: Settings
+) -> pd.DataFrame:
+    """`observed` has the shape (blocks or people, freqs, percent)."""
+    number, p = cluster_test(observed, [len(freqs)], settings.permutations, settings.seed)
+    axes = {"frequency_hz": freqs, "percent": percent}
+    return tidy(axes, stride_db=observed.mean(axis=0), standing_db=standing, cluster=number, p=p)
+
+
+def course_table(
+    observed: Array,
+    standing: Array,
+    bands: list[str],
+    electrodes: list[str],
+    percent: Array,
+    settings: Settings,
+) -> pd.DataFrame:
+    """`observed` has the shape (blocks or people, bands, electrodes, percent)."""
+    neighbours: list[Array | int] = [np.zeros((len(bands),) * 2), neighbouring(electrodes)]
+    number, p = cluster_test(observed, neighbours, settings.permutations, settings.seed)
+    axes = {"band": bands, "electrode": electrodes, "percent": percent}
+    return tidy(axes, stride_db=observed.mean(axis=0), standing_db=standing, cluster=number, p=p)
+
+
+def tidy(axes: Mapping[str, Sequence[object] | Array], **values: object) -> pd.DataFrame:
+    """A row for each point of the arrays, whose axes are named and labelled by `axes`."""
+    index = pd.MultiIndex.from_product(list(axes.values()), names=list(axes))
+    table = pd.DataFrame({name: np.ravel(np.array(own)) for name, own in values.items()}, index)
+    return table.astype(dict.fromkeys(table.select_dtypes("float32"), float)).reset_index()
+
+
+def _scores(subject: Subject, motor: Array) -> Iterator[dict[str, str | float]]:
+    bands = subject.settings.bands_hz
+    for session in dict.fromkeys(subject.power.sessions.tolist()):
+        power, where = _of_session(subject.power, session), {"session": session, "event": EVENT}
+        by_band = courses(power, bands)[:, :, motor]
+        standing = band_weights(power.freqs, list(bands)) @ power.against_standing[motor]
+        for i, band in enumerate(bands):
+            own = {
+                MODULATION: modulation_index(by_band[:, i]),
+                "standing_db": standing[:, i].mean(),
+            }
+            for metric, value in own.items():
+                if np.isfinite(value):
+                    yield where | {"method": band_name(band), "metric": metric, "value": value}
+        strides = subject.strides[subject.strides.session == session]
+        lengths = (strides.end_s - strides.begin_s)[strides.status == KEPT]
+        counts = {"n_kept": len(lengths), "n_left_out": len(strides) - len(lengths)}
+        for metric, value in (counts | {"stride_s": lengths.median()}).items():
+            yield where | {"method": "strides", "metric": metric, "value": value}
+
+
+def _of_session(power: StridePower, session: str) -> StridePower:
+    rows = np.flatnonzero(power.sessions == session)
+    own = slice(rows[0], rows[-1] + 1)
+    return replace(
+        power, blocks=power.blocks[own], standing=power.standing[own], sessions=power.sessions[own]
+    )

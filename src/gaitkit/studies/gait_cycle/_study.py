@@ -1,0 +1,50 @@
+"""The study as the commands see it."""
+
+from gaitkit._files import NOTEBOOKS
+from gaitkit.simulation._gait_cycle import simulate_gait_cycle
+from gaitkit.studies._core._study import Drafting, Requirements, Score, Study
+from gaitkit.studies._loading._steps import STEP_EVENTS
+from gaitkit.studies.gait_cycle._controls import controls
+from gaitkit.studies.gait_cycle._description import describe
+from gaitkit.studies.gait_cycle._evaluation import MODULATION, Evaluation, evaluate
+from gaitkit.studies.gait_cycle._loading import STAND, STAND_END, load_subject
+from gaitkit.studies.gait_cycle._settings import NAME, Settings
+
+_WORDS = {
+    "heel_strike": "(?:hs|ic|fs|(?:heel|foot|initial)(?:strike|contact)s?)",
+    "toe_off": "(?:to|tc|fo|(?:toe|foot)offs?|(?:terminal|final)contact)",
+}
+
+
+def _markers() -> dict[str, list[str]]:
+    markers = {}
+    for event in STEP_EVENTS:
+        side, kind = event.split("_", 1)
+        foot = f"(?:{side}|{side[0]})(?:foot)?"
+        markers[event] = [f"(?:comment)?(?:{foot}{_WORDS[kind]}|{_WORDS[kind]}{foot})"]
+    return markers | {
+        STAND: ["(?:start|begin)stand(?:ing)?|stand(?:ing)?(?:start|begin)", "stand(?:ing)?"],
+        STAND_END: ["(?:end|stop)stand(?:ing)?|stand(?:ing)?(?:end|stop)"],
+    }
+
+
+STUDY = Study(
+    NAME,
+    Settings,
+    (*STEP_EVENTS, STAND, STAND_END),
+    evaluate,
+    load=load_subject,
+    controls=controls,
+    evaluation=Evaluation,
+    score=Score(MODULATION, "Modulation index (dB)", is_rate=False),
+    requirements=lambda settings: Requirements((), settings.electrodes or (), settings.bands_hz),
+    sensors=("motion", "insole"),
+    drafting=Drafting(
+        _markers(),
+        suits=lambda events, sensors: 3 * any(event.endswith("heel_strike") for event in events),
+        fallbacks=[{"side": "left"}],
+    ),
+    simulate=simulate_gait_cycle,
+    notebooks=NOTEBOOKS / NAME,
+    describe=describe,
+)
