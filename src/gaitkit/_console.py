@@ -4,11 +4,21 @@ import codecs
 import io
 import sys
 import unicodedata
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Hashable, Iterator, Mapping
 from contextlib import contextmanager
 
 from rich.console import Console
-from rich.progress import MofNCompleteColumn, Progress, TimeElapsedColumn
+from rich.progress import (
+    BarColumn,
+    MofNCompleteColumn,
+    Progress,
+    ProgressColumn,
+    Task,
+    TaskID,
+    TextColumn,
+    TimeElapsedColumn,
+)
+from rich.text import Text
 
 _LARGE_BYTES = 50_000_000
 _LOOK_ALIKES = {"µ": "u", "×": "x", "−": "-", "±": "+-", "²": "^2", "°": "deg", "…": "..."}
@@ -44,12 +54,30 @@ def tell(message: str) -> None:
     _console.print(message)
 
 
+def time_left(elapsed_s: float, done: float, total: float | None) -> str:
+    """At the mean pace so far. Rich's own estimate forgets steps that take minutes."""
+    if not done or not total or done >= total:
+        return ""
+    left = elapsed_s * (total - done) / done
+    for unit, seconds in (("h", 3600), ("min", 60)):
+        if left >= 1.5 * seconds:
+            return f"about {left / seconds:.0f} {unit} left"
+    return f"about {max(left, 1):.0f} s left"
+
+
+class _TimeLeft(ProgressColumn):
+    def render(self, task: Task) -> Text:
+        return Text(task.fields.get("left", ""))
+
+
 class Meter:
     """Bars in a terminal, and a line for each step in a log. Use it in a `with` block."""
 
     def __init__(self) -> None:
-        columns = (*Progress.get_default_columns()[:2], MofNCompleteColumn(), TimeElapsedColumn())
+        label = TextColumn("{task.description}", markup=False)
+        columns = (label, BarColumn(20), MofNCompleteColumn(), TimeElapsedColumn(), _TimeLeft())
         self._bars = Progress(*columns, console=_console, disable=not sys.stderr.isatty())
+        self._stages: dict[tuple[Hashable, str], tuple[TaskID, int]] = {}
 
     def __enter__(self) -> "Meter":
         self._bars.start()
@@ -64,11 +92,33 @@ class Meter:
         task = self._bars.add_task(label, total=None, visible=False)
 
         def update(done: int, total: int) -> None:
-            self._bars.update(task, completed=done, total=total, visible=True)
+            left = self._advance(task, done, total)
             if self._bars.disable and done:
-                tell(f"{label}: {done}/{total}")
+                tell(
+                    f"{label}: {done}/{total}" + f", {left}" * left.endswith(("h left", "min left"))
+                )
 
         return update
+
+    def show_stages(self, stages: Mapping[Hashable, tuple[str, int, int | None]]) -> None:
+        """A bar for each piece of work that is under way: its label, done and total."""
+        current = {(key, stage[0]) for key, stage in stages.items()}
+        for gone in self._stages.keys() - current:
+            self._bars.remove_task(self._stages.pop(gone)[0])
+        for key, (label, done, total) in stages.items():
+            task, shown = self._stages.get((key, label)) or (
+                self._bars.add_task(label, total=None),
+                -1,
+            )
+            if done != shown:
+                self._advance(task, done, total)
+            self._stages[key, label] = task, done
+
+    def _advance(self, task: TaskID, done: int, total: int | None) -> str:
+        (own,) = (each for each in self._bars.tasks if each.id == task)
+        left = time_left(own.elapsed or 0, done, total)
+        self._bars.update(task, completed=done, total=total, visible=True, left=left)
+        return left
 
     @contextmanager
     def transfer(self, name: str) -> Iterator[Callable[[int, int], None]]:

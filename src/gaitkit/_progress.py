@@ -1,12 +1,24 @@
 """Progress bars for long work in a notebook. The command line has its own, in `_console`."""
 
+import json
+import os
 import sys
 from collections.abc import Callable, Collection, Iterator
+from contextlib import suppress
+from pathlib import Path
 from typing import TypeVar
 
 Item = TypeVar("Item")
 # Given a label, the function that long work calls with how much is done, and of how much.
 Progress = Callable[[str], Callable[[int, int], None]]
+# A batch names a file here, in which a subject's notebook says how far it has come.
+STAGE_FILE = "GAITKIT_STAGE_FILE"
+
+
+def announce(stage: str, done: int = 0, total: int | None = None) -> None:
+    if file := os.environ.get(STAGE_FILE):
+        with suppress(OSError):  # the work matters more than its bar
+            Path(file).write_text(json.dumps([stage, done, total]), encoding="utf-8")
 
 
 def tracked(items: Collection[Item], label: str) -> Iterator[Item]:
@@ -17,7 +29,8 @@ def tracked(items: Collection[Item], label: str) -> Iterator[Item]:
     from tqdm.auto import tqdm
 
     with tqdm(total=len(items), desc=label, leave=False) as bar:
-        for item in items:
+        for done, item in enumerate(items):
+            announce(label, done, len(items))
             yield item
             bar.update()
 

@@ -21,6 +21,7 @@ from nbclient.exceptions import DeadKernelError
 
 from gaitkit._errors import InputError
 from gaitkit._files import NO_ROOM
+from gaitkit._progress import STAGE_FILE
 
 Key = TypeVar("Key")
 Result = TypeVar("Result")
@@ -35,6 +36,7 @@ class Job:
     source: Path
     target: Path
     parameters: dict[str, Any]
+    stage_file: Path | None = None
 
 
 def execute(
@@ -42,6 +44,8 @@ def execute(
 ) -> str | None:
     """Write the executed notebook, or give up once it is not wanted. Return why it failed."""
     logging.getLogger("papermill").setLevel(logging.CRITICAL)  # failures are returned instead
+    environment = _UNWATCHED | (_thread_limits(threads) if threads else {})
+    environment[STAGE_FILE] = str(job.stage_file or "").replace("$", "$$")  # it is a template
     with tempfile.TemporaryDirectory() as sockets, _killing_unless(wanted) as kernels:
         try:
             papermill.execute_notebook(
@@ -52,7 +56,7 @@ def execute(
                 progress_bar=False,
                 request_save_on_cell_execute=False,
                 start_timeout=300,
-                kernel_manager_class=_own_kernel(Path(sockets), threads, kernels),
+                kernel_manager_class=_own_kernel(Path(sockets), environment, kernels),
             )
         except papermill.PapermillExecutionError as error:
             if error.ename == "OSError" and any(f"[Errno {n}]" in error.evalue for n in NO_ROOM):
@@ -142,13 +146,15 @@ def _killing_unless(wanted: Callable[[], bool]) -> Iterator[list[Any]]:
         ended.set()
 
 
-def _own_kernel(sockets: Path, threads: int | None, kernels: list[Any]) -> type[AsyncKernelManager]:
+def _own_kernel(
+    sockets: Path, environment: dict[str, str], kernels: list[Any]
+) -> type[AsyncKernelManager]:
     """Whatever kernel is registered as python3 may belong to another environment."""
     quiet = ["--log-level=CRITICAL", "--HistoryManager.enabled=False"]
     spec = KernelSpec(
         # -P: a folder in the working directory must not shadow a package.
         argv=[sys.executable, "-P", "-m", "ipykernel_launcher", "-f", "{connection_file}", *quiet],
-        env=_UNWATCHED | (_thread_limits(threads) if threads else {}),
+        env=environment,
         language="python",
     )
 

@@ -26,6 +26,7 @@ from gaitkit.batch._outputs import (
     require_room_for_sweep,
 )
 from gaitkit.batch._plan import choose, plan
+from gaitkit.batch._stages import showing_stages
 from gaitkit.batch._work import perform, recover, settle, task_for
 from gaitkit.io import read_manifest
 from gaitkit.studies._core._grid import Grid
@@ -124,7 +125,8 @@ def _work(
     else:
         calls = {member: partial(perform, task) for member, task in tasks.items()}
         outcomes = in_threads(calls, jobs, stop=partial(_clear, out, due))
-    with Meter() as meter, closing(outcomes):
+    names = {task.stage_file: member.id for member, task in tasks.items() if task.stage_file}
+    with Meter() as meter, showing_stages(meter, names), closing(outcomes):
         progress = meter("Subjects and sweeps" if due[-1].grid else "Subjects")
         progress(0, len(due))
         for done, (member, outcome) in enumerate(outcomes, 1):

@@ -38,6 +38,7 @@ class Task(NamedTuple):
     record: dict[str, Any]
     workplace: Path
     reusable: list[Path]
+    stage_file: Path | None = None
 
 
 class Outcome(NamedTuple):
@@ -55,7 +56,8 @@ def task_for(member: SubjectRun, workplace: Path) -> Task:
         if earlier.get("versions") == member.record["versions"]:  # a point's name says the rest
             names = unchanged(latest, earlier.get(FILES, {}))
             reusable = [latest.resolve() / n for n in names if n.startswith(POINT_PREFIX)]
-    return Task(notebook, parameters, member.record, workplace.resolve(), reusable)
+    stage_file = workplace.resolve() / f"{uuid.uuid4().hex}.json"
+    return Task(notebook, parameters, member.record, workplace.resolve(), reusable, stage_file)
 
 
 def perform(task: Task, threads: int) -> Outcome:
@@ -74,7 +76,8 @@ def perform(task: Task, threads: int) -> Outcome:
             copyfile(file, stage / file.name)
         parameters: dict[str, Any] = task.parameters | {"out": str(stage)}
         report = report_notebook(get_study(task.record["study"]), "subject")
-        job = Job(NOTEBOOKS / (task.notebook or report), stage / NOTEBOOK_NAME, parameters)
+        source = NOTEBOOKS / (task.notebook or report)
+        job = Job(source, stage / NOTEBOOK_NAME, parameters, task.stage_file)
         if failure := execute(job, threads, wanted=stage.is_dir):
             return Outcome(failure, stage)
         cohort = open_cohort(parameters["manifest"], parameters["dataset"], parameters["settings"])
@@ -90,6 +93,10 @@ def perform(task: Task, threads: int) -> Outcome:
     except Exception as error:  # whatever it is, the other subjects go on
         rmtree(stage, ignore_errors=True)
         return Outcome(cause_of(error))
+    finally:
+        if task.stage_file:
+            with suppress(OSError):
+                task.stage_file.unlink()
     return Outcome(None, stage)
 
 

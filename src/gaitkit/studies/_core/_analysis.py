@@ -9,6 +9,7 @@ import pandas as pd
 
 from gaitkit._errors import InputError
 from gaitkit._files import make_folder
+from gaitkit._progress import announce
 from gaitkit.studies._core._cohort import Cohort, evaluations
 from gaitkit.studies._core._controls import Controls, ControlsBuilder, Finding, remove_controls
 from gaitkit.studies._core._registry import get_study
@@ -85,6 +86,7 @@ def analyse_subject(
     >>> analysis.verdict[0].text
     'The controls are switched off: nothing checks these scores.'
     """
+    announce("Reading the files")
     study, person = get_study(cohort.study), cohort.load(subject)
     if out:
         make_folder(Path(out))  # a folder that cannot be made should not wait for the work
@@ -96,6 +98,7 @@ def analyse_subject(
         remove_controls(Path(out))  # an earlier call's would pass for these scores'
         if controls:
             controls.save(out)
+    announce("Drawing the report")
     return Analysis(person, evaluation, controls)
 
 
