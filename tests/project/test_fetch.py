@@ -105,7 +105,7 @@ def test_subjects_add_up_and_every_dataset_of_eegmmidb_runs(mirror, real_data, g
     mirror.root = real_data / "eegmmidb"
     get("eegmmidb", "42")
     manifest = get("eegmmidb", "s001")
-    assert len(mirror.asked) == 12
+    assert len(mirror.asked) == 16  # S042's runs 1 and 2 are optional, and the mirror lacks them
     feet = open_cohort(manifest, "feet", {"methods": "fft", "scenarios": "offline"}).evaluate()
     scores = feet[feet.metric == "balanced_accuracy"].set_index("subject").value
     assert list(scores.index) == ["S001", "S042"] and scores["S042"] > 0.85

@@ -1,6 +1,6 @@
 """Figures and tables for notebooks. Each says whether it is published, simulated or measured."""
 
-from gaitkit.plots import attention, imagery, premovement, transitions
+from gaitkit.plots import attention, imagery, premovement, real, transitions
 from gaitkit.plots._controls import (
     controls_chart,
     controls_table,
@@ -22,6 +22,7 @@ __all__ = [
     "five_transforms",
     "imagery",
     "premovement",
+    "real",
     "results_table",
     "say",
     "show_text",

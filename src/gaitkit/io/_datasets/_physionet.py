@@ -1,5 +1,6 @@
 """Two data sets of seated people from PhysioNet."""
 
+from dataclasses import replace
 from functools import cache
 from importlib.resources import files
 from pathlib import Path
@@ -13,6 +14,7 @@ _PHYSIONET = (
     "Goldberger et al. (2000). PhysioBank, PhysioToolkit, and PhysioNet. Circulation 101:e215."
 )
 _EXECUTED, _IMAGINED = (5, 9, 13), (6, 10, 14)
+_EYES = (1, 2)  # a minute open and a minute closed, which only the primer shows
 _REST_S = 180  # in most of eegmat's files; Subject04's has 170 s in all, and Subject31's 80
 _PADDING_S = 2  # at the end of each of them, with no EEG
 
@@ -29,8 +31,12 @@ def _run(subject: str, run: int) -> str:
 
 
 def _motor_files(subject: str) -> list[Remote]:
-    paths = [_run(subject, run) for run in sorted(_EXECUTED + _IMAGINED)]
-    return [Remote(path, f"sha256:{_motor_checksums()[path]}") for path in paths]
+    def remote(run: int) -> Remote:
+        path = _run(subject, run)
+        found = Remote(path, f"sha256:{_motor_checksums()[path]}")
+        return replace(found, size=1_300_000, optional=True) if run in _EYES else found
+
+    return [remote(run) for run in sorted(_EYES + _EXECUTED + _IMAGINED)]
 
 
 def _describe_motor(folder: Path, subjects: list[str]) -> Datasets:
