@@ -12,6 +12,14 @@ Array = NDArray[Any]
 
 def as_signal(x: ArrayLike) -> Array:
     """Real, finite float64 samples with time on the last axis."""
+    signal = as_samples(x)
+    if not np.isfinite(signal).all():
+        raise InputError("The signal holds NaN or infinite values. Cut them out or fill them in.")
+    return signal
+
+
+def as_samples(x: ArrayLike) -> Array:
+    """As `as_signal`, for a caller that has a quicker way to notice NaN."""
     if np.iscomplexobj(x):
         raise InputError("The signal is complex. Pass its real part.")
     signal = np.asarray(x, dtype=np.float64)
@@ -20,8 +28,6 @@ def as_signal(x: ArrayLike) -> Array:
             f"A signal of shape {signal.shape} has fewer than two samples. "
             "Put time on the last axis."
         )
-    if not np.isfinite(signal).all():
-        raise InputError("The signal holds NaN or infinite values. Cut them out or fill them in.")
     return signal
 
 
