@@ -1,3 +1,4 @@
+import numba
 import numpy as np
 import pytest
 from hypothesis import given
@@ -5,7 +6,7 @@ from hypothesis import strategies as st
 from hypothesis.extra.numpy import arrays
 from PyEMD import EMD
 from scipy.interpolate import CubicSpline
-from scipy.signal import argrelmax, argrelmin
+from scipy.signal import argrelmax, argrelmin, find_peaks, hilbert
 
 from gaitkit import InputError
 from gaitkit.transforms import emd, envelopes, hilbert_marginal, hilbert_spectrum, instantaneous
@@ -38,6 +39,19 @@ def test_envelopes_are_natural_splines_through_pyemds_mirrored_extrema(seed):
     for ours, (times, values) in zip(envelopes(x), knots, strict=True):
         expected = CubicSpline(times, values, bc_type="natural")(samples)
         np.testing.assert_allclose(ours, expected, atol=1e-10)
+
+
+@pytest.mark.parametrize("n_times", [63, 64, 65, 66, 127, 128, 129, 135, 136, 137])
+@pytest.mark.parametrize("levels", [3, 1e9])
+def test_envelopes_touch_every_extremum_and_the_middle_of_every_plateau(n_times, levels):
+    """The sifter takes samples 8 and 64 at a time, and plateaus by another way."""
+    for x in np.rint(levels * np.random.default_rng(n_times).normal(size=(10, n_times))) / levels:
+        for envelope, (at, _) in zip(envelopes(x), map(find_peaks, (x, -x)), strict=True):
+            np.testing.assert_allclose(envelope[at], x[at], atol=1e-12)
+            # Between two knots a spline is one cubic, so there is no other knot.
+            bends = np.flatnonzero(np.abs(np.diff(envelope, 4)) > 1e-9) + 2
+            inside = bends[(bends > at[0]) & (bends < at[-1])]
+            assert np.abs(inside[:, None] - at).min(axis=1).max() <= 1
 
 
 @pytest.mark.parametrize("seed", range(5))
@@ -75,6 +89,15 @@ def test_a_batch_equals_its_signals_one_by_one(rng):
         np.testing.assert_array_equal(residue[index], alone.residue)
 
 
+def test_threads_do_not_change_the_modes(rng, monkeypatch):
+    x, found = rng.normal(size=(100, 400)), []
+    for threads in (1, 3):
+        monkeypatch.setattr(numba, "get_num_threads", lambda threads=threads: threads)
+        found.append(emd(x).imfs)
+    np.testing.assert_array_equal(*found)
+    np.testing.assert_array_equal(found[1][-1], emd(x[-1]).imfs)
+
+
 @given(arrays(np.int8, st.integers(2, 120)))
 def test_modes_and_residue_sum_to_any_signal_and_unused_modes_come_last(x):
     imfs, residue = emd(x)
@@ -103,6 +126,16 @@ def test_a_chirp_has_its_instantaneous_amplitude_and_frequency():
     found = instantaneous(amplitude * np.cos(2 * np.pi * (20 * TIMES + 5 * TIMES**2)), 500)
     np.testing.assert_allclose(found.amplitude[INNER], amplitude[INNER], rtol=0.01)
     np.testing.assert_allclose(found.frequency[INNER], 20 + 10 * TIMES[INNER], atol=0.1)
+
+
+@pytest.mark.parametrize("n_times", [3, 160, 501])
+def test_amplitude_and_frequency_are_those_of_scipys_analytic_signal(rng, n_times):
+    x = np.asfortranarray(rng.normal(size=(20, n_times)))  # noise turns by every angle
+    analytic, found = hilbert(x), instantaneous(x, 250)
+    hertz = np.gradient(np.unwrap(np.angle(analytic)), axis=-1) * 250 / (2 * np.pi)
+    np.testing.assert_allclose(found.amplitude, np.abs(analytic), atol=1e-12)
+    np.testing.assert_allclose(found.frequency, hertz, atol=1e-9)
+    assert not np.any(instantaneous(np.zeros(n_times), 250))
 
 
 def test_each_tones_energy_lands_at_its_frequency():

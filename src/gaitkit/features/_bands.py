@@ -1,7 +1,7 @@
 """One number for each channel and frequency band, by three transforms (Ortiz et al. 2017)."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -10,13 +10,13 @@ from gaitkit import transforms
 from gaitkit._arrays import Array, as_signal, check_band
 from gaitkit._errors import InputError
 from gaitkit.features._base import EpochTransformer, as_epochs
+from gaitkit.transforms._blocks import blocks, in_threads
 from gaitkit.transforms._emd import MAX_SIFTS, Engine
 
 Bands = Sequence[tuple[float, float]]
 PAPER_BANDS = ((8.0, 13.0), (13.0, 32.0), (32.0, 50.0))
 
-# Enough to keep the threads busy, and few enough that the modes stay in the processor's cache.
-_SAMPLES_AT_ONCE = 100_000
+_SAMPLES_AT_ONCE = 100_000  # few enough to stay in the processor's cache
 
 
 def in_band(freqs: Array, low: float, high: float) -> Array:
@@ -37,6 +37,10 @@ class BandFeatures(EpochTransformer, ABC):
 
     def _reduce(self, values: Array) -> Array:
         return values.max(axis=-1)
+
+    def _each_block(self, work: Callable[[slice], None], n_signals: int, n_times: int) -> None:
+        for block in blocks(n_signals, n_times, _SAMPLES_AT_ONCE):
+            work(block)
 
     def transform(self, X: ArrayLike) -> Array:
         """Compute one feature for each channel and band of each epoch.
@@ -65,11 +69,12 @@ class BandFeatures(EpochTransformer, ABC):
         n_epochs, n_channels, n_times = epochs.shape
         signals = epochs.reshape(-1, n_times)
         features = np.empty((len(signals), len(self.bands)))
-        size = max(1, _SAMPLES_AT_ONCE // n_times)
-        for first in range(0, len(signals), size):
-            block = slice(first, first + size)
-            spectrum = self.spectrum(signals[block], np.min(self.bands), np.max(self.bands))
-            features[block] = self.features_of(*spectrum)
+        fmin, fmax = np.min(self.bands), np.max(self.bands)
+
+        def compute(block: slice) -> None:
+            features[block] = self.features_of(*self.spectrum(signals[block], fmin, fmax))
+
+        self._each_block(compute, *signals.shape)
         return features.reshape(n_epochs, n_channels * len(self.bands))
 
     def features_of(self, values: Array, freqs: Array) -> Array:
@@ -265,6 +270,12 @@ class HilbertHuangFeatures(BandFeatures):
         super().__init__(sfreq, bands)
         self.engine = engine
         self.max_sifts = max_sifts
+
+    def _each_block(self, work: Callable[[slice], None], n_signals: int, n_times: int) -> None:
+        if self.engine == "numba":
+            in_threads(work, blocks(n_signals, n_times))
+        else:  # PyEMD is plain Python, which threads do not speed up
+            super()._each_block(work, n_signals, n_times)
 
     def spectrum(self, x: ArrayLike, fmin: float, fmax: float) -> transforms.Spectrum:
         """The Hilbert marginal spectrum of the modes of each signal.

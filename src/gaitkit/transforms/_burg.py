@@ -4,15 +4,11 @@ from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
-from numba import njit
 from numpy.typing import ArrayLike
 
 from gaitkit._arrays import Array, as_signal, check_band
 from gaitkit._errors import InputError
 from gaitkit.transforms._spectrum import Spectrum
-
-# Below this share of the signal's energy, the prediction errors are rounding errors.
-_NEGLIGIBLE = 1e-14
 
 
 class Autoregression(NamedTuple):
@@ -63,6 +59,8 @@ def burg(x: ArrayLike, order: int) -> Autoregression:
     >>> print(model.coefficients.round(1), model.variance.round(1))
     [0.8] 1.0
     """
+    from gaitkit.transforms._lattice import fit_rows  # numba is slow to import
+
     signal = as_signal(x)
     n_times = signal.shape[-1]
     if not 1 <= order < n_times:
@@ -73,7 +71,7 @@ def burg(x: ArrayLike, order: int) -> Autoregression:
     rows = signal.reshape(-1, n_times)
     centred = np.ascontiguousarray(rows - rows.mean(axis=-1, keepdims=True))
     coefficients, variance = np.zeros((len(rows), order)), np.zeros(len(rows))
-    _fit_rows(centred, coefficients, variance)
+    fit_rows(centred, coefficients, variance, np.empty(n_times))
     leading = signal.shape[:-1]
     return Autoregression(coefficients.reshape(*leading, order), variance.reshape(leading))
 
@@ -112,7 +110,8 @@ def burg_spectrum(x: ArrayLike, sfreq: float, fmin: float, fmax: float, order: i
     """
     coefficients, variance = burg(x, order)
     freqs, waves = _waves(float(sfreq), float(fmin), float(fmax), order)
-    real, imaginary = np.split(coefficients @ waves, 2, axis=-1)
+    response = coefficients @ waves
+    real, imaginary = response[..., : len(freqs)], response[..., len(freqs) :]
     gain = np.maximum((1 - real) ** 2 + imaginary**2, 1e-300)
     return Spectrum(2 / sfreq * variance[..., None] / gain, freqs.copy())
 
@@ -126,32 +125,3 @@ def _waves(sfreq: float, fmin: float, fmax: float, order: int) -> tuple[Array, A
         raise InputError(f"There is no whole hertz from {fmin:g} to {fmax:g} Hz. Widen the band.")
     phases = 2 * np.pi / sfreq * np.outer(np.arange(1, order + 1), freqs)
     return freqs, np.hstack([np.cos(phases), np.sin(phases)])
-
-
-# Reordering the sums lets them use vector instructions. Each row is still computed by itself.
-@njit(cache=True, error_model="numpy", fastmath={"contract", "reassoc"})
-def _fit_rows(rows: Array, coefficients: Array, variance: Array) -> None:
-    n_times, order = rows.shape[1], coefficients.shape[1]
-    forward, backward, earlier = np.empty(n_times), np.empty(n_times), np.empty(order)
-    for row in range(len(rows)):
-        forward[:], backward[:] = rows[row], rows[row]
-        fitted, least = coefficients[row], _NEGLIGIBLE * np.sum(rows[row] ** 2)
-        for stage in range(order):
-            ahead, behind = forward[stage + 1 :], backward[: n_times - stage - 1]
-            cross = energy = 0.0
-            for t in range(len(ahead)):
-                cross += ahead[t] * behind[t]
-                energy += ahead[t] * ahead[t] + behind[t] * behind[t]
-            if energy <= least:
-                break
-            reflection = 2 * cross / energy
-            for t in range(len(ahead)):
-                ahead[t], behind[t] = (
-                    ahead[t] - reflection * behind[t],
-                    behind[t] - reflection * ahead[t],
-                )
-            earlier[:stage] = fitted[:stage]
-            for lag in range(stage):
-                fitted[lag] -= reflection * earlier[stage - 1 - lag]
-            fitted[stage] = reflection
-            variance[row] = max(1 - reflection**2, 0.0) * energy / (2 * len(ahead))

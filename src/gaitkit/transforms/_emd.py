@@ -7,7 +7,7 @@ from numpy.typing import ArrayLike
 
 from gaitkit._arrays import Array, as_signal
 from gaitkit._errors import InputError, require_choice
-from gaitkit.transforms import _sifting
+from gaitkit.transforms._blocks import blocks, in_threads
 from gaitkit.transforms._ensemble import Ensemble, decompose_with_noise, pyemd
 
 Engine = Literal["numba", "pyemd"]
@@ -102,7 +102,7 @@ def emd(
     offset = rows.mean(axis=-1, keepdims=True)
     residue = np.ascontiguousarray(rows - offset)
     imfs = np.zeros((len(rows), n_modes, n_times))
-    decompose = _sifting.decompose_rows if engine == "numba" else _decompose_with_pyemd
+    decompose = _decompose_with_numba if engine == "numba" else _decompose_with_pyemd
     if ensemble is None:
         decompose(residue, imfs, max_sifts)
     else:
@@ -138,14 +138,25 @@ def envelopes(x: ArrayLike) -> tuple[Array, Array]:
     >>> print(upper[100].round(1), lower[100].round(1))
     5.0 -3.0
     """
-    signal = np.ascontiguousarray(as_signal(x))
+    from gaitkit.transforms._sifting import fit_envelopes
+
+    signal = as_signal(x)
     if signal.ndim != 1:
         raise InputError(f"Pass one signal of shape (times,), not {signal.shape}.")
-    both = np.empty((2, signal.size))
-    if not _sifting.fit_envelopes(signal, both, *_sifting.allocate(signal.size)):
+    both = fit_envelopes(signal)
+    if both is None:
         raise InputError("A signal with fewer than three extrema is a trend and has no envelopes.")
     lower, upper = sorted(both, key=np.sum)
     return upper, lower
+
+
+def _decompose_with_numba(residues: Array, imfs: Array, max_sifts: int) -> None:
+    from gaitkit.transforms._sifting import decompose_rows  # numba is slow to import
+
+    in_threads(
+        lambda block: decompose_rows(residues[block], imfs[block], max_sifts),
+        blocks(*residues.shape),
+    )
 
 
 def _decompose_with_pyemd(residues: Array, imfs: Array, max_sifts: int) -> None:

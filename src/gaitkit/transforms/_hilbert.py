@@ -4,10 +4,11 @@ from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.signal import hilbert
+from scipy.fft import irfft, rfft
 
 from gaitkit._arrays import Array, as_signal
 from gaitkit._errors import InputError
+from gaitkit.transforms._blocks import blocks
 from gaitkit.transforms._spectrum import Spectrum, bin_frequencies, frequency_bins
 
 
@@ -54,11 +55,9 @@ def instantaneous(x: ArrayLike, sfreq: float) -> Instantaneous:
     >>> print(amplitude[100].round(1), frequency[100].round(1))
     4.0 10.0
     """
-    analytic = hilbert(as_signal(x))
-    # The angle between neighbours needs no unwrapping.
-    turns = np.angle(analytic[..., 1:] * analytic[..., :-1].conj()) * (sfreq / (2 * np.pi))
-    padded = np.concatenate([turns[..., :1], turns, turns[..., -1:]], axis=-1)
-    return Instantaneous(np.abs(analytic), (padded[..., 1:] + padded[..., :-1]) / 2)
+    signal = as_signal(x)
+    power, frequency = _power_and_frequency(signal.reshape(-1, signal.shape[-1]), sfreq)
+    return Instantaneous(np.sqrt(power).reshape(signal.shape), frequency.reshape(signal.shape))
 
 
 def hilbert_spectrum(imfs: ArrayLike, sfreq: float, fmin: float, fmax: float) -> Spectrum:
@@ -131,9 +130,21 @@ def hilbert_marginal(imfs: ArrayLike, sfreq: float, fmin: float, fmax: float) ->
     return Spectrum(summed.values[..., 0] / sfreq, summed.freqs)
 
 
+def _power_and_frequency(rows: Array, sfreq: float) -> tuple[Array, Array]:
+    from gaitkit.transforms._analytic import power_and_frequency  # numba is slow to import
+
+    spectra = rfft(rows)
+    spectra *= -1j  # the Hilbert transform; `irfft` ignores what this makes of 0 Hz and Nyquist
+    power, frequency = np.empty(rows.shape), np.ascontiguousarray(irfft(spectra, rows.shape[-1]))
+    power_and_frequency(np.require(rows, requirements="CW"), frequency, float(sfreq), power)
+    return power, frequency
+
+
 def _bin_energy(
     imfs: ArrayLike, sfreq: float, fmin: float, fmax: float, keep_time: bool
 ) -> Spectrum:
+    from gaitkit.transforms._analytic import add_to_bins
+
     modes = as_signal(imfs)
     if modes.ndim < 2:
         raise InputError("Pass modes of shape (..., modes, times), such as emd(x).imfs.")
@@ -141,13 +152,10 @@ def _bin_energy(
     bins = frequency_bins(n_times, sfreq, fmin, fmax)
     rows = modes.reshape(-1, n_times)
     used = np.flatnonzero(rows.any(axis=-1))
-    amplitude, frequency = instantaneous(rows[used], sfreq)
-
-    nearest = np.rint(frequency * (n_times / sfreq)).astype(np.intp) - bins.start
-    inside = (nearest >= 0) & (nearest < len(bins))
-    cell = (used // n_modes * len(bins))[:, None] + nearest
-    if keep_time:
-        cell = cell * n_times + np.arange(n_times)
-    shape = (*outer, len(bins), n_times if keep_time else 1)
-    energy = np.bincount(cell[inside], amplitude[inside] ** 2, minlength=int(np.prod(shape)))
-    return Spectrum(energy.reshape(shape), bin_frequencies(bins, n_times, sfreq))
+    energy = np.zeros((*outer, len(bins), n_times if keep_time else 1))
+    spectra = energy.reshape(-1, *energy.shape[-2:])
+    for block in blocks(len(used), n_times):
+        # At a rate of `n_times`, a frequency is the number of its bin.
+        power, place = _power_and_frequency(rows[used[block]], n_times)
+        add_to_bins(power, place, bins.start, used[block] // n_modes, spectra)
+    return Spectrum(energy, bin_frequencies(bins, n_times, sfreq))

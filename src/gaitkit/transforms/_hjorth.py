@@ -60,10 +60,19 @@ def hjorth(x: ArrayLike, sfreq: float) -> Hjorth:
     signal = as_signal(x)
     if signal.shape[-1] < 4:
         raise InputError("Hjorth's parameters need at least four samples.")
-    level, slope, curvature = (np.diff(signal - signal[..., :1], n).std(axis=-1) for n in range(3))
+    shifted = signal - signal[..., :1]  # so that a flat signal is exactly zero
+    steps = np.diff(shifted)
+    bends = np.diff(steps)
+    level, slope, curvature = map(_deviation, (shifted, steps, bends))
     radians_a_sample = _ratio(slope, level)
     complexity = _ratio(_ratio(curvature, slope), radians_a_sample)
     return Hjorth(level**2, radians_a_sample * sfreq / (2 * np.pi), complexity)
+
+
+def _deviation(x: Array) -> Array:
+    """As `std`, in fewer passes over the samples. It centres `x` in place."""
+    x -= np.einsum("...t->...", x)[..., None] / x.shape[-1]
+    return np.sqrt(np.vecdot(x, x) / x.shape[-1])
 
 
 def _ratio(top: Array, bottom: Array) -> Array:

@@ -1,12 +1,19 @@
 """Compiled envelopes and sifting: the inner loops of EMD.
 
 They share a file because numba's disk cache does not notice a change in another one.
+
+The loops take `LANES` samples at a time, and may run past the end of a signal. So every row of
+scratch space is padded, and the signal is followed by NaN, which fails all comparisons.
 """
 
+from typing import Any
+
 import numpy as np
-from numba import njit, prange
+from numba import njit
+from numba.extending import register_jitable
 
 from gaitkit._arrays import Array
+from gaitkit.transforms._vectors import LANES, count_bits, lane_numbers, load, lowest_bit, store
 
 _MIRRORED = 2  # maxima, and minima, reflected past each end
 _MIN_EXTREMA = 3  # with fewer, a signal is a trend and has no envelopes
@@ -20,17 +27,67 @@ _PASSES_IN_A_ROW = 3  # in this many sifts running.
 # Below this share of the signal's range, what is left is rounding error.
 _NEGLIGIBLE = 1e-10
 
-# Fused multiply-adds only: the other fast-math licences would make results depend on the batch.
-_kernel = njit(cache=True, error_model="numpy", fastmath={"contract"})
+# The rows of scratch space. The first three hold samples. The others hold knots, with the two
+# envelopes taking turns, so that the next knot of the same envelope is two places on.
+_SIGNAL, _ONE, _OTHER, _TIME, _VALUE, _STEP, _SLOPE, _RATIO, _LINEAR, _SQUARE, _CUBIC = range(11)
+_WORD = 64  # samples whose comparisons fit in one integer
+
+# Nothing here allocates, so numba need not count references to the arrays (`_nrt`).
+_OPTIONS: dict[str, Any] = {"error_model": "numpy", "fastmath": {"contract"}, "_nrt": False}
+_inner = register_jitable(**_OPTIONS)
+_kernel = njit(cache=True, nogil=True, **_OPTIONS)
+_variable: Any = np.int64  # numba would compile a function again for each constant passed to it
 
 
-@_kernel
-def _find_extrema(x: Array, at: Array) -> int:
+def decompose_rows(residues: Array, imfs: Array, max_sifts: int) -> None:
+    """Move modes out of each row of `residues` into `imfs`, which starts as zeros."""
+    negligible = _NEGLIGIBLE * np.ptp(residues, axis=-1)
+    _decompose_rows(residues, imfs, int(max_sifts), negligible, *_allocate(residues.shape[-1]))
+
+
+def fit_envelopes(x: Array) -> Array | None:
+    """The two envelopes of a signal, in either order. A trend has none."""
+    at, work = _allocate(x.size)
+    work[_SIGNAL, : x.size] = x
+    return work[[_ONE, _OTHER], : x.size] if _fit_envelopes(x.size, at, work) else None
+
+
+def _allocate(n_times: int) -> tuple[Array, Array]:
+    width = (n_times // _WORD + 2) * _WORD + LANES
+    spare = np.zeros((_CUBIC + 1) * width + LANES)
+    first = -spare.ctypes.data // spare.itemsize % LANES  # aligned vectors load faster
+    work = spare[first : first - LANES].reshape(-1, width)
+    work[_SIGNAL] = np.nan
+    return np.empty(n_times, np.int64), work
+
+
+@_inner
+def _find_extrema(x: Array, n_times: int, at: Array) -> int:
     """Write the samples of the extrema, which alternate in kind, and return their number."""
-    count = 0
-    direction = 0
-    plateau = 0
-    for i in range(1, x.size):
+    count = level = 0
+    was_rising = int(x[1] > x[0])
+    for first in range(0, n_times - 1, _WORD):
+        rising = 0
+        for bit in range(0, _WORD, LANES):
+            here, after = load(x, first + bit), load(x, first + bit + 1)
+            rising |= (after > here) << bit
+            level |= after == here
+        turns = rising ^ (rising << 1 | was_rising)
+        was_rising = rising >> (_WORD - 1) & 1
+        while turns:
+            at[count] = first + lowest_bit(turns)
+            count += 1
+            turns &= turns - 1
+    if level:
+        return _find_extrema_with_plateaus(x, n_times, at)
+    # A rise to the last sample is not a turn.
+    return count - (count > 0 and at[count - 1] == n_times - 1)
+
+
+@_inner
+def _find_extrema_with_plateaus(x: Array, n_times: int, at: Array) -> int:
+    count = direction = plateau = 0
+    for i in range(1, n_times):
         step = (x[i] > x[i - 1]) - (x[i] < x[i - 1])
         if step != 0:
             # Written always and kept on a turn: noise makes a branch here unpredictable.
@@ -41,147 +98,182 @@ def _find_extrema(x: Array, at: Array) -> int:
     return count
 
 
-@_kernel
-def _count_zero_crossings(x: Array) -> int:
-    count = 0
-    for i in range(1, x.size):
-        count += (x[i] > 0) != (x[i - 1] > 0)
-    return count
+@_inner
+def _mirror(
+    at: Array, count: int, edge: int, kind: int, work: Array, place: int, outwards: int
+) -> int:
+    """Write the knots beyond the sample `edge`, from `place` outwards; return their number.
 
-
-@_kernel
-def _mirror(x: Array, at: Array, kind: int, knots: Array) -> int:
-    """Write (time, value) of the knots before the start, nearest first; return their number.
-
-    `kind` is 0 for the envelope through the first extremum and 1 for the other. As in Rilling's
-    scheme, the mirror stands on the first extremum. It stands on the first sample if that lies
+    `kind` is 0 for the envelope through the extremum nearest to the edge, and 1 for the other. As
+    in Rilling's scheme, the mirror stands on that extremum. It stands on the edge if that lies
     outside the envelopes, or if the reflections would not reach it.
     """
-    outside = (x[0] - x[at[1]]) * (x[at[0]] - x[at[1]]) <= 0
-    farthest = min(2 * _MIRRORED, at.size - 1)
-    on_extremum = not outside and 2 * at[0] - at[farthest - 1] <= 0
-    axis = at[0] if on_extremum else 0
-    count = 0
+    x, t, y = work[_SIGNAL], work[_TIME], work[_VALUE]
+    nearest = count - 1 if outwards > 0 else 0
+    first, second = at[nearest], at[nearest - outwards]
+    farthest = at[nearest - outwards * (min(2 * _MIRRORED, count - 1) - 1)]
+    outside = (x[edge] - x[second]) * (x[first] - x[second]) <= 0
+    on_extremum = not outside and outwards * (2 * first - farthest - edge) >= 0
+    axis = first if on_extremum else edge
+    written = 0
     if outside and kind == 1:
-        knots[0, 0], knots[1, 0] = 0, x[0]
-        count = 1
+        t[place], y[place] = edge, x[edge]
+        written = 1
     i = 2 if on_extremum and kind == 0 else kind
-    while count < _MIRRORED and i < at.size:
-        knots[0, count], knots[1, count] = 2 * axis - at[i], x[at[i]]
-        count += 1
+    while written < _MIRRORED and i < count:
+        sample, j = at[nearest - outwards * i], place + 2 * outwards * written
+        t[j], y[j] = 2 * axis - sample, x[sample]
+        written += 1
         i += 2
-    return count
+    return written
+
+
+@_inner
+def _place_knots(n_times: int, at: Array, count: int, kind: int, work: Array) -> int:
+    """Write every other extremum from extremum `kind`, and their mirrors; return the last place."""
+    x, t, y = work[_SIGNAL], work[_TIME], work[_VALUE]
+    place, backwards = kind + 2 * _MIRRORED, _variable(-1)
+    if _mirror(at, count, _variable(0), kind, work, place - 2, backwards) < _MIRRORED:
+        t[kind], y[kind] = t[kind + 2], y[kind + 2]
+        place -= 2
+    for i in range(kind, count, 2):
+        j = np.uint64(place)  # an unsigned index needs no test for being negative
+        t[j], y[j] = at[i], x[np.uint64(at[i])]
+        place += 2
+    last_kind = (count - 1 - kind) & 1
+    return place + 2 * _mirror(at, count, n_times - 1, last_kind, work, place, -backwards) - 2
+
+
+@_inner
+def _solve_splines(last_one: int, last_other: int, work: Array) -> None:
+    """The cubic after each knot, for both natural splines."""
+    t, y, step, slope = work[_TIME], work[_VALUE], work[_STEP], work[_SLOPE]
+    ratio, linear, square, cubic = work[_RATIO], work[_LINEAR], work[_SQUARE], work[_CUBIC]
+    end = max(last_one, last_other - 1)
+    for j in range(0, end, LANES):
+        width = load(t, j + 2) - load(t, j)
+        store(step, j, width)
+        store(slope, j, (load(y, j + 2) - load(y, j)) / width)
+
+    # Thomas's algorithm for half the second derivative at each knot. Each knot waits for a
+    # division at the one before, so the two splines are solved side by side.
+    square[0] = square[1] = pivot_one = pivot_other = one = other = 0.0
+    for pair in range(1, end >> 1):
+        j = 2 * pair
+        pivot_one, one = _eliminate(step, slope, j, pivot_one, one)
+        pivot_other, other = _eliminate(step, slope, j + 1, pivot_other, other)
+        ratio[j], ratio[j + 1] = step[j] * pivot_one, step[j + 1] * pivot_other
+        square[j], square[j + 1] = one, other
+    for last in (last_one, last_other):
+        for j in range(last, end + 2, 2):
+            ratio[j] = square[j] = 0.0
+    one = other = 0.0
+    for pair in range((end >> 1) - 1, 0, -1):
+        j = 2 * pair
+        square[j] = one = square[j] - ratio[j] * one
+        square[j + 1] = other = square[j + 1] - ratio[j + 1] * other
+
+    for j in range(0, end, LANES):
+        width, here, after = load(step, j), load(square, j), load(square, j + 2)
+        store(cubic, j, (after - here) / (3.0 * width))
+        store(linear, j, load(slope, j) - width * (2.0 * here + after) * (1 / 3))
+
+
+@_inner
+def _eliminate(step: Array, slope: Array, j: int, pivot: float, rest: float) -> tuple[float, float]:
+    """From the inverse pivot and right-hand side of the knot before, those of knot `j`."""
+    before = step[j - 2]
+    pivot = 1 / (2 * (before + step[j]) - before * before * pivot)
+    return pivot, (3 * (slope[j] - slope[j - 2]) - before * rest) * pivot
+
+
+@_inner
+def _evaluate_spline(n_times: int, kind: int, last: int, work: Array) -> None:
+    """Each piece may run on past its end, where the next one overwrites it."""
+    t, y, out = work[_TIME], work[_VALUE], work[_ONE + kind]
+    linear, square, cubic = work[_LINEAR], work[_SQUARE], work[_CUBIC]
+    first = 0
+    for piece in range(last >> 1):
+        j = 2 * piece + kind
+        stop = n_times if j + 2 == last else min(int(t[j + 2]), n_times)
+        a, b, c, d = y[j], linear[j], square[j], cubic[j]
+        since = lane_numbers() + (first - t[j])
+        i = first
+        while i < stop:
+            store(out, i, a + since * (b + since * (c + since * d)))
+            since = since + float(LANES)
+            i += LANES
+        first = max(stop, 0)
+    store(out, n_times, 0.0)
 
 
 @_kernel
-def _natural_spline(t: Array, y: Array, out: Array, work: Array) -> None:
-    """Evaluate at every sample the natural cubic spline through knots that span them all."""
-    # Thomas's algorithm for half the second derivative at each knot.
-    ratio, curve = work[0], work[1]
-    last = t.size - 1
-    ratio[0] = curve[0] = curve[last] = 0.0
-    slope_before = (y[1] - y[0]) / (t[1] - t[0])
-    for k in range(1, last):
-        before, after = t[k] - t[k - 1], t[k + 1] - t[k]
-        slope = (y[k + 1] - y[k]) / after
-        pivot = 1 / (2 * (before + after) - before * ratio[k - 1])
-        ratio[k] = after * pivot
-        curve[k] = (3 * (slope - slope_before) - before * curve[k - 1]) * pivot
-        slope_before = slope
-    for k in range(last - 1, 0, -1):
-        curve[k] -= ratio[k] * curve[k + 1]
-
-    for k in range(last):
-        step = t[k + 1] - t[k]
-        cubic = (curve[k + 1] - curve[k]) / (3 * step)
-        linear = (y[k + 1] - y[k]) / step - step * (2 * curve[k] + curve[k + 1]) / 3
-        square, constant = curve[k], y[k]
-        first = max(int(t[k]), 0)
-        piece = out[first : max(int(t[k + 1]) + 1, 0)]
-        offset = first - t[k]
-        for i in range(piece.size):
-            d = offset + i
-            piece[i] = constant + d * (linear + d * (square + d * cubic))
-
-
-@_kernel
-def _envelope(x: Array, at: Array, from_end: Array, kind: int, out: Array, work: Array) -> None:
-    """The spline through every other extremum, starting at extremum `kind`."""
-    t, y, mirrored = work[2], work[3], work[4:]
-    count = 0
-    for k in range(_mirror(x, at, kind, mirrored) - 1, -1, -1):
-        t[count], y[count] = mirrored[0, k], mirrored[1, k]
-        count += 1
-    for i in range(kind, at.size, 2):
-        t[count], y[count] = at[i], x[at[i]]
-        count += 1
-    for k in range(_mirror(x[::-1], from_end, (at.size - 1 - kind) % 2, mirrored)):
-        t[count], y[count] = x.size - 1 - mirrored[0, k], mirrored[1, k]
-        count += 1
-    _natural_spline(t[:count], y[:count], out, work)
-
-
-@_kernel
-def allocate(n_times: int) -> tuple[Array, Array]:
-    """Scratch space for `fit_envelopes`."""
-    return np.empty((2, n_times), np.int64), np.empty((6, n_times + 2 * _MIRRORED))
-
-
-@_kernel
-def fit_envelopes(x: Array, both: Array, indices: Array, work: Array) -> int:
+def _fit_envelopes(n_times: int, at: Array, work: Array) -> int:
     """Write the two envelopes, in either order. Return the number of extrema; 0 for a trend."""
-    count = _find_extrema(x, indices[0])
+    count = _find_extrema(work[_SIGNAL], n_times, at)
     if count < _MIN_EXTREMA:
         return 0
-    at, from_end = indices[0, :count], indices[1, : min(count, 2 * _MIRRORED + 1)]
-    for k in range(from_end.size):
-        from_end[k] = x.size - 1 - at[count - 1 - k]
-    for kind in range(2):
-        _envelope(x, at, from_end, kind, both[kind], work)
+    one, other = _variable(0), _variable(1)
+    last_one = _place_knots(n_times, at, count, one, work)
+    last_other = _place_knots(n_times, at, count, other, work)
+    _solve_splines(last_one, last_other, work)
+    _evaluate_spline(n_times, one, last_one, work)
+    _evaluate_spline(n_times, other, last_other, work)
     return count
 
 
-@_kernel
-def _meets_rilling(x: Array, both: Array, n_extrema: int) -> bool:
-    unusual = beyond = 0
+@_inner
+def _meets_rilling(n_times: int, n_extrema: int, work: Array) -> bool:
+    x, one, other = work[_SIGNAL], work[_ONE], work[_OTHER]
+    allowed = int(_UNUSUAL_SHARE * n_times)
+    for i in range(0, n_times, LANES):
+        a, b = load(one, i), load(other, i)
+        mean, half_gap = abs(a + b), abs(a - b)
+        unusual = mean > _USUAL_LIMIT * half_gap
+        if unusual:
+            allowed -= count_bits(unusual)
+            if allowed < 0 or mean > _HARD_LIMIT * half_gap:
+                return False
+    crossings = -int(x[n_times - 1] > 0)  # the step into the padding is not one
+    for i in range(0, n_times, LANES):
+        crossings += count_bits((load(x, i) > 0.0) ^ (load(x, i + 1) > 0.0))
+    return abs(n_extrema - crossings) <= 1
+
+
+@_inner
+def _spans_more_than(x: Array, limit: float) -> bool:
+    low = high = x[0]
     for i in range(x.size):
-        mean, half_gap = abs(both[0, i] + both[1, i]), abs(both[0, i] - both[1, i])
-        unusual += mean > _USUAL_LIMIT * half_gap
-        beyond += mean > _HARD_LIMIT * half_gap
-    return (
-        beyond == 0
-        and unusual <= _UNUSUAL_SHARE * x.size
-        and abs(n_extrema - _count_zero_crossings(x)) <= 1
-    )
+        low, high = min(low, x[i]), max(high, x[i])
+        if high - low > limit:
+            return True
+    return False
 
 
 @_kernel
-def _decompose(residue: Array, imfs: Array, max_sifts: int) -> None:
-    """Move modes out of `residue` into the rows of `imfs`, which start as zeros."""
-    indices, work = allocate(residue.size)
-    both = np.empty((2, residue.size))
-    negligible = _NEGLIGIBLE * np.ptp(residue)
-    for mode in imfs:
-        if np.ptp(residue) <= negligible or _find_extrema(residue, indices[0]) < _MIN_EXTREMA:
-            return
-        for i in range(mode.size):
-            mode[i] = residue[i]
-        passes = 0
-        for _ in range(max_sifts):
-            n_extrema = fit_envelopes(mode, both, indices, work)
-            if n_extrema == 0:
-                break
-            passes = passes + 1 if _meets_rilling(mode, both, n_extrema) else 0
-            if passes == _PASSES_IN_A_ROW:
-                break
-            for i in range(mode.size):
-                mode[i] -= 0.5 * (both[0, i] + both[1, i])
-        for i in range(mode.size):
-            residue[i] -= mode[i]
-
-
-@njit(cache=True, parallel=True)
-def decompose_rows(residues: Array, imfs: Array, max_sifts: int) -> None:
-    """`_decompose` for each row, on all of numba's threads."""
-    for row in prange(len(residues)):
-        _decompose(residues[row], imfs[row], max_sifts)
+def _decompose_rows(
+    residues: Array, imfs: Array, max_sifts: int, negligible: Array, at: Array, work: Array
+) -> None:
+    n_rows, n_modes, n_times = imfs.shape
+    x, one, other = work[_SIGNAL], work[_ONE], work[_OTHER]
+    for row in range(n_rows):
+        residue = residues[row]
+        for mode in range(n_modes):
+            for i in range(n_times):
+                x[i] = residue[i]
+            sifts = passes = 0
+            for _ in range(max_sifts):
+                n_extrema = _fit_envelopes(n_times, at, work)
+                if n_extrema == 0:
+                    break
+                passes = passes + 1 if _meets_rilling(n_times, n_extrema, work) else 0
+                if passes == _PASSES_IN_A_ROW:
+                    break
+                for i in range(0, n_times, LANES):
+                    store(x, i, load(x, i) - 0.5 * (load(one, i) + load(other, i)))
+                sifts += 1
+            if sifts == 0 or not _spans_more_than(residue, negligible[row]):
+                break  # a trend, or rounding error
+            for i in range(n_times):
+                imfs[row, mode, i] = x[i]
+                residue[i] -= x[i]

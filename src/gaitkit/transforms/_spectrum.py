@@ -45,7 +45,7 @@ def frequency_bins(n_times: int, sfreq: float, fmin: float, fmax: float) -> rang
 
 
 def bin_frequencies(bins: range, n_times: int, sfreq: float) -> Array:
-    return np.array(bins) * sfreq / n_times
+    return np.arange(bins.start, bins.stop) * sfreq / n_times
 
 
 def folding_gain(n_times: int) -> Array:

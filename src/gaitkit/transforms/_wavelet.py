@@ -1,6 +1,7 @@
 """Octave bands by the discrete wavelet transform."""
 
 from collections.abc import Sequence
+from functools import cache
 
 import numpy as np
 import pywt
@@ -53,12 +54,15 @@ def wavelet_details(x: ArrayLike, levels: Sequence[int], wavelet: str = "db4") -
     coefficients = pywt.wavedec(signal, wavelet, level=max(levels))
     details = []
     for level in levels:
-        alone = [np.zeros_like(part) for part in coefficients]
-        alone[-level] = coefficients[-level]
-        details.append(pywt.waverec(alone, wavelet)[..., :n_times])
+        # The deeper levels would add only zeros, and PyWavelets skips a part that is None.
+        band = pywt.idwt(None, coefficients[-level], wavelet)
+        for finer in range(level - 1, 0, -1):
+            band = pywt.idwt(band[..., : coefficients[-finer].shape[-1]], None, wavelet)
+        details.append(band[..., :n_times])
     return np.stack(details, axis=-2)
 
 
+@cache
 def known_wavelet(name: str) -> str:
     names = pywt.wavelist(kind="discrete")
     if name not in names:
