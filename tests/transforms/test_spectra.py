@@ -65,6 +65,7 @@ def test_marginal_equals_the_integral_of_the_plane(n_times, width, low, high):
         (TIMES, (50, 8), "not a band"),
         (TIMES, (8.2, 8.8), "Widen the band"),
         (np.r_[TIMES, np.nan], (8, 50), "NaN"),
+        ([TIMES, np.r_[np.inf, TIMES[2:], -np.inf]], (8, 50), "infinite"),
         ([], (8, 50), "fewer than two samples"),
         (TIMES * 1j, (8, 50), "complex"),
     ],

@@ -136,7 +136,7 @@ def _power_and_frequency(rows: Array, sfreq: float) -> tuple[Array, Array]:
     spectra = rfft(rows)
     spectra *= -1j  # the Hilbert transform; `irfft` ignores what this makes of 0 Hz and Nyquist
     power, frequency = np.empty(rows.shape), np.ascontiguousarray(irfft(spectra, rows.shape[-1]))
-    power_and_frequency(np.require(rows, requirements="CW"), frequency, float(sfreq), power)
+    power_and_frequency(np.require(rows, requirements=["C", "W"]), frequency, float(sfreq), power)
     return power, frequency
 
 

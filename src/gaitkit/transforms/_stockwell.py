@@ -1,10 +1,12 @@
 """The Stockwell transform (Stockwell et al. 1996) of the analytic signal, and its marginal."""
 
+from functools import lru_cache
+
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy.fft import ifft, rfft
 
-from gaitkit._arrays import Array, as_signal
+from gaitkit._arrays import Array, as_samples, as_signal
 from gaitkit._errors import InputError
 from gaitkit.transforms._spectrum import Spectrum, bin_frequencies, folding_gain, frequency_bins
 
@@ -12,6 +14,7 @@ from gaitkit.transforms._spectrum import Spectrum, bin_frequencies, folding_gain
 _VOICES_AT_ONCE = 256
 # This far from a voice, in units of its frequency over the width, the window is below 1e-19.
 _REACH = 1.5
+_SQUARED_REACH = _REACH / 2**0.5  # and so is its square
 
 
 def stockwell(
@@ -104,26 +107,40 @@ def stockwell_marginal(
     >>> print(freqs[marginal.argmax()], marginal.max().round(1))
     10.0 16.0
     """
-    signal = as_signal(x)
+    signal = as_samples(x)
     n_times = signal.shape[-1]
     voices = frequency_bins(n_times, sfreq, fmin, fmax)
-    n_bins = _bins_in_reach(voices, n_times, width)
-    coefficients = rfft(signal.reshape(-1, n_times))[:, :n_bins]
-    power = coefficients.real**2 + coefficients.imag**2
-    scale = folding_gain(n_times)[:n_bins, None] ** 2 / (n_times * sfreq)
+    n_bins = _bins_in_reach(voices, n_times, width, _SQUARED_REACH)
+    coefficients = rfft(signal.reshape(-1, n_times))
+    if not np.isfinite(coefficients[:, 0]).all():  # the sum of the samples shows a bad one
+        as_signal(signal)
+    squares = np.square(coefficients.view(np.float64)[:, : 2 * n_bins]).ravel()
+    power = (squares[::2] + squares[1::2]).reshape(-1, n_bins)
     marginal = np.empty((len(power), len(voices)))
+    # A long signal's weights are too large to keep.
+    weights_of = _kept_weights if n_bins <= _VOICES_AT_ONCE else _weights
     for first in range(0, len(voices), _VOICES_AT_ONCE):
         block = slice(first, first + _VOICES_AT_ONCE)
-        marginal[:, block] = power @ (_windows(voices[block], n_bins, width) ** 2 * scale)
+        weights = weights_of(voices[block], n_bins, n_times, float(sfreq), float(width))
+        np.matmul(power, weights, out=marginal[:, block])
     return Spectrum(
         marginal.reshape(*signal.shape[:-1], len(voices)), bin_frequencies(voices, n_times, sfreq)
     )
 
 
-def _bins_in_reach(voices: range, n_times: int, width: float) -> int:
+def _weights(voices: range, n_bins: int, n_times: int, sfreq: float, width: float) -> Array:
+    """What each Fourier bin's power adds to each voice's marginal, shape (bins, voices)."""
+    scale = folding_gain(n_times)[:n_bins, None] ** 2 / (n_times * sfreq)
+    return _windows(voices, n_bins, width) ** 2 * scale
+
+
+_kept_weights = lru_cache(maxsize=8)(_weights)
+
+
+def _bins_in_reach(voices: range, n_times: int, width: float, reach: float = _REACH) -> int:
     if not 0 < width < np.inf:
         raise InputError(f"The window's width is {width}. Give it in periods, above zero.")
-    return min(n_times // 2, int(voices[-1] * (1 + _REACH / width))) + 1
+    return min(n_times // 2, int(voices[-1] * (1 + reach / width))) + 1
 
 
 def _windows(voices: range, n_bins: int, width: float) -> Array:
