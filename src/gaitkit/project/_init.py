@@ -6,6 +6,7 @@ import sys
 import warnings
 from collections.abc import Callable, Iterable
 from copy import deepcopy
+from itertools import combinations
 from pathlib import Path
 
 from gaitkit._console import Meter, tell
@@ -140,7 +141,9 @@ def _with_room(draft: Draft, manifest: Path) -> Draft:
     """With other windows, if the first subject loads with those and not with the paper's."""
     if not draft.usable:
         return draft
-    for changes in [{}, *draft.study.drafting.fallbacks]:
+    fallbacks = draft.study.drafting.fallbacks
+    pairs = [{**a, **b} for a, b in combinations(fallbacks, 2) if not a.keys() & b.keys()]
+    for changes in [{}, *fallbacks, *pairs]:
         tried = deepcopy(draft)
         tried.guess.set("With the paper's value, too few events can be used.", **changes)
         document = parse_yaml("\n".join([*_HEAD, *tried.lines()]), str(manifest))
