@@ -1,5 +1,8 @@
 """Each limit is counted exactly, before the library that parses the file is called."""
 
+import gzip
+import struct
+
 import mne
 import numpy as np
 import pandas as pd
@@ -57,6 +60,25 @@ def test_the_samples_of_an_xdf(tmp_path, walk, write_xdf, monkeypatch, footers):
     monkeypatch.delattr(pyxdf, "load_xdf")
     with pytest.raises(InputError, match="samples over all channels is past the limit of 8,999"):
         read_recording(file)
+
+
+@pytest.mark.parametrize("suffix", ["xdf", "xdfz"])
+def test_an_xdf_far_past_the_limit_is_refused_from_its_beginning(
+    tmp_path, write_xdf, monkeypatch, rng, suffix
+):
+    eeg = ("amp", "EEG", 100, ["Cz"], "V", [0.0], np.zeros((1, 1), "int16"))
+    content = write_xdf(tmp_path / "a.xdf", eeg, footers=False).read_bytes()
+    samples = rng.integers(0, 256, (1000, 5000, 3), "uint8") * np.uint8([0, 1, 1])
+    head = struct.pack("<BIHIBI", 4, 11 + samples[0].size, 3, 1, 4, 5000)
+    content += b"".join(head + chunk.tobytes() for chunk in samples)
+    file = tmp_path / f"b.{suffix}"
+    file.write_bytes(gzip.compress(content, 1) if suffix == "xdfz" else content)
+    monkeypatch.setattr(_xdf_chunks, "_ENOUGH_TO_JUDGE", 1_000_000)
+    monkeypatch.setattr(_xdf_chunks, "SAMPLES", 5_000_001)
+    assert _xdf_chunks.scan(file).cut_at is None
+    monkeypatch.setattr(_xdf_chunks, "SAMPLES", 4_000_000)
+    with pytest.raises(InputError, match=r"estimated from its first 2\d\.\d%"):
+        _xdf_chunks.scan(file)
 
 
 def test_a_manifests_values_with_aliases_written_out(monkeypatch):

@@ -1,6 +1,7 @@
 """A folder of EEG with no markers, and a maker's export, is drafted and checked with no edit."""
 
 import edfio
+import mne
 import numpy as np
 import pandas as pd
 import pytest
@@ -127,3 +128,39 @@ def test_two_columns_of_starts_are_never_pooled(tmp_path, columns, events):
     text = (tmp_path / "data_manifest.yaml").read_text()
     (dataset,) = yaml.safe_load(text)["datasets"].values()
     assert dataset.get("events") == events and ":start" in text
+
+
+def drafted_trials(folder):
+    init(folder, False, bool)
+    (dataset,) = yaml.safe_load((folder / "data_manifest.yaml").read_text())["datasets"].values()
+    return [trial for subject in dataset["subjects"].values() for trial in subject["trials"]]
+
+
+def test_electrodes_named_r1_to_r13_are_no_rotation_matrix(tmp_path, rng):
+    names = [*NINE, *(f"R{n}" for n in range(1, 14))]
+    signals = [
+        edfio.EdfSignal(rng.normal(0, 10, 1280), 128, label=n, physical_dimension="uV")
+        for n in names
+    ]
+    edfio.Edf(signals).write(tmp_path / "walk.edf")
+    assert "motion" not in drafted_trials(tmp_path)[0]
+
+
+def test_a_sensors_file_that_is_cut_short_is_not_taken_for_eeg(tmp_path, rng):
+    write_eeg(tmp_path / "walk.edf", 0)
+    emg = edfio.EdfSignal(rng.normal(size=500 * DURATION_S), 500, label="TA")
+    edfio.Edf([emg]).write(file := tmp_path / "walk_emg.edf")
+    file.write_bytes(file.read_bytes()[:40_000])
+    assert [(t["eeg"], t["emg"]) for t in drafted_trials(tmp_path)] == [("walk.edf", file.name)]
+
+
+@pytest.mark.slow
+def test_short_trials_get_both_shorter_windows_and_starts_alone(tmp_path, toy_raw):
+    """As in a corridor test: under 4 s of standing, one walk, and the recording ends."""
+    for number in range(4):
+        raw = toy_raw(number).crop(0, 15)
+        raw.set_annotations(mne.Annotations([3.8, 14.5], 0, ["start", "stop"]))
+        raw.save(tmp_path / f"anna_walk{number}_raw.fif", verbose="error")
+    init(tmp_path, False, bool)
+    settings = open_cohort(tmp_path / "data_manifest.yaml").load().settings
+    assert (settings.event_types, settings.active_s) == (("start",), (-1, 1.5))

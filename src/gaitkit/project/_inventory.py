@@ -205,6 +205,7 @@ def _has_events(file: Path, named: str | None) -> bool:
 def look_at(recording: Recording) -> str:
     """Fill in what the file holds, and return its role: a recording may be a sensor's alone."""
     file = recording.file
+    named = next((k for k in SENSOR_WORDS if re.search(_IN_NAME[k], file.stem, re.I)), None)
     try:
         with warnings.catch_warnings(action="ignore"):  # `check` gives them
             raw = read_signals(file, Hints(), (), recording.companions.get("marker_files", ()))
@@ -212,15 +213,13 @@ def look_at(recording: Recording) -> str:
             recording.markers = _markers(raw)
     except InputError as error:
         recording.fault = str(error).removeprefix(str(file)).lstrip(":, ")
-        return "eeg"
+        # The advice for EEG that is cut short, which is a hint, would not help a sensor's file.
+        return named if named and _is_cut_sensor(file) else "eeg"
     kinds = channel_kinds(raw)
     eeg = [name for name, kind in kinds.items() if kind == "eeg" and name not in raw.info["bads"]]
     recording.electrodes = _electrodes(eeg)
     if not recording.electrodes:
-        sensors = (
-            k for k in ("motion", "insole", "emg") if re.search(_IN_NAME[k], file.stem, re.I)
-        )
-        if role := next(sensors, next(iter(recording.inside), None) if len(eeg) < 8 else None):
+        if role := named or (next(iter(recording.inside), None) if len(eeg) < 8 else None):
             return role
         recording.fault = (
             f"no channel is named as an electrode. Name all {len(kinds)} in order, as in "
@@ -233,6 +232,12 @@ def look_at(recording: Recording) -> str:
     return "eeg"
 
 
+def _is_cut_sensor(file: Path) -> bool:
+    with suppress(InputError), warnings.catch_warnings(action="ignore"):
+        return not _electrodes(read_signals(file, Hints(cut_short=True)).ch_names)
+    return False
+
+
 def _markers(raw: mne.io.BaseRaw) -> dict[str, Array]:
     names = dict.fromkeys(each.name for each in markers_of(raw) if not BAD.match(each.name))
     short = [re.sub(r"^([SR]) +(?=\d)", r"\1", _BRAINVISION_TYPE.sub("", name)) for name in names]
@@ -240,7 +245,7 @@ def _markers(raw: mne.io.BaseRaw) -> dict[str, Array]:
 
 
 def _sensors_in(file: Path, raw: mne.io.BaseRaw) -> dict[str, list[str]]:
-    tables = {"": table_of_numbers(file, raw.ch_names, [raw.times[:1]])}
+    tables = {"": table_of_numbers(file, raw.ch_names, raw._data)}
     if suffix_of(file) in XDF_SUFFIXES:
         tables = xdf_tables(file, None)
     found: dict[str, list[str]] = {"motion": []} if any(map(has_imus, tables.values())) else {}

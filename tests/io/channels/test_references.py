@@ -20,7 +20,9 @@ def named(walk, tmp_path):
     return save
 
 
-@pytest.mark.parametrize("label", ["EEG {}-CPz", "{}-FCz", "{}:Ref1", "{} - CMS", "{}/Fz"])
+@pytest.mark.parametrize(
+    "label", ["EEG {}-CPz", "{}-FCz", "{}:Ref1", "{} - CMS", "{}/Fz", "{}_CPz"]
+)
 def test_a_shared_reference_is_no_part_of_a_name(named, label):
     file = named([label.format(name) for name in ("C3", "CZ", "C4")])
     with pytest.warns(UserWarning, match="share a reference"):

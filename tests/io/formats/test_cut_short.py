@@ -128,7 +128,7 @@ def test_a_set_with_its_samples_inside_has_no_sound_part(walk, tmp_path):
 def test_a_sensors_own_file_is_not_advised_a_hint_that_it_cannot_take(save, form):
     file, _ = save(form)
     cut(file, 0.6)
-    with pytest.raises(InputError, match=r"cut short.*export it again\.$"):
+    with pytest.raises(InputError, match=r"cut short.*again, or leave this sensor.* out\.$"):
         read_sensor(file, ["Cz"])
 
 

@@ -91,3 +91,10 @@ def test_streams_of_markers_are_kept_apart_but_a_reconnected_one_is_one(tmp_path
     assert marker_onsets(raw, ["keys:1", "go"]).tolist() == [6, 7]
     with pytest.raises(InputError, match="could be cues:1, keys:1"):
         marker_onsets(raw, ["1"])
+
+
+def test_rare_codes_in_two_channels_are_markers_whatever_their_type(tmp_path, write_xdf, eeg):
+    onsets, codes = np.array([5, 9, 18, 25]), np.int32([[1, 7], [1, 8], [1, 7], [2, 8]])
+    stream = ("box", "Misc", 1000, ["code", "side"], "", 1000 + onsets, codes)
+    raw = read_recording(write_xdf(tmp_path / "a.xdf", eeg, stream))
+    assert marker_onsets(raw, ["1"]).tolist() == [5, 9, 18]

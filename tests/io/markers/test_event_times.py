@@ -92,3 +92,16 @@ def test_bids_events_stay_with_their_own_recording(tmp_path, walk, entity):
     assert len(read_recording(plain).annotations) == 1  # a kind of events, with no recording
     walk.export(other, verbose="error")
     assert [len(read_recording(file).annotations) for file in (plain, other)] == [0, 1]
+
+
+def test_a_duration_has_thousands_though_no_onset_shows_them(read, walk):
+    raw = read(walk, 'onset_ms,duration_ms,event\n5000,"2,000",go\n18000,500,go\n')
+    assert raw.annotations.duration.tolist() == [2, 0.5]
+
+
+def test_a_table_that_shifts_all_the_recordings_own_markers_gets_a_note(walk, tmp_path):
+    walk.save(file := tmp_path / "a_raw.fif", verbose="error")
+    (table := tmp_path / "events.csv").write_text("onset,event\n9,start\n22,start\n")
+    with pytest.warns(UserWarning, match="4.00 s later than the recording's own"):
+        raw = read_recording(file, marker_files=[table])
+    assert marker_onsets(raw, ["start"]).tolist() == [9, 22]

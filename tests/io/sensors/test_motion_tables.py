@@ -45,6 +45,9 @@ SAME = {
     "milliseconds": with_clock("time_ms", np.arange(40) * 50),
     "milliseconds spelt out": with_clock("Time [msec]", np.arange(40) * 50),
     "nanoseconds": with_clock("time_ns", np.arange(40) * 50_000_000),
+    "an s in the device's name": with_clock("Unit_S_Timestamp (ms)", np.arange(40) * 50),
+    "a clock whose name was numbered": with_clock("X[s].1", TIMES),
+    "a clock named for the axis": CLEAN.replace("time", "Gyro X Time Series (s)"),
     "a clock by another name": with_clock("elapsed_s", TIMES),
     "a filter in the title": "Low-pass cutoff frequency: 8 Hz\nSampling rate: 20 Hz\n"
     + with_clock("n", range(40)),
@@ -120,3 +123,18 @@ def test_the_papers_layout_needs_no_header(read, simulated, first_column):
 def test_what_cannot_be_read_is_named(read, content, message):
     with pytest.raises(InputError, match=message):
         read(content)
+
+
+@pytest.mark.parametrize("lost", ["", "-9999"])
+def test_lost_rows_in_a_table_with_no_clock_keep_later_rows_in_place(read, lost):
+    rows = [f"{x},{y},{z}" for x, y, z in RATES]
+    rows[10:14] = [",".join([lost] * 3)] * 4
+    (imu,) = read("\n".join(["Gyr_X,Gyr_Y,Gyr_Z", *rows]), sfreq=20)
+    np.testing.assert_allclose(imu.times[-20:], TIMES[-20:])
+    np.testing.assert_allclose(imu.gyroscope[-20:], RATES[-20:])
+    assert np.abs(imu.gyroscope).max() < 5
+
+
+def test_a_few_numbers_that_a_packet_counter_skips_get_a_note_that_names_it(read):
+    with pytest.warns(UserWarning, match="2% of the samples.*'Packet number'"):
+        read(with_clock("Packet number", np.r_[0:20, 21:41]), sfreq=20)

@@ -1,6 +1,7 @@
 """What makers do to tables, read by the general reader with no maker's name to go by."""
 
 import json
+from contextlib import nullcontext
 
 import numpy as np
 import pandas as pd
@@ -140,7 +141,8 @@ def test_samples_stamped_by_the_packet(save, size, spread, sfreq):
 def test_a_counter_of_frames_that_hold_several_samples(save, header, counters):
     kept = ROWS // 30 != 5
     text = f"{header},load\n" + rows(*(column[kept] for column in (*counters, ROWS)))
-    sensor = read_sensor(save(text), sfreq=200)
+    with pytest.warns(UserWarning, match="5% of") if header == "packet" else nullcontext():
+        sensor = read_sensor(save(text), sfreq=200)
     np.testing.assert_allclose([sensor.times, *sensor.values], [T, ROWS], atol=1e-9)
 
 
@@ -155,7 +157,8 @@ def test_a_counter_that_counts_other_packets_too(save, others):
 def test_losses_in_one_stretch_are_not_taken_for_other_packets(save):
     samples = np.arange(3000)
     samples = samples[(samples < 2700) | (samples % 7 % 2 == 1) | (samples == 2999)]
-    sensor = read_sensor(save("packet,load\n" + rows(samples, samples)), sfreq=200)
+    with pytest.warns(UserWarning, match="6% of the samples were dropped"):
+        sensor = read_sensor(save("packet,load\n" + rows(samples, samples)), sfreq=200)
     np.testing.assert_allclose(sensor.values, [np.arange(3000)], atol=1e-6)
 
 
@@ -232,6 +235,25 @@ def test_files_stamped_by_one_wall_clock_keep_their_distance(save, stamp):
     with pytest.warns(UserWarning, match="3.csv begins 3.00 s later"):
         _, walks = DETECTORS["imu"](files, None)
     assert (*walks.starts, *walks.stops) == pytest.approx((6, 14), abs=0.1)
+
+
+@pytest.mark.parametrize("name", ["Timestamp", "unix", "epoch"])
+def test_dates_beside_a_count_from_zero_keep_files_apart_too(save, name):
+    files = [
+        save(f"time,{name},{GYRO}\n" + rows(t - t[0], 1709287200 + t, *values), f"{t[0]:g}.csv")
+        for t, values in (walking(3), walking())
+    ]
+    with pytest.warns(UserWarning, match="3.csv begins 3.00 s later"):
+        _, walks = DETECTORS["imu"](files, None)
+    assert (*walks.starts, *walks.stops) == pytest.approx((6, 14), abs=0.1)
+
+
+def test_insoles_that_write_zeros_for_seconds_get_a_note(save):
+    times = np.arange(1500) / 50
+    swing = 300 * np.sin(2 * np.pi * times) * ((times > 5) & (times < 25))
+    loads = (350 + np.array([swing, -swing])) * ((times < 12) | (times >= 18))
+    with pytest.warns(UserWarning, match="every load is zero from 12.00 to 18.00 s"):
+        DETECTORS["insole"]([save("time,left,right\n" + rows(times, *loads))], None)
 
 
 def test_a_sensor_and_a_table_of_eeg_stamped_by_one_wall_clock(save):

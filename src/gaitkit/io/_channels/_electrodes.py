@@ -16,7 +16,7 @@ _OLD_NAMES = {"t3": "T7", "t4": "T8", "t5": "P7", "t6": "P8"}
 _DECORATED = re.compile(
     r"(?:eeg[\s_:.-]*)?(\w+?)[.\s]*(?:[-_:]\s*(?:ref|le|car|avg?|(?:[am][12]){1,2}))?"
 )
-_PAIR = re.compile(r"(?:eeg[\s_:.-]*)?([^\W_]+)[.\s]*[-:/\u2013]\s*(?:eeg[\s_]+)?(\w+)[.\s]*")
+_PAIR = re.compile(r"(?:eeg[\s_:.-]*)?([^\W_]+)[.\s]*[-_:/\u2013]\s*(?:eeg[\s_]+)?(\w+)[.\s]*")
 _REFERENCE = re.compile(r"(?:ref|mast|ear|link|com|aver)\w*|cms|gnd|g[12]|[lr][em]|nose|[am][12]")
 
 

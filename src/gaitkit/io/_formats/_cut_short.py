@@ -15,6 +15,7 @@ _OR_THE_HINT = (
     "; or, to use the part that is there, give 'read: {cut_short: true}' in the manifest "
     "(cut_short=True in Python)"
 )
+_OR_NO_SENSOR = ", or leave this sensor or this trial out"
 
 
 def cut_short_error(file: Path, evidence: str, otherwise: str = "") -> InputError:
@@ -29,7 +30,7 @@ def offering_hint(can_be_given: bool) -> Iterator[None]:
     except InputError as error:
         if can_be_given:
             raise
-        raise type(error)(str(error).replace(_OR_THE_HINT, "")) from None
+        raise type(error)(str(error).replace(_OR_THE_HINT, _OR_NO_SENSOR)) from None
 
 
 def allow_cut_short(file: Path, evidence: str, is_allowed: bool) -> None:

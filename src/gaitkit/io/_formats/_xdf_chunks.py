@@ -4,9 +4,12 @@ A chunk is its length, a tag, mostly a stream's number, and its content. A lengt
 one byte that says how many bytes follow, and then those.
 """
 
+import gzip
 import io
+import os
 import re
 import struct
+import sys
 from collections import Counter
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -25,7 +28,9 @@ from gaitkit.io._limits import (
 
 _MAGIC = b"XDF:"
 _HEADER, _SAMPLES = 2, 3
-_BLOCK = 1 << 14
+_BLOCK = 1 << 12
+_ENOUGH_TO_JUDGE = 10**8  # samples, after which the rest of a file is taken to be like them
+_SURELY_PAST = 1.01
 _LONGEST_HEAD = 24  # a length, a tag, a stream's number and a count
 _TAIL = 1 << 24  # holds the footers, even with hours of clock offsets in them
 _FOOTER = re.compile(rb"\x06\0(.{4})(?:<\?xml[^>]*>\s*)?<info>.{0,300}?<sample_count>(\d+)<", re.S)
@@ -58,6 +63,10 @@ def _contents(file: Path) -> Contents:
     with unpacked(file) as stream:
         if stream.read(len(_MAGIC)) != _MAGIC:
             raise ValueError("it does not begin as an XDF file does")
+        may_be_refused = file.stat().st_size > SAMPLES and not isinstance(stream, gzip.GzipFile)
+        if sys.platform == "linux" and may_be_refused:
+            # Else the system reads ahead, and so fetches all the samples that are skipped here.
+            os.posix_fadvise(stream.fileno(), 0, 0, os.POSIX_FADV_RANDOM)
         contents = Contents()
         try:
             _scan(file, stream, contents)
@@ -105,24 +114,39 @@ def _scan(file: Path, stream: io.BufferedIOBase, contents: Contents) -> None:
                 promises.add(key, contents.headers[key], promised.get(key, 0), size)
         elif tag == _SAMPLES and (header := contents.headers.get(key)):
             tally.add(key, header, _count(block, body + 6)[0], length)
+            if tally.n_values[key] > _ENOUGH_TO_JUDGE and key not in promised:
+                _require_few_expected(file, tally.n_values[key], _share_before(at, stream, size))
+
+
+def _share_before(at: int, stream: io.BufferedIOBase, size: int) -> float:
+    """How much of a file of this `size` comes before a place in its unpacked bytes."""
+    if isinstance(stream, gzip.GzipFile):
+        return at / stream.tell() * os.lseek(stream.fileno(), 0, os.SEEK_CUR) / size
+    return 1.0 if isinstance(stream, io.BytesIO) else at / size
+
+
+def _require_few_expected(file: Path, n_values: int, share: float) -> None:
+    if n_values > _SURELY_PAST * SAMPLES * share:
+        what = f"samples over all channels, as estimated from its first {share:.1%},"
+        raise past_limit(file, SAMPLES, what)
 
 
 class _Tally:
     """Counts samples and markers, and refuses the file once they are too many."""
 
     def __init__(self, file: Path) -> None:
-        self._file, self._n_values, self._n_markers = file, Counter[int](), 0
+        self._file, self.n_values, self._n_markers = file, Counter[int](), 0
 
     def add(self, key: int, header: StreamHeader, n_samples: int, n_bytes: int) -> None:
         n_values = n_samples * header.width
         if n_values > n_bytes:  # a damaged count, since a value takes a byte or more
             return
-        self._n_values[key] += n_values
+        self.n_values[key] += n_values
         if header.format == "string" or (not header.nominal and header.width == 1):
             self._n_markers += n_values
         if self._n_markers > MARKERS:
             raise past_limit(self._file, MARKERS, "markers")
-        if self._n_values[key] > SAMPLES:
+        if self.n_values[key] > SAMPLES:
             raise past_limit(self._file, SAMPLES, "samples over all channels")
 
 

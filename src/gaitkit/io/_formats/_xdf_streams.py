@@ -48,7 +48,8 @@ class Stream:
             return True
         if header.width == 1 and not header.nominal:
             return True
-        is_sparse = header.width == 1 and self._rate < header.nominal / 20 and not self.line_rate
+        is_sparse = self._rate < header.nominal / 20 and not self.line_rate
+        is_sparse = is_sparse and (header.width == 1 or not (self.values % 1).any())
         return not self.is_eeg and (is_sparse or bool(_OF_EVENTS.fullmatch(header.kind)))
 
     @cached_property

@@ -27,6 +27,7 @@ LABELS = re.compile(
 TRIGGER_LINES = 2**16  # above these bits, BioSemi's Status channel reports on the amplifier
 _LONGEST_PULSE_S = 0.5
 _MOST_A_SECOND = 20
+_SAME_SHIFT_S = 0.02
 
 
 def marker_onsets(raw: mne.io.BaseRaw, markers: Sequence[str]) -> Array:
@@ -226,5 +227,23 @@ def replace_markers(raw: mne.io.BaseRaw, markers: Sequence[Marker], source: Path
     names = {name for name in {each.name for each in markers} if not BAD.match(name)}
     names = {_comparable(part) for name in names for part in (name, name.rpartition(":")[2])}
     own = {name: _comparable(name) for name in set(raw.annotations.description)}
-    drop_markers(raw, {full for full, n in own.items() if names & {n, n.partition("/")[2]}})
+    replaced = {full for full, n in own.items() if names & {n, n.partition("/")[2]}}
+    _note_shift(raw, replaced, markers)
+    drop_markers(raw, replaced)
     add_markers(raw, markers, source)
+
+
+def _note_shift(raw: mne.io.BaseRaw, replaced: set[str], markers: Sequence[Marker]) -> None:
+    """MNE exports a cropped recording with its old date, so dated markers then come late."""
+    marks, names = raw.annotations, {short for name in replaced for short in short_names(name)}
+    old = marks.onset[[name in replaced for name in marks.description.tolist()]] - raw.first_time
+    new = [each.onset for each in markers if names and _comparable(each.name) in names]
+    if len(old) == len(new) > 1:
+        shifts = np.sort(new) - np.sort(old)
+        if np.ptp(shifts) < _SAME_SHIFT_S < abs(shifts[0]):
+            warnings.warn(
+                f"Each marker in marker_files is {abs(shifts[0]):.2f} s "
+                f"{'later' if shifts[0] > 0 else 'earlier'} than the recording's own, which it "
+                "replaces. If the recording was cropped after they were saved, leave them out.",
+                stacklevel=5,
+            )

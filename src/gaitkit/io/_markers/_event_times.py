@@ -55,7 +55,7 @@ class Times:
 
     def seconds(self, index: int) -> Array:
         """A column with no unit of its own has that of the onsets."""
-        table, mark = self.table, self._separator
+        table, mark = self.table, self._separator or self._comma_beside_whole_onsets(index)
         cells = table.texts(index) if mark or table.numbers[index] is None else []
         if any(cells) and all(map(CLOCK_FACE.fullmatch, filter(None, cells))):
             return np.array([face_seconds(cell) for cell in cells])
@@ -100,6 +100,11 @@ class Times:
             if is_used and all(map(grouped.fullmatch, cells)) and self._are_thousands(cells, mark):
                 return mark
         return None
+
+    def _comma_beside_whole_onsets(self, index: int) -> str | None:
+        """Where onsets are whole milliseconds or samples, a duration of 2,000 is not two."""
+        is_fine = (self._tick(index) or self._tick(self.onsets) or 1) < 1
+        return "," if is_fine and all(map(str.isdigit, self.table.texts(self.onsets))) else None
 
     def _are_thousands(self, cells: list[str], mark: str) -> bool:
         if any(len(re.findall("[.,]", cell)) > 1 for cell in cells):

@@ -3,8 +3,11 @@
 import re
 from collections import defaultdict
 
+import numpy as np
+
 from gaitkit._errors import InputError, listing
 from gaitkit.io._tables._cells import Table
+from gaitkit.io._tables._clock import is_time
 
 _BEFORE, _AFTER = r"(?P<before>.*?)(?<![a-z])", r"(?![a-z0-9])(?P<after>.*)"
 ROTATION = re.compile(
@@ -26,12 +29,12 @@ _AXIS = re.compile(
 )
 _ANGLES = {"roll": "euler x", "pitch": "euler y", "yaw": "euler z"}
 _SIZES = {ROTATION: 9, GYROSCOPE: 3, QUATERNION: 4, EULER: 3}
+_ROWS_AND_COLUMNS = [{row + column for row in own for column in own} for own in ("123", "012")]
 
 
 def has_imus(table: Table) -> bool:
-    words = [_words(name, table) for name in table.names]
     needed = {GYROSCOPE: 1, ROTATION: 7, QUATERNION: 4, EULER: 3}
-    return any(sum(bool(p.fullmatch(w)) for w in words) >= n for p, n in needed.items())
+    return any(sum(map(len, _parts(table, p).values())) >= n for p, n in needed.items())
 
 
 def _words(name: str, table: Table) -> str:
@@ -46,14 +49,30 @@ def _words(name: str, table: Table) -> str:
     return re.sub(r"(?<![a-z])(?:roll|pitch|yaw)(?![a-z])", lambda m: _ANGLES[m[0]], words)
 
 
-def columns_of(table: Table, pattern: re.Pattern[str]) -> dict[str, list[int]]:
-    """Each unit's columns for one quantity, in the order of their parts."""
-    found, size = defaultdict(list), _SIZES[pattern]
+def _parts(table: Table, pattern: re.Pattern[str]) -> dict[str, list[tuple[str, int]]]:
+    """For each unit, the parts of one quantity that the names show, each with its column."""
+    found = defaultdict(list)
     for index, name in enumerate(table.names):
-        if match := pattern.fullmatch(_words(name, table)):
+        match = pattern.fullmatch(_words(name, table))
+        if match and not is_time(match["after"]):  # as in: GYRO X Time Series (s)
             around = (match["before"], match.groupdict().get("index", ""), match["after"])
             unit = "_".join(re.findall(r"[^\W_]+", " ".join(_UNIT.sub("", s) for s in around)))
             found[unit].append((re.sub(r"[\W_]", "", match["part"]), index))
+    return {u: own for u, own in found.items() if pattern is not ROTATION or _is_matrix(table, own)}
+
+
+def _is_matrix(table: Table, parts: list[tuple[str, int]]) -> bool:
+    """Electrodes and an insole's cells on the right are also named R1, R2 and so on."""
+    if any({part for part, _ in parts} <= names for names in _ROWS_AND_COLUMNS):
+        return True
+    columns = [table.column(index) for _, index in parts if table.has_numbers(index)]
+    squares = np.square(columns).sum(axis=0)  # 3 for a rotation, since each row has length 1
+    return bool(np.mean((squares > 2) & (squares < 3.5)) > 0.5 * np.mean(squares > 0))
+
+
+def columns_of(table: Table, pattern: re.Pattern[str]) -> dict[str, list[int]]:
+    """Each unit's columns for one quantity, in the order of their parts."""
+    found, size = _parts(table, pattern), _SIZES[pattern]
     for columns in found.values():
         # A few names such as R1 and R2 may mean anything; part of a gyroscope is a mistake.
         if (pattern is GYROSCOPE or len(columns) > 6) and not len(dict(columns)) == len(

@@ -46,10 +46,18 @@ class Clocks:
         firsts = [self._first_reading(index) for index in used if index is not None]
         self.start = min((first for first in firsts if abs(first) > _clock.DAY_S), default=None)
         """What the clock read at the first row, if it gives dates. Times then count from there."""
+        if self.start is None and not any(firsts):  # dates may stand beside a count from zero
+            self.start = _clock.wall_clock_start(table)
 
     def column_of(self, index: int) -> int | None:
         """The column that holds this column's times."""
         return self._own.get(index, self._main)
+
+    def packet_counter(self) -> str | None:
+        """The name of a counter of packets, if nothing else gives the times."""
+        counter = counter_column(self.table) if self._main is None else None
+        name = "" if counter is None else self.table.names[counter]
+        return name if "pack" in name.casefold() else None
 
     def times_of(self, index: int) -> Array:
         """NaN in the rows that have no time. Columns that share a clock get the same array."""

@@ -13,7 +13,8 @@ from gaitkit.io._sensors._times import Clocks
 from gaitkit.io._tables._clock import rising
 
 LONGEST_GAP_S = 1.0
-_NOTED_LOSS = 0.1
+_NOTED_LOSS, _NOTED_LOSS_OF_PACKETS = 0.1, 0.01
+_FILLERS = (-999, -9999, -99999)  # what some programs write for a lost sample
 _JITTER_S = 0.05  # a computer's stamps may run backwards by this much
 _LEAST_COVERED = 0.9  # a shorter column may be a slower channel, packed into the first rows
 
@@ -34,6 +35,8 @@ def read_track(clocks: Clocks, columns: Sequence[int], name: str) -> Track:
     table, every = clocks.table, clocks.times_of(columns[0])
     values = np.column_stack([table.column(index) for index in columns])
     kept = np.isfinite(values).all(axis=1) & np.isfinite(every)
+    if len(columns) > 2:  # one channel may truly have such a value
+        kept &= ~np.isin(values, _FILLERS).all(axis=1)
     if kept.sum() >= 10 and (clock := clocks.column_of(columns[0])) is not None:
         rising(table, clock, np.where(kept, every, np.nan), _JITTER_S)
     rows = np.flatnonzero(kept)
@@ -80,8 +83,15 @@ def require_whole(clocks: Clocks, tracks: Sequence[Track]) -> None:
             notes.append(f"{name} ran only from {times[0]:.2f} to {times[-1]:.2f} s.")
         n_samples = round(np.ptp(times) / sample_step(times, clocks.sfreq)) + 1
         most_lost = max(most_lost, 1 - len(times) / n_samples)
-    if most_lost > _NOTED_LOSS:
-        notes.append(f"{most_lost:.0%} of the samples were dropped, and are interpolated.")
+    lost = f"{most_lost:.0%} of the samples were dropped, and are interpolated."
+    packets = clocks.packet_counter()
+    if packets and most_lost > _NOTED_LOSS_OF_PACKETS:
+        notes.append(
+            f"{lost} '{packets}' shows this. If that column also counts other kinds of packet, "
+            "the times are wrong: remove it."
+        )
+    elif most_lost > _NOTED_LOSS:
+        notes.append(lost)
     for note in dict.fromkeys(notes):
         warnings.warn(f"{file.name}: {note}", stacklevel=5)
 

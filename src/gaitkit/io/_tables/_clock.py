@@ -12,9 +12,10 @@ from gaitkit.io._tables._cells import Table
 _UNIT = r"(?:(?P<prefix>[mµμun]|milli|micro|nano)?(?:s|secs?|seconds?)|(?P<short>milli|micro)s)"
 _LONG_UNIT = r"(?:(?P<minutes>min(?:ute)?s?)|(?P<hours>h|hrs?|hours?))"
 _TIME = re.compile(
-    r"(?:time(?:[\W_]*stamps?)?|t|(?:milli)?seconds|millis|minutes|zeit|temps|tiempo|tempo|tijd)"
+    r"(?:time(?:[\W_]*stamps?)?|t|(?:milli)?seconds|millis|minutes|zeit|temps|tiempo|tempo|tijd"
+    r"|unix|utc)"
     rf"(?:[\W_]*{_UNIT}|[\W_]+{_LONG_UNIT})?\W*"
-    r"|x ?[(\[]m?s[)\]]|epoch?[\W_]+[mµu]?s\W*|m?secs?|ms|millisec"
+    r"|x ?[(\[]m?s[)\]](?:[ ._]*\d+)?|epoch?[\W_]+[mµu]?s\W*|m?secs?|ms|millisec"
 )
 CLOCK_FACE = re.compile(r"(?:(\d\d?):)?(\d+):([0-5]\d(?:[.,]\d+)?)")
 _LIKE_TIME = re.compile(r"time|elapsed|date")
@@ -124,7 +125,8 @@ def clock_length(ticks: Array, *, is_one_of_several: bool = False) -> int:
 
 def seconds_a_tick(name: str) -> float | None:
     name = re.sub(r"^time(?:stamps?)?", "", name.casefold())
-    if unit := _ANY_UNIT.search(name):
+    brackets = " ".join(re.findall(r"[(\[].*?[)\]]", name))  # a device's name may hold an s too
+    if unit := _ANY_UNIT.search(brackets) or _ANY_UNIT.search(name):
         return _SECONDS_IN.get(unit["prefix"] or unit["short"] or "", 1e-6)
     unit = _ANY_LONG_UNIT.search(name)
     return (60.0 if unit["minutes"] else 3600.0) if unit else None
@@ -139,6 +141,16 @@ def tick_of(table: Table, index: int) -> float | None:
     ticks = ticks_of(table, index)
     first = next(iter(ticks[np.isfinite(ticks)]), 0)
     return next((s for s in (1e-3, 1e-6, 1e-9) if _UNIX_S[0] < first * s < _UNIX_S[1]), None)
+
+
+def wall_clock_start(table: Table) -> float | None:
+    """What the first row has in any column of dates, times of day or Unix time."""
+    for index, name in enumerate(table.names):
+        if (is_time(name) or name.casefold() == "epoch") and _advances(table, index):
+            first = float(ticks_of(table, index)[0] * (tick_of(table, index) or 1))
+            if _UNIX_S[0] < first < _UNIX_S[1] or (_first_moment(table, index) and first > DAY_S):
+                return first
+    return None
 
 
 def face_seconds(cell: str) -> float:

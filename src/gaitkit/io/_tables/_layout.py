@@ -18,7 +18,7 @@ from gaitkit.io._tables._cells import (
 )
 from gaitkit.io._tables._clock import is_clock
 from gaitkit.io._tables._header import find_header, is_value, n_numbers
-from gaitkit.io._tables._rows import ragged, split_rows, squared
+from gaitkit.io._tables._rows import ragged, split_rows, squared, with_lost_rows
 from gaitkit.io._tables._width import MOST_OTHER_COLUMNS, require_few_names
 from gaitkit.io._tables._workbook import WORKBOOK_SUFFIXES, read_sheets
 from gaitkit.io._text import read_text
@@ -74,6 +74,9 @@ def samples_in(file: Path, lines: list[str]) -> Table:
     preamble = "\n".join(lines[n - 1] for n, _ in filled[:top])
     rows, numbers = split_rows(lines, filled[first][0], delimiter, split[top:first])
     rows, numbers, names = squared(file, rows, numbers, names[:width], width, delimiter)
+    if not any(map(is_clock, names)):
+        start = filled[first - 1][0] + 1 if first else 1
+        rows, numbers = with_lost_rows(file, lines, start, rows, numbers, len(names) or width)
     table = table_of_text(file, preamble, names, rows, numbers, len(names) or width)
     return replace(table, rates=rates)
 

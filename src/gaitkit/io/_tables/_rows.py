@@ -17,6 +17,7 @@ _OF_LABELS = re.compile(r"mark|event|trig|label|comment|note|annot|remark", re.I
 _STARTS_NUMBER = frozenset("0123456789-+.")
 _LONGEST_FOOTER = 30
 _MOST_BROKEN = 0.02
+_LONGEST_SPACER = 3  # empty rows that a person may leave in a sheet
 
 
 def split_rows(
@@ -34,6 +35,38 @@ def split_rows(
             rows.append(SEPARATOR.join(cells))
         numbers.append(n)
     return rows, numbers
+
+
+def with_lost_rows(
+    file: Path, lines: list[str], start: int, rows: list[str], numbers: list[int], width: int
+) -> tuple[list[str], list[int]]:
+    """Put back the runs of empty rows from the line `start` on, for a table that has no clock.
+
+    They are lost samples, and without them every later one would come too early.
+    """
+    edges, lost, lone = np.array([start - 1, *numbers]), [], []
+    for at in np.flatnonzero(np.diff(edges) > 1).tolist():
+        between = range(edges[at] + 1, edges[at + 1])
+        empty = [n for n in between if _is_empty_row(lines[n - 1], width)]
+        lost += empty if len(empty) > _LONGEST_SPACER else []
+        lone += empty if at and len(empty) <= _LONGEST_SPACER else []
+    # One after every row is only double spacing.
+    if _LONGEST_SPACER < len(lone) < len(rows) - 1:
+        warnings.warn(
+            f"{file.name}: left out {len(lone)} empty rows, the first on line {lone[0]}. If they "
+            "are lost samples, later times are too early: write NaN in their cells.",
+            stacklevel=6,
+        )
+    if not lost:
+        return rows, numbers
+    every = dict(zip(numbers, rows, strict=True))
+    every |= dict.fromkeys(lost, SEPARATOR.join(["nan"] * width))
+    return [every[n] for n in sorted(every)], sorted(every)
+
+
+def _is_empty_row(line: str, width: int) -> bool:
+    """A line with no delimiter is a row only in a table of one column."""
+    return not line.strip(' \t\r,;|"') and (width == 1 or bool(line.strip(" \r")))
 
 
 def squared(

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from gaitkit import motion
-from gaitkit._arrays import Array
+from gaitkit._arrays import Array, runs
 from gaitkit._errors import InputError, error_context, listing, suggest
 from gaitkit.io._formats._bids import began_after
 from gaitkit.io._hints import Hints
@@ -17,6 +17,7 @@ from gaitkit.io._sensors._imus import Imu, imus_in
 from gaitkit.io._sensors._signals import Sensor, only_sensor, sensors_in
 from gaitkit.io._sensors._sources import header_start, table_start
 from gaitkit.io._sensors._times import delays
+from gaitkit.io._sensors._tracks import LONGEST_GAP_S
 from gaitkit.motion import Activity, Walks
 from gaitkit.motion._stepping import is_stepping
 
@@ -113,6 +114,8 @@ def walks_from_insoles(
         for sensor in sensors_in(file, names, sfreq, _hints(file, beside), "insole")
     ]
     loads = [*zip(_on_one_clock(found, beside), (each.values for _, each in found), strict=True)]
+    for (file, _), load in zip(found, loads, strict=True):
+        _note_zeros(file, *load)
     with error_context(listing(files)):
         activity = _combined([motion.pressure_change(*each) for each in loads])
         try:
@@ -122,6 +125,18 @@ def walks_from_insoles(
                 raise
     note = "The person walks through the whole recording, so that walk has no start or stop."
     return activity, Walks(np.empty(0), np.empty(0), 0.0, (note,))
+
+
+def _note_zeros(file: Path, times: Array, loads: Array) -> None:
+    """Some programs write zeros while the insoles are out of reach, which looks like standing."""
+    for first, end in runs(~loads.any(axis=0)):
+        if first and end < len(times) and times[end] - times[first] > 2 * LONGEST_GAP_S:
+            warnings.warn(
+                f"{file.name}: every load is zero from {times[first]:.2f} to {times[end]:.2f} s. "
+                "If samples were lost there, a stop and a start there are false.",
+                stacklevel=3,
+            )
+            return
 
 
 def walks_from_emg(
