@@ -231,7 +231,7 @@ def test_ds007788_on_its_real_events_with_simulated_signals(
         for sidecar in folder.glob("*task-training_*") if day < 3 else ():
             mirror.files[stem + sidecar.name.partition("training")[2]] = sidecar.read_bytes()
     vouch_for(mirror, monkeypatch)
-    with pytest.warns(UserWarning, match="day left out"):
+    with pytest.warns(UserWarning, match="that day is left out"):
         manifest = get("ds007788", "1")
 
     results = open_cohort(manifest, "exoskeleton", {"methods": "fft"}).evaluate()

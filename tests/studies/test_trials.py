@@ -58,7 +58,7 @@ def test_an_even_split_loses_no_event_and_bad_parts_are_left_out(cohort, long):
 def test_a_marker_typed_another_way_is_not_lost_in_silence(cohort, long):
     long.annotations.description[2] = "Go."
     notes = cohort({"split_at": "next"}, raws=[long]).load().notes
-    assert sum("The markers Go. are spelt unlike" in note for note in notes) == 1
+    assert sum("The markers Go. are not used" in note for note in notes) == 1
 
 
 def test_a_cut_keeps_a_bad_span_and_makes_no_event(cohort, long):
@@ -73,7 +73,7 @@ def test_a_cut_keeps_a_bad_span_and_makes_no_event(cohort, long):
 @pytest.mark.parametrize(
     ("trials", "message"),
     [
-        ([{"span_s": [0, 30]}, {"span_s": [20, 44]}], "20 to 30 s are in two trials"),
+        ([{"span_s": [0, 30]}, {"span_s": [20, 44]}], "20 to 30 s is in two trials"),
         ([{"span_s": [0, 60]}], "the recording ends at 44 s"),
         ([{"span_s": [9, 3]}], "line .*'span_s' is empty"),
         ([{"split_at": "goo"}], "Did you mean 'go'"),

@@ -38,7 +38,10 @@ def _run(
     for ending in (signal.SIGINT, signal.SIGTERM):
         signal.signal(ending, signal.default_int_handler)
     if scheduler and jobs > 1:
-        print("Note: on a cluster, each worker's threads count, and not --jobs.", file=sys.stderr)
+        print(
+            "Note: --jobs has no effect on a cluster. Each worker's thread takes one subject.",
+            file=sys.stderr,
+        )
     try:
         overrides, sweeps = dict(setting(text) for text in settings or ()), grid(sweep or [])
         from gaitkit.batch._run import run
@@ -54,7 +57,7 @@ def _run(
             scheduler=scheduler,
         )
     except KeyboardInterrupt:
-        print("Interrupted. The same command takes up what is left.", file=sys.stderr)
+        print("Interrupted. Run the same command again to continue.", file=sys.stderr)
         succeeded = False
     if not succeeded:
         raise typer.Exit(FAILED)
@@ -80,7 +83,9 @@ def _simulate(
         Option(help="transitions, premovement, imagery, attention or a plug-in's."),
     ],
     out: Annotated[Path, Option(metavar="DIR", help="A new or empty folder.")],
-    subjects: Annotated[int | None, Option(help="How many people. By default, by --size.")] = None,
+    subjects: Annotated[
+        int | None, Option(help="How many people. By default, --size decides.")
+    ] = None,
     effect: Annotated[float, Option(help="Scales the brain's effects; 0 for none.")] = 1.0,
     artifacts: Annotated[float, Option(help="Scales artefacts and drift; 0 for none.")] = 1.0,
     seed: Annotated[int, Option(help="The same seed gives the same files.")] = 0,

@@ -36,9 +36,9 @@ Kind = Annotated[
 
 class Hints(Strict):
     sfreq: Annotated[float, Field(gt=0, le=1e6)] | None = None
-    """The sampling rate in hertz. A file that gives another is refused."""
+    """The sampling rate in hertz. If the file gives a different rate, it is refused."""
     units: Unit | None = None
-    """What the file's numbers are in, whatever it says itself: V, mV, uV or nV."""
+    """The unit of the file's numbers: V, mV, uV or nV. It replaces the file's own unit."""
     ch_names: Annotated[Any, PlainValidator(_names)] = ()
     """A name for each channel or column, in order; or some new names, as in `{Ch1: Cz}`."""
     ch_types: dict[Text, Kind] = {}
@@ -55,4 +55,4 @@ class Hints(Strict):
     sheet: Text | None = None
     """The name of the EEG's sheet in a workbook."""
     cut_short: bool = False
-    """Use the sound part of a file that ends before its header says, which is otherwise refused."""
+    """Do not refuse a file that is shorter than its header says, but use its readable part."""

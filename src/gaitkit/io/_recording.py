@@ -196,7 +196,7 @@ def _settled(
         warnings.warn(f"Not read: {raw_file.doubt}", stacklevel=4)
     raw, sfreq = raw_file.raw, raw_file.raw.info["sfreq"]
     if raw.n_times < 2:
-        raise InputError(f"{file}: it holds no signal. Check that it is whole.")
+        raise InputError(f"{file}: it holds no signal. Check that the file is complete.")
     if hints.sfreq and abs(sfreq / hints.sfreq - 1) > 0.02:
         raise InputError(
             f"{file}: its rate is {sfreq:g} Hz, but sfreq says {hints.sfreq:g}. Remove that hint."
@@ -277,8 +277,8 @@ def _explaining(file: Path) -> Iterator[None]:
     except Exception as error:  # the libraries fail on a damaged file in many ways
         cause = " ".join(str(error).split())[:300] or type(error).__name__
         raise InputError(
-            f"{file}: cannot be read as {file.suffix} ({cause}). "
-            "Check that it is whole, or export it again."
+            f"{file}: cannot be read as {file.suffix} ({cause}). Check that the file is complete, "
+            "or export it again."
         ) from None
 
 

@@ -93,7 +93,9 @@ class Draft:
                 entry |= {"bad": True} if set_aside else {}
             elif n_sound < self.study.drafting.fewest_trials:
                 entry["split_into"] = self._n_parts(recording)
-                remarks["split_into"] = "a model is tested on trials that it did not learn from"
+                remarks["split_into"] = (
+                    "so that a model can be tested on trials that it did not learn from"
+                )
             for number, (key, value) in enumerate(entry.items()):
                 remark = f"  # {printable(remarks[key])}" if key in remarks else ""
                 lines.append(f"          {' ' if number else '-'} {key}: {flow(value)}{remark}")

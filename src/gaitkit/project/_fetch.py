@@ -120,7 +120,10 @@ def _write_manifest(source: Source, content: str, out: Path) -> Path:
     if file.exists() and not _is_ours(file, source):
         own = out / f"{source.name}_manifest.yaml"
         file = own if not own.exists() or _is_ours(own, source) else _free_name(own, "new")
-        tell(f"Note: {out / MANIFEST_NAME} is edited or another's, so it is left as it is.")
+        tell(
+            f"Note: {out / MANIFEST_NAME} was edited, or was not written by this command, so it "
+            "is not changed."
+        )
     write_text(file, text)
     return file
 

@@ -81,7 +81,8 @@ def _events(recordings: Sequence[Recording], counts: Counter[str]) -> Guess:
         if set(counts) == {"T0", "T1", "T2"}:
             found = Guess(name, {"start": ["T2"]}, "CHOOSE: in BCI2000's tasks, T2 may mean feet.")
             found.set(
-                "These markers are cues, which the movement follows.", **study.drafting.after_cue
+                "These markers are cues, and the movement comes after them.",
+                **study.drafting.after_cue,
             )
             return found
         offers = by_source(counts, lambda own: _cyclic(recordings, own))
@@ -167,9 +168,12 @@ def _adapt(found: Guess, recordings: Sequence[Recording]) -> None:
         apart = np.linalg.norm(electrode_positions(shared) - electrode_positions(["Cz"]), axis=1)
         nearest = [shared[i] for i in sorted(np.argsort(apart, kind="stable")[:_N_ELECTRODES])]
         lacking = listing(name for name in wanted if name not in shared)
-        found.set(f"The nearest to Cz; the paper's {lacking} cannot be had.", electrodes=nearest)
+        found.set(
+            f"The electrodes nearest to Cz, because the paper's {lacking} are missing or bad.",
+            electrodes=nearest,
+        )
         if len(shared) < 3 and "spatial_filter" in defaults:
-            found.set("Too few electrodes for one.", spatial_filter="none")
+            found.set("There are too few electrodes for a spatial filter.", spatial_filter="none")
 
     nyquist = min(each.sfreq for each in recordings) / 2
     bands = defaults.get("bands_hz", ())

@@ -93,7 +93,7 @@ def _draft(folder: Path, manifest: Path) -> None:
         )
     if unused:
         names = listing(file.relative_to(folder).as_posix() for file in unused)
-        lines += ["", *comment(f"Not used, being of no trial that the names show: {names}", 0)]
+        lines += ["", *comment(f"Not used, because their names match no trial: {names}", 0)]
     _write_new(manifest, "\n".join(lines) + "\n")
     if n_choices := sum("# CHOOSE" in line for line in lines):
         tell(f"You must choose in {counted(n_choices, 'place')}: look for CHOOSE in the manifest.")

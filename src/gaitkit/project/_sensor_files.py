@@ -63,7 +63,8 @@ def keys_for(key: str, files: Sequence[Path], duration: float) -> Keys:
             if first >= duration:
                 keys.values[f"{key}_offset_s"] = -round(first, 3)
                 keys.remarks[f"{key}_offset_s"] = (
-                    f"CHOOSE: its clock begins at {first:.0f} s; this starts it with the EEG"
+                    f"CHOOSE: its clock begins at {first:.0f} s; this offset assumes that it "
+                    "started with the EEG"
                 )
         except NoRateError:
             with suppress(InputError):
@@ -112,7 +113,9 @@ def _guess_rate(keys: Keys, key: str, duration: float) -> None:
     usual = min(_RATES_HZ, key=lambda rate: abs(rate / sfreq - 1))
     if abs(usual / sfreq - 1) < _SAME_LENGTH:
         keys.values[name] = usual
-        keys.remarks[name] = "CHOOSE: the file gives no rate; at this one it is as long as the EEG"
+        keys.remarks[name] = (
+            "CHOOSE: the file gives no rate; with this rate it is as long as the EEG"
+        )
     else:
         keys.remarks[name] = (
             f"CHOOSE: {keys.files[0].name} gives no sampling rate. Add it to this trial, as in "

@@ -65,7 +65,7 @@ def test_wherever_the_cut_falls_nothing_is_read_in_silence(save, form, rng):
     content = samples.read_bytes()
     for size in [0, 3, 300, len(content) - 30, *rng.integers(0, len(content) * 0.55, 8)]:
         samples.write_bytes(content[:size])
-        with pytest.raises(InputError, match=r"cut short|Check that it is whole"):
+        with pytest.raises(InputError, match=r"cut short|the file is complete"):
             read_recording(file)
 
 

@@ -114,7 +114,7 @@ def test_gdf_with_a_new_segment_and_a_trigger(tmp_path, rng):
     assert list(raw.annotations.description) == ["769", "2", "boundary"]
     assert raw.annotations.onset.tolist() == [2, 5, 7]
     file.write_bytes(content[:3000])
-    with pytest.raises(InputError, match=r"cut short|Check that it is whole"):
+    with pytest.raises(InputError, match=r"cut short|the file is complete"):
         read_recording(file)
 
 

@@ -75,7 +75,7 @@ def test_states_are_all_events(tmp_path, walk):
 def test_a_trigger_is_kept_apart_from_an_annotation_unless_it_is_its_copy(tmp_path, walk):
     walk.set_annotations(mne.Annotations([5, 12], 0, ["1", "2"]))
     with_line(walk, "Trigger", pulses({5: 1, 20: 2})).save(file := tmp_path / "a_raw.fif")
-    with pytest.warns(UserWarning, match="kept apart, as Trigger:2"):
+    with pytest.warns(UserWarning, match="named as in Trigger:2"):
         assert marks(read_recording(file)) == {5: "1", 12: "2", 20: "Trigger:2"}
 
 

@@ -94,7 +94,7 @@ def test_columns_of_different_rates(save, form):
 
 def test_eeg_keeps_its_own_clock_beside_a_faster_one(save):
     text = "time,load,time,Cz (uV)\n" + rows(T, T, T[::2], X[:300], fill="0")
-    with pytest.warns(UserWarning, match="Resampled to the EEG's times, from their own: load"):
+    with pytest.warns(UserWarning, match="resampled to the EEG's times: load"):
         raw = read_recording(save(text))
     np.testing.assert_allclose(raw.get_data() * [[1], [1e6]], [T[::2], X[:300]], atol=1e-9)
 

@@ -136,7 +136,11 @@ def test_zero_is_a_state_but_not_the_gap_between_pulses(read):
     ("content", "hints", "message"),
     [
         (CLEAN.replace(f"\n1.0,{UV[0, 256]}", "\n1.0,oops"), {}, "line 258: 'oops' in column C3"),
-        (CLEAN.replace(f"\n1.0,{UV[0, 256]}", '\n1.0,"1,234"'), {}, "line 258: .*may be thousands"),
+        (
+            CLEAN.replace(f"\n1.0,{UV[0, 256]}", '\n1.0,"1,234"'),
+            {},
+            "line 258: .*may have a thousands",
+        ),
         (csv(FRAME.assign(C3="off")), {}, "line 2: 'off' in column C3"),
         (CLEAN + CLEAN[:2000], {}, "line 1027: the clock runs backwards"),
         (CLEAN.replace("C3", "Cz"), {}, "several channels are named Cz"),
@@ -209,7 +213,7 @@ def test_a_renamed_triplet_even_when_another_has_taken_its_old_name(export, tmp_
         file.rename(file.with_stem("né w"))
     assert_same(tmp_path / "né w.vhdr", clean)
     export("old.vhdr", seed=1)
-    with pytest.warns(UserWarning, match="né w.vmrk in place of its header's old"):
+    with pytest.warns(UserWarning, match="né w.vmrk was read, although the header names old"):
         assert_same(tmp_path / "né w.vhdr", clean)
 
 

@@ -119,7 +119,7 @@ def test_eeg_with_most_rows_dropped_is_not_taken_for_a_slower_one(read, name):
 
 def test_a_clock_too_coarse_to_show_the_dropped_rows_gets_a_note(read):
     kept = np.random.default_rng(1).random(len(UV)) > 0.5
-    with pytest.warns(UserWarning, match="clock strays"):
+    with pytest.warns(UserWarning, match="differ by up to"):
         read(FRAME.assign(time=(ROWS / 400).round(3))[kept])
 
 
@@ -224,7 +224,7 @@ def test_milliseconds_in_matlab(read_matlab, name):
 @pytest.mark.parametrize(
     ("events", "note"),
     [
-        ({"starts": [50, 70, 90]}, r"wholly in the first 0\.4 s: starts.*_ms"),
+        ({"starts": [50, 70, 90]}, r"all fall in the first 0\.4 s: starts.*_ms"),
         ({"band": [8, 30]}, r"Not read.*: band.*seconds: \[band\]"),
         ({"events": np.ones((5, 6))}, "Not read.*: events"),
         ({"events": np.array([["a", "b"], ["c", "d"]], object)}, "Not read.*: events"),
@@ -267,7 +267,7 @@ def test_whole_numbers_that_could_be_seconds_or_samples(read_matlab, events, sec
 
 
 def test_seconds_in_matlab_by_their_fractions_or_by_a_hint(read_matlab):
-    with pytest.warns(UserWarning, match="start is in seconds"):
+    with pytest.warns(UserWarning, match="start is assumed to be in seconds"):
         assert read_matlab(start=6.5) == [(6.5, 0, "start")]
     found = read_matlab({"variables": {"seconds": ["T1", "T2"]}}, T1=6, T2=[30, 9])
     assert found == [(6, 0, "T1"), (9, 0, "T2"), (30, 0, "T2")]

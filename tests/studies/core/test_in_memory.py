@@ -117,7 +117,7 @@ def test_crops_of_one_file_may_meet_but_not_overlap(feet):
         return Cohort.from_raws({"a": raws}, "transitions", {"start": "T2"}, FEET).load()
 
     assert len(load((0, 58), (58, None)).trials) == 2
-    with pytest.raises(InputError, match="are in two trials"):
+    with pytest.raises(InputError, match="is in two trials"):
         load((0, 70), (58, None))
 
 

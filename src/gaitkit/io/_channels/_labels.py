@@ -57,7 +57,8 @@ def settle_names(raw: mne.io.BaseRaw, given: Sequence[str] | Mapping[str, str], 
         if given and len(given) != len(named):
             raise InputError(
                 f"{file}: ch_names has {len(given)} names for {len(labels)} channels: "
-                f"{listing(labels)}. Name each, or give pairs such as {{{labels[0]}: Cz}}."
+                f"{listing(labels)}. Give one name for each channel, or give pairs such as "
+                f"{{{labels[0]}: Cz}}."
             )
         new = dict(zip(named, given, strict=False))
     label_of: dict[str, str] = {}
@@ -87,7 +88,11 @@ def naming_advice(labels: Sequence[str]) -> str:
     """For a recording in which no channel is known as an electrode."""
     pairs = {label: pair[0] for label in labels if (pair := derivation(label))}
     label, name = next(iter(pairs.items()), (labels[0], "Cz"))
-    cause = "are each between two electrodes (bipolar)" if pairs else "have no electrodes' names"
+    cause = (
+        "are each between two electrodes (bipolar)"
+        if pairs
+        else "do not have the names of electrodes"
+    )
     return (
         f"Its channels {cause}: {listing(labels)}. Say which electrode each stands for with "
         f"ch_names, as in 'read: {{ch_names: {{\"{label}\": {name}}}}}'."
@@ -137,7 +142,10 @@ def settle_units(raw_file: RawFile, given: str | None) -> None:
             unit = "uV" if are_whole else likely_unit(typical(sizes))
             units = [unit if i in rows else other for i, other in enumerate(units)]
             if "eeg" in kinds[rows]:
-                message = f"{NO_UNIT}; by its size, the EEG is in {UNIT_WORDS[unit]}."
+                message = (
+                    f"{NO_UNIT}; from the size of its values, the EEG is assumed to be in "
+                    f"{UNIT_WORDS[unit]}."
+                )
                 warnings.warn(message, stacklevel=3)
     for row, (known, done) in enumerate(zip(units, raw_file.scaled_by, strict=True)):
         if known and kinds[row] != "stim" and VOLTS_IN[known] != done:
@@ -160,9 +168,9 @@ def implausible_unit(sizes: Mapping[str, float]) -> str | None:
     if not size or PLAUSIBLE_UV[0] <= size <= PLAUSIBLE_UV[1]:
         return None
     return (
-        f"The EEG's amplitude is implausible: {size:.2g} µV, where scalp EEG has about 3 to 50, "
-        "so its unit is probably wrong. Say what the file's numbers are in, as in "
-        "'read: {units: uV}' in the manifest (V, mV, uV or nV)."
+        f"The EEG's amplitude is implausible: {size:.2g} µV, where scalp EEG has about 3 to 50, so "
+        "its unit is probably wrong. Give the unit of the file's numbers, as in 'read: {units: "
+        "uV}' in the manifest (V, mV, uV or nV)."
     )
 
 

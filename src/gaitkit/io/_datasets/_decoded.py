@@ -54,7 +54,9 @@ def _describe(folder: Path, subjects: list[str]) -> Datasets:
             if _has_every_task(file):
                 trials.append({"eeg": f"{subject}/{file.name}"})
             else:
-                warnings.warn(f"{file.name} lacks one of the tasks: left out.", stacklevel=1)
+                warnings.warn(
+                    f"{file.name} lacks one of the tasks, so it is left out.", stacklevel=1
+                )
         if trials:
             people[subject] = {"trials": trials}
     dataset = {
@@ -89,8 +91,9 @@ DECODED = Source(
         "doi:10.1038/s41597-023-02243-7"
     ),
     caveat=(
-        "gaitkit has never met this archive, and knows its layout from other people's loaders. "
-        "Its imagery is marked only once walking is steady, so the peak times mean nothing."
+        "gaitkit has never been tested on this archive. Its layout is known only from other "
+        "people's code. Its imagery is marked only after the walking has become steady, so the "
+        "peak times have no meaning."
     ),
     address="https://ndownloader.figshare.com/files",
     subjects=(),

@@ -13,7 +13,10 @@ from gaitkit.io._datasets._source import Datasets, Remote, Source
 from gaitkit.io._recording import read_recording
 
 _BUCKET = "https://s3.amazonaws.com/openneuro.org"
-_UNTRIED = "gaitkit has met this data set's sidecars and events, but never its signal files."
+_UNTRIED = (
+    "gaitkit has been tested on this data set's description files and events, but never on its "
+    "signal files."
+)
 _CENTRAL = ["Fz", "C3", "Cz", "C4", "CP3", "CPz", "CP4", "Pz"]
 _DESCRIPTION = Remote("dataset_description.json", optional=True)
 
@@ -115,7 +118,9 @@ def _describe_exoskeleton(folder: Path, subjects: list[str]) -> Datasets:
         for day, stem in _training_stems(subject).items():
             commands, states = (f"{stem}_acq-rex{kind}_events.tsv" for kind in ("command", "state"))
             if not (folder / commands).is_file():
-                warnings.warn(f"{commands} is not on the server: day left out.", stacklevel=1)
+                warnings.warn(
+                    f"{commands} is not on the server, so that day is left out.", stacklevel=1
+                )
                 continue
             trial = {"eeg": f"{stem}_eeg.edf", "session": day, "marker_files": commands}
             starts.setdefault(subject, {"trials": []})["trials"].append(trial)
@@ -151,7 +156,8 @@ DS007788 = Source(
     title="EEG-controlled exoskeleton: a training run on each of nine days",
     licence="CC0",
     citation="Sarkar, Nathan and Contreras-Vidal, doi:10.18112/openneuro.ds007788.v1.0.1",
-    caveat=f"{_UNTRIED} The exoskeleton moves soon after each command, so artefact may score.",
+    caveat=f"{_UNTRIED} The exoskeleton moves soon after each command, so movement artefact may "
+    "raise the scores.",
     address=f"{_BUCKET}/ds007788",
     subjects=[f"sub-{number:02d}" for number in range(1, 8)],
     files=_exoskeleton_files,

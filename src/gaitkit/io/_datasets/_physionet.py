@@ -64,7 +64,7 @@ EEGMMIDB = Source(
     title="EEG Motor Movement/Imagery: moving both feet on a cue, or imagining it",
     licence=_LICENCE,
     citation=f"Schalk, McFarland, Hinterberger, Birbaumer and Wolpaw (2004); and {_PHYSIONET}",
-    caveat="These people were seated. The cue to move the feet stands in for a start.",
+    caveat="These people were seated. The cue to move the feet is used as the start event.",
     address="https://physionet.org/files/eegmmidb/1.0.0",
     subjects=[f"S{number:03d}" for number in range(1, 110)],
     files=_motor_files,
@@ -107,8 +107,8 @@ EEGMAT = Source(
         f"Data 4:14; and {_PHYSIONET}"
     ),
     caveat=(
-        "These people were seated, and each task is one recording, so a decoder may be telling "
-        "the recordings apart and not the tasks."
+        "These people were seated, and each task is one recording, so a decoder may learn how the "
+        "recordings differ, and not how the tasks differ."
     ),
     address="https://physionet.org/files/eegmat/1.0.0",
     subjects=[f"Subject{number:02d}" for number in range(36)],

@@ -77,8 +77,9 @@ def events_files(file: Path) -> list[Path]:
     if found and exact and exact[0].parent == found[0].parent:
         if _words(exact[0]) != own and _words(exact[0]) in others:
             warnings.warn(
-                f"It has no events of its own, and takes {exact[0].name} by BIDS's rule of "
-                "inheritance. That is named as another recording is: check that it fits both.",
+                f"It has no events of its own, so it uses {exact[0].name}, by the inheritance "
+                "rule of BIDS. That file has the name of another recording. Check that its events "
+                "are right for both.",
                 stacklevel=4,
             )
         return exact[:1]

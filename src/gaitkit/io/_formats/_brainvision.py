@@ -48,7 +48,9 @@ def brainvision_files(header: Path) -> dict[str, Path]:
         if files[kind] != named:
             instead[written.name] = twin.name
     if instead:
-        message = f"Read {listing(instead.values())} in place of its header's {listing(instead)}."
+        message = (
+            f"{listing(instead.values())} was read, although the header names {listing(instead)}."
+        )
         warnings.warn(message, stacklevel=4)
     return files
 
@@ -57,7 +59,7 @@ def read_brainvision(header: Path, hints: Hints) -> RawFile:
     files = brainvision_files(header)
     text, _, comment = read_text(header, fallback="cp1252").lstrip().partition("[Comment]")
     if "Data" not in files:
-        raise InputError(f"{header}: not a BrainVision header, for it has no DataFile line.")
+        raise InputError(f"{header}: not a BrainVision header, because it has no DataFile line.")
     if not files["Data"].is_file():
         raise FileNotFoundError(2, "missing", files["Data"].name)
     require_bytes(files["Data"], RECORDING_BYTES)

@@ -130,7 +130,7 @@ def _named(table: Table, hints: Hints) -> Table:
         if len(given) != len(signals):
             raise InputError(
                 f"{table.file}: ch_names has {len(given)} names for {table.width} columns, of "
-                f"which {len(signals)} are signals: {listing(names)}. Name each."
+                f"which {len(signals)} are signals: {listing(names)}. Give one name for each."
             )
         new = dict(zip(signals, given, strict=True))
     old = names or [""] * table.width

@@ -18,7 +18,7 @@ _ROUNDING_S = 0.01
 _LONGEST_S = 3600
 _RAMP_S = 1.0
 _TAL = re.compile(rb"([+-]\d+\.?\d*)(?:\x15(\d+\.?\d*))?\x14([^\0]*)")
-_MEND = "Export each stretch as a file of its own."
+_MEND = "Export each continuous part as a separate file."
 
 
 def record_onsets(file: Path, notes: Sequence[bytes], record_s: float) -> Array | None:

@@ -22,7 +22,7 @@ def read_eeglab(file: Path, hints: Hints) -> RawFile:
         other.is_file() for other in (data.with_suffix(".set"), file.with_suffix(".fdt"))
     ):
         raise InputError(
-            f"{file}: it names {data.name}, which is now another recording's. Load it in "
+            f"{file}: it names {data.name}, which now belongs to another recording. Load it in "
             "EEGLAB with its own data, and save it under its new name."
         )
     n_times = data.stat().st_size // (_SAMPLE_BYTES * n_channels)

@@ -152,7 +152,10 @@ def _eeg(
     lists = {k: v for k, v in lists.items() if any(map(standard_name, v))} or lists
     if chosen := hints.variables.get("eeg"):
         if variables[chosen].ndim != 2 or variables[chosen].dtype.kind not in "fiu":
-            raise InputError(f"{file}: {chosen} is no matrix of channels and samples. Name one.")
+            raise InputError(
+                f"{file}: {chosen} is not a matrix of channels and samples. Name a variable that "
+                "is."
+            )
         matrices = {chosen: variables[chosen]}
     if not matrices:
         if stacks := [k for k, v in variables.items() if v.ndim > 2]:

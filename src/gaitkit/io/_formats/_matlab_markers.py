@@ -67,7 +67,9 @@ def matlab_markers(
         elif may_be_seconds and (
             re.search("time|onset", name, re.I) or (is_event and (values % 1).any())
         ):
-            warnings.warn(f"By its size, {name} is in seconds.", stacklevel=5)
+            warnings.warn(
+                f"From the size of its values, {name} is assumed to be in seconds.", stacklevel=5
+            )
             times = values
         elif may_be_seconds or not _are_samples(name, values, n_times):
             (unclear if may_be_seconds and is_event else unread).append(name)
@@ -78,14 +80,14 @@ def matlab_markers(
         markers += [Marker(t, 0, label) for t, label in zip(times, labels, strict=True)]
     if unread:
         warnings.warn(
-            f"Not read, being neither channels of the EEG's length nor plainly times: "
+            "Not read, because they are not as long as the EEG and are not clearly times: "
             f"{listing(unread)}. If one holds markers, give its unit, as in {_hint(unread[:1])}; "
             "or save events as event.latency with event.type.",
             stacklevel=5,
         )
     if early:
         warnings.warn(
-            f"Taken as samples, these fall wholly in the first {few / sfreq:.2g} s: "
+            f"These are read as samples, but then they all fall in the first {few / sfreq:.2g} s: "
             f"{listing(early)}. If they are milliseconds, end their names in _ms.",
             stacklevel=5,
         )

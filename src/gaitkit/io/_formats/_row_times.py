@@ -64,7 +64,10 @@ def on_one_clock(table: Table, eeg: int) -> Table:
             )
     if moved:
         names = listing(table.names[index] for index in moved)
-        warnings.warn(f"Resampled to the EEG's times, from their own: {names}.", stacklevel=5)
+        warnings.warn(
+            f"These columns have their own clock, and were resampled to the EEG's times: {names}.",
+            stacklevel=5,
+        )
         table = table.with_columns(moved)
     return table.take(np.arange(length)) if length < len(table.lines) else table
 
@@ -145,8 +148,8 @@ def rate_and_places(table: Table, given: float | None) -> tuple[float, Array, fl
         )
     if tick and not stated and sfreq * tick > 0.9:
         warnings.warn(
-            f"Its times are taken to be rounded to {tick:.2g} s, which gives {sfreq:.0f} Hz. If it "
-            f"is {1 / tick:.0f} Hz with rows dropped evenly, {_GIVE_RATE}.",
+            f"Its times are assumed to be rounded to {tick:.2g} s, which gives {sfreq:.0f} Hz. If "
+            f"it is {1 / tick:.0f} Hz with rows dropped evenly, {_GIVE_RATE}.",
             stacklevel=5,
         )
     steps = np.ones(len(rows) - 1, dtype=int)
@@ -161,8 +164,9 @@ def rate_and_places(table: Table, given: float | None) -> tuple[float, Array, fl
     astray = np.abs(times - times[0] - places * span / places[-1])
     if (most := np.percentile(astray, 90)) > LONGEST_HARMLESS_S:
         warnings.warn(
-            f"Its clock strays by {most:.2f} s from an even {sfreq:.5g} Hz, so rows may have been "
-            "dropped unseen. Export the time with more digits, or a sample counter in its place.",
+            f"Its times differ by up to {most:.2f} s from a constant rate of {sfreq:.5g} Hz, so "
+            "rows may have been dropped without being detected. Export the time with more digits, "
+            "or export a sample counter instead.",
             stacklevel=5,
         )
     return stated or sfreq, places, float(stamps[0])
@@ -180,8 +184,8 @@ def _require_most(table: Table, steps: Array, sfreq: float) -> None:
     if steps.sum() > 2 * n_rows:
         raise InputError(
             f"{table.file}, line {table.lines[int(steps.argmax()) + 1]}: the clock jumps by "
-            f"{steps.max() / sfreq:.1f} s, and most samples are missing. Keep one recording to a "
-            "file."
+            f"{steps.max() / sfreq:.1f} s, and most samples are missing. Put only one recording in "
+            "each file."
         )
 
 
@@ -214,14 +218,14 @@ def _seconds(table: Table, index: int, stated: float | None) -> Array | None:
             require_seconds(table.file, name, sample_step(ticks), how)
         elif not stated:
             warnings.warn(
-                f"'{name}' names no unit; taken in steps of {scale:g} s, it gives "
+                f"'{name}' names no unit. Its unit is assumed to be {scale:g} s, which gives "
                 f"{1 / (step * scale):.0f} Hz.",
                 stacklevel=5,
             )
     if not _SLOWEST_HZ <= 1 / (step * scale) <= _EEG_HZ[1]:
         raise InputError(
-            f"{table.file}: {name} advances by {step * scale:g} s a row, which is no rate for EEG. "
-            "Put its unit in its name, as in time_ms or time_min."
+            f"{table.file}: {name} advances by {step * scale:g} s in each row, which is not a "
+            "possible rate for EEG. Put its unit in its name, as in time_ms or time_min."
         )
     if np.diff(ticks).min() * scale < -0.5:  # less is the jitter of a computer's stamps
         _clock.rising(table, index, ticks)

@@ -109,16 +109,17 @@ def _clock_of(eeg: Stream, file: Path) -> tuple[Timing, float]:
     cuts = timing.gaps[lengths > LONGEST_HARMLESS_S]
     if lengths.size:
         warnings.warn(
-            f"The stream {eeg.title} lacks {lengths.sum():.2f} s in {lengths.size} gaps, which are "
-            f"closed up. Those of over {LONGEST_HARMLESS_S:g} s are marked as cuts: {cuts.size}.",
+            f"The stream {eeg.title} lacks {lengths.sum():.2f} s in {lengths.size} gaps, which "
+            f"are not filled in. Gaps of over {LONGEST_HARMLESS_S:g} s are marked as cuts: "
+            f"{cuts.size}.",
             stacklevel=5,
         )
     timing = timing._replace(gaps=cuts)
     if abs(timing.sfreq - nominal) <= _NOMINAL_WITHIN * nominal:
         return timing, nominal
     warnings.warn(
-        f"The stream {eeg.title} claims {nominal:g} Hz, but its time stamps give "
-        f"{timing.sfreq:.2f} Hz, which is used.",
+        f"The stream {eeg.title} declares {nominal:g} Hz, but its time stamps give "
+        f"{timing.sfreq:.2f} Hz. The rate of the time stamps is used.",
         stacklevel=5,
     )
     return timing, round(timing.sfreq, 2)

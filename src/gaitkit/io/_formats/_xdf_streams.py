@@ -96,8 +96,8 @@ def load_streams(file: Path, cut_short: bool) -> list[Stream]:
         raise
     except Exception as error:  # a damaged file fails in many ways
         raise InputError(
-            f"{file}: cannot be read as XDF ({error or type(error).__name__}). Check that it is "
-            "whole."
+            f"{file}: cannot be read as XDF ({error or type(error).__name__}). Check that the file "
+            "is complete."
         ) from None
     found = {each["info"]["stream_id"]: each for each in loaded}
     if unknown := set(found) - set(contents.headers):

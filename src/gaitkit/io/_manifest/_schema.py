@@ -47,45 +47,45 @@ class TrialEntry(Strict):
     eeg: Text
     """The recording, relative to the manifest."""
     session: Text = "1"
-    """The day, or sitting, on which it was recorded."""
+    """The day or session in which it was recorded."""
     read: Read = Hints()
-    """Hints for this file. They overrule the subject's, key by key."""
+    """Hints for this file. Each key replaces the same key of the subject's hints."""
     marker_files: OneOrMore[Text] = ()
-    """Tables of events. In BIDS they stand in for the recording's `events.tsv`."""
+    """Tables of events. In BIDS they replace the recording's `events.tsv`."""
     markers: dict[Text, OneOrMore[_Moment]] = {}
     """Markers to add, at seconds into the file or over spans: `{go: [12, 31], BAD: [[40, 42]]}`."""
     span_s: tuple[NonNegativeFloat, PositiveFloat] | None = None
     """Use only this part of the file: `[begin, end]`. Another trial may use another part."""
     split_at: OneOrMore[Text] = ()
-    """Make several trials of it, one from each of these markers to the next."""
+    """Cut the file into trials. Each runs from one of these markers to the next."""
     split_into: Annotated[int, Field(ge=2, le=1000)] | None = None
-    """Make this many trials of it, with about as many events in each."""
+    """Cut the file into this many trials, with about the same number of events in each."""
     bad: bool = False
     """Leave this trial out. Its files are not opened."""
     bad_parts: OneOrMore[PositiveInt] = ()
-    """Which of the trials that it is split into to leave out, counted from 1."""
+    """If the file is cut into trials: the ones to leave out, counted from 1."""
     motion: OneOrMore[Text] = ()
     """IMUs' files, which may be the `eeg` file. `transitions` detects events in them."""
     motion_sfreq: PositiveFloat | None = None
     """Their sampling rate in hertz, if they do not give it."""
     motion_offset_s: float | None = None
-    """How far into the recording their clock reads zero; negative if they started first."""
+    """Seconds from the EEG's start to zero on their clock; negative if they started first."""
     insole: OneOrMore[Text] = ()
     """Files of foot pressures. `premovement` detects events in them."""
     insole_channels: OneOrMore[Text] = ()
-    """The pressures among their channels. By default, all but the clock."""
+    """Which of their channels are pressures. By default, gaitkit chooses by name and unit."""
     insole_sfreq: PositiveFloat | None = None
     """Their sampling rate in hertz, if they do not give it."""
     insole_offset_s: float | None = None
-    """How far into the recording their clock reads zero."""
+    """Seconds from the EEG's start to zero on their clock."""
     emg: Text | None = None
-    """A file of tibialis EMG, which may be the `eeg` file. It checks the insoles, or stands in."""
+    """A file of tibialis EMG, which may be the `eeg` file. It checks or replaces the insoles."""
     emg_channel: Text | None = None
-    """The EMG among its channels, if that is not plain."""
+    """Which of its channels is the EMG, if the names do not show it."""
     emg_sfreq: PositiveFloat | None = None
     """Its sampling rate in hertz, if it does not give it."""
     emg_offset_s: float | None = None
-    """How far into the recording its clock reads zero."""
+    """Seconds from the EEG's start to zero on its clock."""
     bad_channels: OneOrMore[Text] = ()
     """Channels to leave out of this trial."""
 
@@ -99,7 +99,10 @@ class TrialEntry(Strict):
         if self.split_at and self.split_into:
             raise ValueError("give either 'split_at' or 'split_into'.")
         if self.bad_parts and not (self.split_at or self.split_into):
-            raise ValueError("'bad_parts' needs 'split_at' or 'split_into'. Else use 'bad: true'.")
+            raise ValueError(
+                "'bad_parts' needs 'split_at' or 'split_into'. To leave out a whole file, use "
+                "'bad: true'."
+            )
         return self
 
     @property
@@ -113,7 +116,7 @@ class SubjectEntry(Strict):
     bad_channels: OneOrMore[Text] = ()
     """Channels to leave out of all this subject's trials."""
     read: Read = Hints()
-    """Hints for all this subject's files. They overrule the dataset's, key by key."""
+    """Hints for all this subject's files. Each key replaces the same key of the dataset's hints."""
     trials: tuple[TrialEntry, ...] = Field(min_length=1)
     """The recordings, in the order in which they were made."""
 
@@ -137,7 +140,7 @@ class DatasetEntry(Strict):
     study: Text
     """The analysis to run."""
     kind: Literal["measured", "simulated"] = "measured"
-    """The label on every table and figure."""
+    """The kind of data, which is shown on every table and figure."""
     events: Annotated[dict[str, OneOrMore[Text]], _OrEmpty] = {}
     """Each event's marker or markers in the recordings. Without it, the sensors' files are used."""
     settings: Annotated[dict[str, Any], _OrEmpty] = {}
@@ -246,7 +249,7 @@ def manifest_document(path: Path, problems: Problems | None = None) -> tuple[Pat
         )
     if suffix_of(file) in RECORDING_SUFFIXES and suffix_of(file) != ".txt":
         raise InputError(
-            f"{file}: this is a data file, and a manifest is wanted. Draft one for its folder with "
+            f"{file}: this is a data file, but a manifest is needed. Draft one for its folder with "
             "'gaitkit init FOLDER', and name that folder."
         )
     document = parse_yaml(read_text(file, most_bytes=MANIFEST_BYTES), str(file), problems)

@@ -243,7 +243,8 @@ def _note_shift(raw: mne.io.BaseRaw, replaced: set[str], markers: Sequence[Marke
         if np.ptp(shifts) < _SAME_SHIFT_S < abs(shifts[0]):
             warnings.warn(
                 f"Each marker in marker_files is {abs(shifts[0]):.2f} s "
-                f"{'later' if shifts[0] > 0 else 'earlier'} than the recording's own, which it "
-                "replaces. If the recording was cropped after they were saved, leave them out.",
+                f"{'later' if shifts[0] > 0 else 'earlier'} than the recording's own marker, "
+                "which it replaces. If the recording was cropped after the markers were saved, "
+                "remove marker_files.",
                 stacklevel=5,
             )

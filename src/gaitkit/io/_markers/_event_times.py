@@ -119,7 +119,7 @@ class Times:
         # Milliseconds or samples with decimals would put every event in the first moments.
         if tick < 1 or (rises[0] and not rises[1]):
             warnings.warn(
-                f"In {self.table.file.name}, the '{mark}' of {example} is taken for a thousands "
+                f"In {self.table.file.name}, the '{mark}' of {example} is read as a thousands "
                 "separator.",
                 stacklevel=7,
             )
@@ -197,7 +197,7 @@ def _first_after(file: Path, origin: float, onsets: Array, timeline: Timeline) -
         if _share_inside(onsets - first, timeline):
             return first
     warnings.warn(
-        f"The orig_time in {file.name} is not the recording's date, so its times are taken to "
+        f"The orig_time in {file.name} is not the recording's date, so its times are assumed to "
         "count from the start of the acquisition.",
         stacklevel=6,
     )
@@ -232,8 +232,8 @@ def _first_on_clock(file: Path, onsets: Array, timeline: Timeline) -> float:
     begins = clock_start * (shared == own) or timeline.cropped_s * (not is_bids(file))
     if abs(begins) > 0.1:
         warnings.warn(
-            f"Its clock begins at {begins:g} s, but the times in {file.name} are taken to "
-            "count from its first sample.",
+            f"Its clock begins at {begins:g} s, but the times in {file.name} are assumed to count "
+            "from its first sample.",
             stacklevel=6,
         )
     return 0.0

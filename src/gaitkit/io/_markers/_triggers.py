@@ -53,8 +53,9 @@ def trigger_markers(
             )
         else:
             warnings.warn(
-                f"The channel {name} gives no markers, for it does not hold whole numbers that "
-                "seldom change. Name it in marker_channel to round them, or give marker_files.",
+                f"The channel {name} gives no markers, because it does not hold whole numbers "
+                "that seldom change. Name it in marker_channel to round them, or give "
+                "marker_files.",
                 stacklevel=5,
             )
     return found
@@ -104,8 +105,8 @@ def beside_annotations(raw: mne.io.BaseRaw, triggers: Mapping[str, list[Marker]]
     renamed = {name: name if BAD.match(name) else f"{channel}:{name}" for name in unlike}
     if apart := sorted(new for old, new in renamed.items() if new != old):
         warnings.warn(
-            f"The channel {channel} has codes that its other markers have at other times. They "
-            f"are kept apart, as {listing(apart)}.",
+            f"The channel {channel} has codes that the recording also has as markers at other "
+            f"times. To keep them apart, they are named as in {listing(apart)}.",
             stacklevel=4,
         )
     kept = (each for each in markers if each.name not in twins or each.name in unlike)

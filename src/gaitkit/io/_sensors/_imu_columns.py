@@ -80,7 +80,8 @@ def columns_of(table: Table, pattern: re.Pattern[str]) -> dict[str, list[int]]:
         ) == size:
             raise InputError(
                 f"{table.file}: the columns {listing(table.names[i] for _, i in columns)} should "
-                f"be the {size} parts of one sensor. Add those missing, or name each unit apart."
+                f"be the {size} parts of one sensor. Add the missing columns, or put each IMU's "
+                "own name in its columns' names."
             )
     return {
         unit: [index for _, index in sorted(columns)]

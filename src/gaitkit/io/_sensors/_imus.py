@@ -173,8 +173,8 @@ def _tech_mcs_columns(table: Table) -> dict[str, list[int]]:
     n_units, n_clocks = divmod(table.width, _TECH_MCS_VALUES)
     if n_units == 0 or n_clocks > 1:
         raise InputError(
-            f"{table.file}: there is no header, and {table.width} columns are not "
-            f"{_TECH_MCS_VALUES} to a unit. Add a header such as: time, Gyr_X, Gyr_Y, Gyr_Z."
+            f"{table.file}: there is no header, and {table.width} columns cannot be divided into "
+            f"{_TECH_MCS_VALUES} for each IMU. Add a header such as: time, Gyr_X, Gyr_Y, Gyr_Z."
         )
     firsts = range(n_clocks, table.width, _TECH_MCS_VALUES)
     return {f"imu{unit}": list(range(first, first + 9)) for unit, first in enumerate(firsts, 1)}
@@ -194,7 +194,10 @@ def _note_stillness(table: Table, track: Track) -> None:
     """No sensor that is on repeats itself exactly, unless it rounds rest to zero."""
     is_same = np.abs(np.diff(track.values, axis=0)).max(axis=1) == 0
     if is_same.all():
-        warnings.warn(f"{table.file.name}: {track.name} never changes; was it on?", stacklevel=5)
+        warnings.warn(
+            f"{table.file.name}: {track.name} never changes. Check that it was switched on.",
+            stacklevel=5,
+        )
         return
     spans = track.times[runs(is_same)]
     long = spans[np.diff(spans).ravel() > LONGEST_GAP_S]
@@ -202,7 +205,8 @@ def _note_stillness(table: Table, track: Track) -> None:
     if len(long) and long[0, 0] > track.times[0] + 1 and long[-1, 1] < track.times[-1] - 1:
         warnings.warn(
             f"{table.file.name}: {track.name} does not change at all from {long[0, 0]:.2f} to "
-            f"{long[0, 1]:.2f} s. If samples were lost there, a stop and a start there are false.",
+            f"{long[0, 1]:.2f} s. If samples were lost there, any stop and start found there are "
+            "false.",
             stacklevel=5,
         )
 

@@ -151,7 +151,9 @@ def sensors_in(
 def only_sensor(file: Path, sensors: list[Sensor]) -> Sensor:
     if len(sensors) > 1:
         names = listing(name for sensor in sensors for name in sensor.names)
-        raise InputError(f"{file}: several streams could be meant. Name one's channels: {names}.")
+        raise InputError(
+            f"{file}: several streams could be meant. Name the channels of one stream: {names}."
+        )
     return sensors[0]
 
 
@@ -192,14 +194,17 @@ def _with_header(table: Table) -> Table:
     if not table.preamble and table.width > 2 and first is not None and len(first) > 10:
         steps = np.diff(first)
         if 0 < steps.min() <= np.median(steps) < min(1.5 * steps.min(), 1 / PLAUSIBLE_HZ[0]):
-            message = f"{table.file.name} has no header. Its first column is taken to be seconds."
+            message = (
+                f"{table.file.name} has no header. Its first column is read as the time in seconds."
+            )
             warnings.warn(message, stacklevel=5)
             return table.renamed(
                 {i: f"column {i + 1}" if i else "time_s" for i in range(table.width)}
             )
     raise InputError(
         f"{table.file}: there is no header that fits its {table.width} columns. Add a line that "
-        "names each, such as: time, left, right. A lone column needs decimal points."
+        "names each, such as: time, left, right. If the file has only one column, write its "
+        "numbers with decimal points."
     )
 
 
@@ -226,7 +231,8 @@ def _on_one_grid(
     step = sample_step(fastest, clocks.sfreq)
     if last - first < 2 * step:
         raise InputError(
-            f"{clocks.table.file}: {listing(names)} did not run at the same time. Name fewer."
+            f"{clocks.table.file}: {listing(names)} did not run at the same time. Name only "
+            "channels that were recorded together."
         )
     grid = np.arange(fastest[np.searchsorted(fastest, first)], last + step / 2, step)
     values = {
@@ -251,5 +257,7 @@ def _from_recording(file: Path, channels: Sequence[str], hints: Hints | None, ki
 
 def _likely(file: Path, signals: list[str], present: list[str], kind: str) -> list[str]:
     if not signals:
-        raise InputError(f"{file}: no channel is plainly a sensor's. Name one: {listing(present)}.")
+        raise InputError(
+            f"{file}: it is not clear which channel is the sensor's. Name one: {listing(present)}."
+        )
     return likely_channels(signals, kind)

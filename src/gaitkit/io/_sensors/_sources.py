@@ -136,7 +136,7 @@ def sensor_recording(file: Path, hints: Hints | None) -> mne.io.BaseRaw:
     for onset, duration, name in markers_of(raw):
         if name == PAUSE and duration > LONGEST_GAP_S:
             raise InputError(
-                f"{file}: it was paused from {onset:.1f} to {onset + duration:.1f} s, which its "
-                "sensors would take for standing. Export each stretch as a file of its own."
+                f"{file}: it was paused from {onset:.1f} to {onset + duration:.1f} s, which would "
+                "look like standing. Export each continuous part as a separate file."
             )
     return raw

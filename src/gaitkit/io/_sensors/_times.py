@@ -146,9 +146,9 @@ class Clocks:
         scale = scale or 1.0
         if warn and not PLAUSIBLE_HZ[0] <= 1 / (step * scale) <= PLAUSIBLE_HZ[1]:
             raise InputError(
-                f"{table.file}: {name} advances by {step * scale:g} s a row, which is no "
-                "sensor's rate. Put its unit in its name, as in time_ms or time_min, or rename "
-                "it if it is no clock."
+                f"{table.file}: {name} advances by {step * scale:g} s in each row, which is not a "
+                "possible rate for a sensor. Put its unit in its name, as in time_ms or time_min, "
+                "or rename it if it is not a clock."
             )
         return scale
 

@@ -87,8 +87,8 @@ def require_whole(clocks: Clocks, tracks: Sequence[Track]) -> None:
     packets = clocks.packet_counter()
     if packets and most_lost > _NOTED_LOSS_OF_PACKETS:
         notes.append(
-            f"{lost} '{packets}' shows this. If that column also counts other kinds of packet, "
-            "the times are wrong: remove it."
+            f"{lost} The column '{packets}' shows this loss. If that column also counts other "
+            "kinds of packet, the times are wrong, and you should remove the column."
         )
     elif most_lost > _NOTED_LOSS:
         notes.append(lost)

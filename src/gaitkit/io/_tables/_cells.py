@@ -118,9 +118,9 @@ class Table:
         is_rising = (np.diff(numbers[np.isfinite(numbers)]) >= 0).all()  # as only times are
         if not (is_small or is_rising) and (at := self._perhaps_thousands(cells)) is not None:
             raise InputError(
-                f"{self.file}, line {self.lines[at]}: '{cells[at]}' in column {name} may be "
-                "thousands, since other numbers have the other decimal mark. Use one mark, and no "
-                "thousands separator."
+                f"{self.file}, line {self.lines[at]}: '{cells[at]}' in column {name} may have a "
+                "thousands separator, because other numbers use a different decimal mark. Use one "
+                "decimal mark, and no thousands separator."
             )
         return numbers
 

@@ -230,8 +230,8 @@ def rising(table: Table, index: int, ticks: Array, jitter: float = 0) -> Array:
         before, row = rows[back[0]], rows[back[0] + 1]
         raise InputError(
             f"{table.file}, line {table.lines[row]}: the clock runs backwards, from "
-            f"{table.cell(before, index)} to {table.cell(row, index)}. Keep one recording to a "
-            "file, in order, and write numbers with no thousands separators."
+            f"{table.cell(before, index)} to {table.cell(row, index)}. Put only one recording in "
+            "each file, keep its rows in order, and write numbers with no thousands separators."
         )
     if rows.size < 2 or ticks[rows[0]] == ticks[rows[-1]]:
         raise InputError(f"{table.file}: the clock in column {index + 1} does not advance.")

@@ -30,8 +30,8 @@ def counted(table: Table, index: int) -> Array:
         counts[known] = _within_packets(known_counts)
     elif are_whole and _skips_evenly(known_counts) and not re.search("(?i)sample", name):
         warnings.warn(
-            f"{table.file.name}: '{without_unit(name)}' skips numbers in an even pattern, so it is "
-            "taken to count other packets too, and each row to be the next sample.",
+            f"{table.file.name}: '{without_unit(name)}' skips numbers in an even pattern, so it "
+            "probably counts other packets too. Each row is read as the next sample.",
             stacklevel=5,
         )
         is_loss = steps > 2 * np.percentile(steps, 99) + 2
@@ -40,8 +40,8 @@ def counted(table: Table, index: int) -> Array:
     # However many rows were dropped, some that are left are neighbours.
     elif not are_whole or np.mean(steps == 1) < 0.1 or np.median(steps) == 0:
         raise InputError(
-            f"{table.file}: {name} does not count the rows one by one. Write it in "
-            "whole numbers with no separators, or rename it if it is no sample counter, or if the "
+            f"{table.file}: {name} does not count the rows one by one. Write it in whole numbers "
+            "with no separators, or rename the column if it is not a sample counter or if the "
             "export keeps only every other row or fewer."
         )
     return counts - counts[known][0]

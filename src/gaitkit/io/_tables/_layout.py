@@ -165,6 +165,7 @@ def _sniff(lines: list[str], file: Path) -> tuple[str, int]:
     most = max(counts.values())
     if most == 0:
         raise InputError(
-            f"{file}: no rows of numbers found. Save the table as CSV or TSV, a sample to a row."
+            f"{file}: no rows of numbers found. Save the table as CSV or TSV, with one sample in "
+            "each row."
         )
     return next(form for form, count in counts.items() if count > most / 2)

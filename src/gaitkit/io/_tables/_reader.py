@@ -43,7 +43,7 @@ def choose_table(
     fitting = [name for name, table in tables.items() if fits(table)] or list(tables)
     if len(fitting) > 1:
         raise InputError(
-            f"{file}: the sheets {listing(fitting)} could each be meant. Keep one to a file, or "
-            "name the EEG's with sheet, under 'read'."
+            f"{file}: the sheets {listing(fitting)} could each be meant. Keep only one of them in "
+            "the file, or name the EEG's sheet, as in 'read: {sheet: NAME}'."
         )
     return tables[fitting[0]]

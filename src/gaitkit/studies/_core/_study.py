@@ -109,7 +109,7 @@ class Drafting:
         From the events that have such markers, and the sensors that most recordings have, to a
         number. The study with the highest is drafted. gaitkit's own give at most 4.
     fallbacks : sequence of mappings
-        Settings to try in turn, if loading says that there are "too few events".
+        Settings to try in turn, and then in pairs, if loading says that there are "too few events".
     after_cue : mapping
         Settings for markers that are cues, which the movement follows.
     fewest_trials : int

@@ -37,5 +37,8 @@ def dropouts(trial: BaseTrial, electrodes: Sequence[str] | None) -> list[Span]:
 
 def dropout_notes(trial: BaseTrial, spans: Sequence[Span]) -> list[str]:
     places = listing(f"{span.begin:.1f} to {span.end:.1f}" for span in spans)
-    note = f"{trial.file.name}: every electrode is flat from {places} s. That counts as marked bad."
+    note = (
+        f"{trial.file.name}: every electrode is flat from {places} s. That signal is treated as "
+        "marked bad."
+    )
     return [note] if spans else []

@@ -96,7 +96,10 @@ def check_clocks(raw: mne.io.BaseRaw, sensor: str, times: Array, file: Path | No
 def days_note(sessions: Iterable[str], use: str) -> list[str]:
     """A note on how a subject's several days are used, if there are several."""
     days = dict.fromkeys(sessions)
-    note = f"Sessions {listing(days)} are pooled: {use}. A score is filed under the one tested."
+    note = (
+        f"Sessions {listing(days)} are pooled: {use}. Each score is listed under the session that "
+        "was tested."
+    )
     return [note] if len(days) > 1 else []
 
 

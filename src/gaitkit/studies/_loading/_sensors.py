@@ -95,7 +95,7 @@ def walks_from_imus(
             named = [(imu, t) for imu, t in imus if name.casefold() in imu.name.casefold()]
             if not named:
                 raise InputError(
-                    f"no unit is named '{name}'. {suggest(name, (i.name for i, _ in imus))}"
+                    f"no IMU is named '{name}'. {suggest(name, (i.name for i, _ in imus))}"
                 )
             chosen += named
         activity = _combined([motion.angular_speed(t, i.rotation, i.gyroscope) for i, t in chosen])
@@ -133,7 +133,7 @@ def _note_zeros(file: Path, times: Array, loads: Array) -> None:
         if first and end < len(times) and times[end] - times[first] > 2 * LONGEST_GAP_S:
             warnings.warn(
                 f"{file.name}: every load is zero from {times[first]:.2f} to {times[end]:.2f} s. "
-                "If samples were lost there, a stop and a start there are false.",
+                "If samples were lost there, any stop and start found there are false.",
                 stacklevel=3,
             )
             return

@@ -84,7 +84,7 @@ class SubjectSource(Generic[SettingsT]):
                 for recording, span in opener.trials_of(files):
                     if span:
                         notes.append(
-                            f"{name}: trial {len(trials) + 1} is its {span[0]:.1f} to "
+                            f"{name}: trial {len(trials) + 1} is the part from {span[0]:.1f} to "
                             f"{span[1]:.1f} s, and that trial's times count from there."
                         )
                     with problems:

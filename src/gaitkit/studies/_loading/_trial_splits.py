@@ -45,11 +45,13 @@ def parts_of(
         if not cuts:
             names = sorted(set(raw.annotations.description))
             raise InputError(
-                f"split_at names '{entry.split_at[0]}', which is no marker of this recording. "
+                f"split_at names '{entry.split_at[0]}', which is not a marker of this recording. "
                 + suggest(entry.split_at[0], names)
             )
         if cuts[0] > begin + _ROUNDING_S:
-            message = f"The signal before the first of split_at, at {cuts[0]:.1f} s, is not used."
+            message = (
+                f"The signal before the first split_at marker, at {cuts[0]:.1f} s, is not used."
+            )
             warnings.warn(message, stacklevel=1)
     elif entry.split_into:
         onsets = {event: within(markers) for event, markers in events.items()}
@@ -68,8 +70,8 @@ def _between_events(onsets: dict[str, Array], count: int, begin: float, end: flo
     leading = min((times for times in onsets.values() if times.size), key=lambda times: times[0])
     if len(leading) < count:
         raise InputError(
-            f"split_into is {count}, and its first kind of event comes {len(leading)} times. "
-            "Lower it, or cut by span_s."
+            f"split_into is {count}, but the first kind of event occurs only {len(leading)} times. "
+            "Lower split_into, or cut by span_s."
         )
     firsts = np.array([group[0] for group in np.array_split(leading, count)[1:]])
     previous = every[np.searchsorted(every, firsts) - 1]

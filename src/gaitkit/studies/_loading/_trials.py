@@ -36,7 +36,10 @@ class Opener:
         raw, entry, events = self._read(files), files.entry, self._markers
         with error_context(files.eeg):
             if near := near_misses(raw, [name for names in events.values() for name in names]):
-                message = f"The markers {listing(near)} are spelt unlike those in 'events': unused."
+                message = (
+                    f"The markers {listing(near)} are not used, because their spelling differs "
+                    "from that in 'events'."
+                )
                 warnings.warn(message, stacklevel=1)
             parts = parts_of(raw, entry, events)
             if beyond := [number for number in entry.bad_parts if number > len(parts)]:
@@ -98,8 +101,8 @@ class Opener:
             for other, (first, last) in self._used:
                 if other == signal and begin < last and first < end:
                     raise InputError(
-                        f"its {max(begin, first):g} to {min(end, last):g} s are in two trials, so "
-                        "a model would be tested on its training data. List each recording once, "
-                        "or give spans that do not overlap."
+                        f"the part from {max(begin, first):g} to {min(end, last):g} s is in two "
+                        "trials, so a model would be tested on its training data. List each "
+                        "recording once, or give spans that do not overlap."
                     )
             self._used.append((signal, (begin, end)))
