@@ -77,7 +77,7 @@ def test_a_cut_keeps_a_bad_span_and_makes_no_event(cohort, long):
         ([{"span_s": [0, 60]}], "the recording ends at 44 s"),
         ([{"span_s": [9, 3]}], "line .*'span_s' is empty"),
         ([{"split_at": "goo"}], "Did you mean 'go'"),
-        ([{"split_into": 5}], "comes 4 times"),
+        ([{"split_into": 5}], "only 4 times"),
         ([{"split_into": 2, "bad_parts": [3]}], "it is split into 2"),
         ([{"bad": True}], "every trial of a is marked bad"),
         ([{"read": {"sfrq": 1}}], "Did you mean 'sfreq'"),

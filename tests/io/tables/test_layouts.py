@@ -1,7 +1,6 @@
 """What makers do to tables, read by the general reader with no maker's name to go by."""
 
 import json
-from contextlib import nullcontext
 
 import numpy as np
 import pandas as pd
@@ -141,8 +140,7 @@ def test_samples_stamped_by_the_packet(save, size, spread, sfreq):
 def test_a_counter_of_frames_that_hold_several_samples(save, header, counters):
     kept = ROWS // 30 != 5
     text = f"{header},load\n" + rows(*(column[kept] for column in (*counters, ROWS)))
-    with pytest.warns(UserWarning, match="5% of") if header == "packet" else nullcontext():
-        sensor = read_sensor(save(text), sfreq=200)
+    sensor = read_sensor(save(text), sfreq=200)
     np.testing.assert_allclose([sensor.times, *sensor.values], [T, ROWS], atol=1e-9)
 
 
@@ -150,15 +148,14 @@ def test_a_counter_of_frames_that_hold_several_samples(save, header, counters):
 def test_a_counter_that_counts_other_packets_too(save, others):
     samples = np.arange(4000)
     text = "packet,load\n" + rows(samples + (samples * others).astype(int), samples)
-    with pytest.warns(UserWarning, match="count other packets too"):
+    with pytest.warns(UserWarning, match="counts other packets too"):
         assert read_sensor(save(text), sfreq=200).times[-1] == pytest.approx(3999 / 200)
 
 
 def test_losses_in_one_stretch_are_not_taken_for_other_packets(save):
     samples = np.arange(3000)
     samples = samples[(samples < 2700) | (samples % 7 % 2 == 1) | (samples == 2999)]
-    with pytest.warns(UserWarning, match="6% of the samples were dropped"):
-        sensor = read_sensor(save("packet,load\n" + rows(samples, samples)), sfreq=200)
+    sensor = read_sensor(save("packet,load\n" + rows(samples, samples)), sfreq=200)
     np.testing.assert_allclose(sensor.values, [np.arange(3000)], atol=1e-6)
 
 

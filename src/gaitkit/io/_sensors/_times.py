@@ -53,11 +53,11 @@ class Clocks:
         """The column that holds this column's times."""
         return self._own.get(index, self._main)
 
-    def packet_counter(self) -> str | None:
-        """The name of a counter of packets, if nothing else gives the times."""
+    def doubtful_counter(self) -> str | None:
+        """The counter that gives the times, if devices use its name for a count of all packets."""
         counter = counter_column(self.table) if self._main is None else None
         name = "" if counter is None else self.table.names[counter]
-        return name if "pack" in name.casefold() else None
+        return name if name.casefold() == "packet number" else None
 
     def times_of(self, index: int) -> Array:
         """NaN in the rows that have no time. Columns that share a clock get the same array."""

@@ -84,7 +84,7 @@ def require_whole(clocks: Clocks, tracks: Sequence[Track]) -> None:
         n_samples = round(np.ptp(times) / sample_step(times, clocks.sfreq)) + 1
         most_lost = max(most_lost, 1 - len(times) / n_samples)
     lost = f"{most_lost:.0%} of the samples were dropped, and are interpolated."
-    packets = clocks.packet_counter()
+    packets = clocks.doubtful_counter()
     if packets and most_lost > _NOTED_LOSS_OF_PACKETS:
         notes.append(
             f"{lost} The column '{packets}' shows this loss. If that column also counts other "
