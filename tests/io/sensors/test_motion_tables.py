@@ -138,3 +138,10 @@ def test_lost_rows_in_a_table_with_no_clock_keep_later_rows_in_place(read, lost)
 def test_a_few_numbers_that_a_packet_counter_skips_get_a_note_that_names_it(read):
     with pytest.warns(UserWarning, match="2% of the samples.*'Packet number'"):
         read(with_clock("Packet number", np.r_[0:20, 21:41]), sfreq=20)
+
+
+def test_empty_rows_above_the_first_sample_are_left_out_with_a_note(read):
+    rows = [",,"] * 4 + [f"{x},{y},{z}" for x, y, z in RATES]
+    with pytest.warns(UserWarning, match="left out 4 empty rows, the first on line 2"):
+        (imu,) = read("\n".join(["Gyr_X,Gyr_Y,Gyr_Z", *rows]), sfreq=20)
+    np.testing.assert_allclose(imu.times, TIMES)

@@ -44,17 +44,20 @@ def with_lost_rows(
 
     They are lost samples, and without them every later one would come too early.
     """
-    edges, lost, lone = np.array([start - 1, *numbers]), [], []
+    edges, lost, doubtful = np.array([start - 1, *numbers]), [], []
     for at in np.flatnonzero(np.diff(edges) > 1).tolist():
         between = range(edges[at] + 1, edges[at + 1])
         empty = [n for n in between if _is_empty_row(lines[n - 1], width)]
-        lost += empty if len(empty) > _LONGEST_SPACER else []
-        lone += empty if at and len(empty) <= _LONGEST_SPACER else []
+        is_long = len(empty) > _LONGEST_SPACER
+        if at and is_long:
+            lost += empty
+        elif at or is_long:  # above the first sample, even a long run may be only spacing
+            doubtful += empty
     # One after every row is only double spacing.
-    if _LONGEST_SPACER < len(lone) < len(rows) - 1:
+    if _LONGEST_SPACER < len(doubtful) < len(rows) - 1:
         warnings.warn(
-            f"{file.name}: left out {len(lone)} empty rows, the first on line {lone[0]}. If they "
-            "are lost samples, later times are too early: write NaN in their cells.",
+            f"{file.name}: left out {len(doubtful)} empty rows, the first on line {doubtful[0]}. "
+            "If they are lost samples, later times are too early: write NaN in their cells.",
             stacklevel=6,
         )
     if not lost:
