@@ -1,6 +1,6 @@
 """Figures and tables for notebooks. Each says whether it is published, simulated or measured."""
 
-from gaitkit.plots import attention, imagery, premovement, real, transitions
+from gaitkit.plots import attention, gait_cycle, imagery, premovement, real, transitions
 from gaitkit.plots._controls import (
     controls_chart,
     controls_table,
@@ -20,6 +20,7 @@ __all__ = [
     "controls_chart",
     "controls_table",
     "five_transforms",
+    "gait_cycle",
     "imagery",
     "premovement",
     "real",

@@ -2,6 +2,7 @@
 
 from gaitkit.widgets._burg import burg_explorer
 from gaitkit.widgets._dashboard import attention_dashboard, attention_monitor
+from gaitkit.widgets._gait_cycle import stride_explorer
 from gaitkit.widgets._mistakes import mistakes_explorer
 from gaitkit.widgets._premovement import cleaning_explorer, hjorth_explorer
 from gaitkit.widgets._transforms import transform_explorer
@@ -17,5 +18,6 @@ __all__ = [
     "imf_explorer",
     "mistakes_explorer",
     "stockwell_explorer",
+    "stride_explorer",
     "transform_explorer",
 ]

@@ -58,6 +58,11 @@ class CohortReport:
         flags = self._controls[self._controls.metric == "warns_of_chance"]
         self._at_chance = set(flags.subject[flags.value > 0]) - set(self._suspect)
 
+    @property
+    def unwarned(self) -> list[str]:
+        """The subjects whose controls ran, and warned of neither artefact nor drift."""
+        return [] if self._controls.empty else [s for s in self._subjects if s not in self._suspect]
+
     def overview(self) -> Html:
         """The first screen: every subject's scores with the warned ones marked, and the tests."""
         if self._tests.empty:
