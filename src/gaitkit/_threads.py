@@ -12,10 +12,10 @@ Result = TypeVar("Result")
 
 
 def threaded_map(function: Callable[[Item], Result], items: Sequence[Item]) -> list[Result]:
-    """In as many threads as NUMBA_NUM_THREADS allows, which a batch sets for each subject."""
-    from numba import config
+    """In as many threads as numba may use. A batch sets NUMBA_NUM_THREADS for each subject."""
+    from numba import get_num_threads
 
-    n_threads = min(config.NUMBA_NUM_THREADS, len(items))  # type: ignore[attr-defined]
+    n_threads = min(get_num_threads(), len(items))
     if n_threads < 2:
         return [function(item) for item in items]
     with _libraries().limit(limits=1, user_api="blas"):

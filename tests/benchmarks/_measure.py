@@ -1,5 +1,6 @@
-"""The time, memory and busy threads of a `gaitkit run`."""
+"""The time, memory and busy threads of a command, such as `gaitkit run`."""
 
+import os
 import sys
 import tempfile
 import time
@@ -20,27 +21,39 @@ class Measured(NamedTuple):
     """The peak of any one process."""
     busy_threads: float
     """Those that run or wait for a core, in all but the busiest twentieth of the time."""
+    processor_seconds: float
+    """Of the command and all that it started."""
 
 
 def measure_run(manifest, out, *options):
-    command = [sys.executable, "-m", "gaitkit", "run", manifest, "--out", out, *map(str, options)]
+    return measure("-m", "gaitkit", "run", manifest, "--out", out, *options)
+
+
+def measure(*arguments, **variables):
+    """Run Python with these arguments, and these further environment variables."""
+    command = [sys.executable, *map(str, arguments)]
+    environment = os.environ | {name: str(value) for name, value in variables.items()}
     began, samples = time.perf_counter(), [(0, 0, 0)]
+    before, last_seen = sum(os.times()[2:4]), {}
     with (
         tempfile.TemporaryFile("w+") as log,
-        psutil.Popen(command, stdout=log, stderr=log) as run,
+        psutil.Popen(command, stdout=log, stderr=log, env=environment) as run,
     ):
         while run.poll() is None:
             with suppress(psutil.NoSuchProcess, OSError):
                 family = [run, *run.children(recursive=True)]
                 sizes = [process.memory_info().rss / 1e9 for process in family]
                 samples.append((sum(sizes), max(sizes), sum(map(_busy_threads, family))))
+                last_seen |= {process: sum(process.cpu_times()[:2]) for process in family}
             time.sleep(_EVERY_S)
         seconds = time.perf_counter() - began
         if run.returncode:
             log.seek(0)
             sys.exit(f"The run failed:\n{log.read()}")
     total, largest, busy = np.transpose(samples)
-    return Measured(seconds, total.max(), largest.max(), np.percentile(busy, 95))
+    # The system's count is exact, but leaves out any process that its parent did not wait for.
+    processor = max(sum(os.times()[2:4]) - before, sum(last_seen.values()))
+    return Measured(seconds, total.max(), largest.max(), np.percentile(busy, 95), processor)
 
 
 def _busy_threads(process):
