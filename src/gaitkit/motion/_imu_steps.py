@@ -18,7 +18,7 @@ from gaitkit.motion._steps import steps_of_swings
 
 _SMOOTHING_S = 0.025
 _TWO_STRIDES_S = 2.5
-_CONTRAST = 8.0  # a swing is at least this many times faster than the stillest moments
+_CONTRAST = 25.0  # a swing is at least this many times faster than the stillest moments
 _TURNING = 0.04  # of a typical swing's speed: slower than this, the toes are not rising
 _DIP_S = 0.12  # the toes may stop rising for this long in mid-swing
 _LEAST_SPEED = 0.1  # of a typical swing's speed ...
@@ -33,6 +33,7 @@ _PUSH_S, _LANDING_S = 0.25, 0.22
 _RISEN = 0.85  # of a swing's angle
 _IMPACT = 0.1  # of a typical swing's speed
 _FLAT = 0.1  # of a typical swing's speed
+_NO_SWINGS = "it shows no swings. Check that this unit was on a walking foot."
 
 
 class _Foot(NamedTuple):
@@ -79,7 +80,7 @@ def steps_from_imus(left: Any, right: Any) -> pd.DataFrame:
     Raises
     ------
     InputError
-        If a foot never swings, or is sampled at less than 15 Hz.
+        If a foot swings fewer than two times, or is sampled at less than 15 Hz.
 
     Examples
     --------
@@ -117,7 +118,7 @@ def lies_flat(imu: Any) -> bool:
     return bool(flat) and bool(np.median(flat) > 0.15)
 
 
-def _angular_velocity(imu: Any) -> tuple[Array, Array]:
+def angular_velocity(imu: Any) -> tuple[Array, Array]:
     if not hasattr(imu, "times"):
         times, gyroscope = imu
         if np.ndim(gyroscope) != 2 or np.shape(gyroscope)[1] != 3:
@@ -131,7 +132,7 @@ def _angular_velocity(imu: Any) -> tuple[Array, Array]:
 
 
 def _foot(imu: Any) -> _Foot:
-    times, gyroscope = _angular_velocity(imu)
+    times, gyroscope = angular_velocity(imu)
     times, turning, step = evenly_sampled(times, gyroscope.T)
     smooth = gaussian_filter1d(turning, _SMOOTHING_S / step, mode="nearest")
     shock = np.linalg.norm(turning - gaussian_filter1d(turning, 0.015 / step), axis=0)
@@ -164,7 +165,7 @@ def _rises(foot: _Foot) -> tuple[Array, float, float]:
     peaks, angles = _sizes(foot.pitch, runs(foot.pitch > 0))
     speed, angle = (_typical(v, angles) if angles.size else 0.0 for v in (peaks, angles))
     if speed <= _CONTRAST * np.quantile(foot.speed, 0.02):
-        raise NoMovementError("it shows no swings. Check that this unit was on a walking foot.")
+        raise NoMovementError(_NO_SWINGS)
     rising = foot.pitch > _TURNING * speed
     for first, end in runs(~rising):
         is_shallow = foot.pitch[first:end].min() > -_LEAST_SPEED * speed
@@ -189,6 +190,8 @@ def _moves(foot: _Foot) -> _Moves:
         [(_toe_off(foot, a), _heel_strike(foot, a, b, speed)) for a, b in rises], (-1, 2)
     )
     is_full = _sizes(foot.pitch, rises)[1] > _SMALL * angle
+    if np.isfinite(swings[is_full]).all(axis=1).sum() < 2:
+        raise NoMovementError(_NO_SWINGS)
     swivels = runs(foot.speed > _PIVOT * speed)
     near = np.zeros(len(foot.times), bool)
     for first, end in rises:
@@ -238,9 +241,9 @@ def _while_standing(pivots: Array, other: Array) -> Array:
 
 def _in_a_walk(lesser: Array, full: Array) -> Array:
     """The small steps that open or close a walk or lie inside one. The others are fidgets."""
-    lengths = np.diff(full).ravel()
-    wait = _BESIDE * np.median(lengths[np.isfinite(lengths)]) if np.isfinite(lengths).any() else 0
     edges = np.r_[-np.inf, np.sort(full[np.isfinite(full)]), np.inf]
-    after = np.searchsorted(edges, np.nan_to_num(lesser.mean(axis=1)))
-    since, until = lesser[:, 0] - edges[after - 1], edges[after] - lesser[:, 1]
-    return lesser[(np.minimum(since, until) < wait) | (since + until < _TURN_S)]
+    begins, ends = np.fmin(*lesser.T), np.fmax(*lesser.T)
+    after = np.searchsorted(edges, np.nan_to_num(begins + ends) / 2)
+    since, until = begins - edges[after - 1], edges[after] - ends
+    is_beside = np.minimum(since, until) < _BESIDE * np.nanmedian(np.diff(full))
+    return lesser[is_beside | (since + until < _TURN_S)]
