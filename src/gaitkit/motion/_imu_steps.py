@@ -14,7 +14,7 @@ from scipy.spatial.transform import Rotation
 from gaitkit._arrays import Array, runs
 from gaitkit._errors import InputError, NoMovementError
 from gaitkit.motion._feet import each_foot, evenly_sampled
-from gaitkit.motion._steps import steps_of_swings
+from gaitkit.motion._steps import SIDES, steps_of_swings
 
 _SMOOTHING_S = 0.025
 _TWO_STRIDES_S = 2.5
@@ -26,6 +26,7 @@ _LEAST_ANGLE = 0.05  # ... and of its angle, as in a small closing step
 _PIVOT = 0.3  # of a typical swing's speed and angle: a step that turns the foot and keeps it level
 _SMALL = 0.2  # of a typical swing's angle: by itself, this could be a fidget
 _BESIDE = 2.0  # typical swings: the longest wait between a small step and a full one
+_CLOSING_STEPS = 2  # the most small steps in a row at the end of a walk
 _TURN_S = 5.0  # the longest run of small steps inside a walk
 _STANCE_S = 0.25  # the shortest
 _LONGEST_SWING_S = 2.5
@@ -100,13 +101,15 @@ def steps_from_imus(left: Any, right: Any) -> pd.DataFrame:
     3    3.0  heel_strike  left
     """
     found = each_foot(left, right, lambda imu: _moves(_foot(imu)))
+    lesser = {side: moves.small for side, moves in found.items()}
+    if len(found) == 2:
+        lesser = {a: _lesser_steps(found[a], found[b]) for a, b in (SIDES, SIDES[::-1])}
     full = np.vstack([moves.full for moves in found.values()])
-    swings = {}
-    for side, own in found.items():
-        others = [np.vstack([m.full, m.small]) for name, m in found.items() if name != side]
-        lesser = np.vstack([own.small, *(_while_standing(own.pivots, other) for other in others)])
-        swings[side] = np.vstack([own.full, _in_a_walk(lesser, full)])
-    return steps_of_swings(swings)
+    wait, sure = _BESIDE * np.nanmedian(np.diff(full)), full
+    for _ in range(_CLOSING_STEPS):
+        kept = {side: _in_a_walk(own, sure, wait) for side, own in lesser.items()}
+        sure = np.vstack([full, *kept.values()])
+    return steps_of_swings({side: np.vstack([found[side].full, kept[side]]) for side in found})
 
 
 def lies_flat(imu: Any) -> bool:
@@ -226,24 +229,29 @@ def _heel_strike(foot: _Foot, first: int, end: int, speed: float) -> float:
     return float(foot.times[late + np.argmax(shock >= shock.max() / 2)])
 
 
-def _while_standing(pivots: Array, other: Array) -> Array:
-    """Cut each pivot to the other foot's stance. A foot that bears the weight makes no step."""
-    steps = []
-    for begin, end in pivots:
+def _lesser_steps(own: _Moves, other: _Moves) -> Array:
+    """A foot's small swings and pivots, but for those that it makes while it bears the weight."""
+    swings = np.vstack([other.full, other.small])
+    steps = [*own.small]
+    for begin, end in own.pivots:  # a pivot begins and ends on the ground
         middle = (begin + end) / 2
-        if ((other[:, 0] < middle) & (middle < other[:, 1])).any():
-            continue
-        landed = other[:, 1][other[:, 1] <= middle].max(initial=-np.inf)
-        lifted = other[:, 0][other[:, 0] >= middle].min(initial=np.inf)
-        steps.append((max(begin, landed + 0.05), min(end, lifted - 0.05)))
-    return np.reshape([(off, on) for off, on in steps if on - off > 0.1], (-1, 2))
+        off = max(begin, swings[:, 1][swings[:, 1] <= middle].max(initial=-np.inf) + 0.05)
+        on = min(end, swings[:, 0][swings[:, 0] >= middle].min(initial=np.inf) - 0.05)
+        steps += [(off, on)] if on - off > 0.1 else []
+    lesser = np.reshape(steps, (-1, 2))
+    middles = lesser.mean(axis=1, keepdims=True)
+    is_only_support = ((other.full[:, 0] < middles) & (middles < other.full[:, 1])).any(axis=1)
+    # The feet take turns, so a movement just before or after the same foot's swing is part of it.
+    turns = np.sort(np.vstack([swings, other.pivots]).mean(axis=1))
+    in_same_turn = np.searchsorted(turns, middles) == np.searchsorted(turns, own.full.mean(axis=1))
+    apart = np.maximum(own.full[:, 0] - lesser[:, 1:], lesser[:, :1] - own.full[:, 1])
+    return lesser[~is_only_support & ~(in_same_turn & (apart < 2 * _STANCE_S)).any(axis=1)]
 
 
-def _in_a_walk(lesser: Array, full: Array) -> Array:
+def _in_a_walk(lesser: Array, sure: Array, wait: float) -> Array:
     """The small steps that open or close a walk or lie inside one. The others are fidgets."""
-    edges = np.r_[-np.inf, np.sort(full[np.isfinite(full)]), np.inf]
+    edges = np.r_[-np.inf, np.sort(sure[np.isfinite(sure)]), np.inf]
     begins, ends = np.fmin(*lesser.T), np.fmax(*lesser.T)
     after = np.searchsorted(edges, np.nan_to_num(begins + ends) / 2)
     since, until = begins - edges[after - 1], edges[after] - ends
-    is_beside = np.minimum(since, until) < _BESIDE * np.nanmedian(np.diff(full))
-    return lesser[is_beside | (since + until < _TURN_S)]
+    return lesser[(np.minimum(since, until) < wait) | (since + until < _TURN_S)]

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from scipy.ndimage import gaussian_filter1d, median_filter
+from scipy.ndimage import gaussian_filter1d, median_filter, minimum_filter1d
 
 from gaitkit._arrays import Array, runs
 from gaitkit._errors import NoMovementError
@@ -17,6 +17,7 @@ _CONTACT = 0.05  # of the way from no load to full load: about 40 N for an adult
 _RELEASE = 0.1  # more, because an insole is slow to recover from a load
 _STANDING = 0.22  # a foot that is put down takes at least this much ...
 _LIFTED = 0.15  # ... and one that is lifted is left with less than this
+_MID_STANCE_S = 0.25  # the load of a fast walker dips deeply, but for less than this
 _SWING_S = (0.1, 3.0)
 _LEVEL = 0.45  # of the time below half load
 _NEVER_LIFTED = "it is never lifted and put down. Check the channels."
@@ -70,7 +71,7 @@ def _swings(insole: Any) -> Array:
     swings = []
     for first, end in runs(share < _STANDING):
         own = share[first:end]
-        if own.min() > _LIFTED:
+        if own.min() > (_LIFTED if len(own) * step > _MID_STANCE_S else _CONTACT):
             continue
         # A dragged foot keeps some load, so contact is measured from this swing's own level.
         left_on = max(0.0, np.percentile(own, 25) - _CONTACT / 2)
@@ -98,13 +99,19 @@ def _share_of_weight(load: Array, step: float) -> Array:
     ]
     if not dips:
         raise NoMovementError(_NEVER_LIFTED)
-    # The level in the air drifts, so it is taken from the swings nearby.
-    levels = median_filter([np.percentile(load[a:b], 25) for a, b in dips], 7, mode="reflect")
-    floor = np.interp(np.arange(len(load)), np.mean(dips, axis=1), levels)
+    # The level in the air drifts, so it is taken from the swings nearby. In a fast walk, every
+    # second dip is the middle of a stance.
+    levels = np.array([np.percentile(load[a:b], 25) for a, b in dips])
+    floors = median_filter(minimum_filter1d(levels, 3), 5, mode="reflect")
+    floor = np.interp(np.arange(len(load)), np.mean(dips, axis=1), floors)
     weight = np.median((load - floor)[load >= lowest + 0.7 * (highest - lowest)])
     # Sway and noise pass through their low values, but a lifted foot stays at its lowest.
-    lows = np.concatenate([(load - floor)[a:b] for a, b in dips])
-    if weight <= 0 or np.mean(np.abs(lows) < _CONTACT * weight) < _LEVEL:
+    stays = [
+        np.mean(np.abs(load[a:b] - level) < _CONTACT * weight)
+        for (a, b), level, air in zip(dips, levels, floors, strict=True)
+        if level - air < _RELEASE * weight
+    ]
+    if not stays or np.median(stays) < _LEVEL:
         raise NoMovementError(_NEVER_LIFTED)
     return (load - floor) / weight
 
