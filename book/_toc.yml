@@ -62,6 +62,7 @@ parts:
       - file: live
       - file: cluster
       - file: contributing
+      - file: teaching
   - caption: Reference
     chapters:
       - file: reference/manifest
