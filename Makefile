@@ -27,6 +27,8 @@ bench: $(READY)
 	$(BIN)/python tests/benchmarks/artifacts.py --caps whole --backgrounds simulated eegmmidb
 	$(BIN)/python tests/benchmarks/limits.py
 	$(BIN)/python tests/benchmarks/eegmmidb.py
+	$(BIN)/python tests/benchmarks/steps.py
+	$(BIN)/python tests/benchmarks/step_cleaning.py
 
 lint: $(READY)
 	$(BIN)/ruff check .

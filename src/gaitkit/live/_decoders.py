@@ -62,6 +62,11 @@ def train(
     studies = live_studies()
     if (study := studies.get(getattr(subject, "study", ""))) is None:
         raise InputError(f"Only these studies can run live: {listing(studies)}.")
+    if subject.settings.step_cleaning:
+        raise InputError(
+            "step_cleaning looks ahead in time, so a live decoder cannot do it, and would meet "
+            "other signal than it learnt from. Train with --set step_cleaning=off."
+        )
     model, trials = study.train(subject, method, all_trials)
     decoder = study.decoder(model)
     decoder.trained_on = {

@@ -3,7 +3,9 @@
 from gaitkit.preprocessing._cleaner import Cleaner
 from gaitkit.preprocessing._filters import highpass, lowpass, notch, resample
 from gaitkit.preprocessing._ocular import OcularFilter
+from gaitkit.preprocessing._sensor_correlates import remove_sensor_correlates
 from gaitkit.preprocessing._spatial import common_average, laplacian, laplacian_weights
+from gaitkit.preprocessing._stride_template import subtract_stride_template
 
 __all__ = [
     "Cleaner",
@@ -14,5 +16,7 @@ __all__ = [
     "laplacian_weights",
     "lowpass",
     "notch",
+    "remove_sensor_correlates",
     "resample",
+    "subtract_stride_template",
 ]

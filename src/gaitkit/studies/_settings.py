@@ -61,6 +61,8 @@ class BaseSettings(Strict):
         Whether `analyse_subject`, and so a subject's report, runs the controls.
     seed : int
         The seed of everything that is random.
+    step_cleaning : {"template", "sensors"}, optional
+        How step artefact is removed from each trial as it is read. By default it is not.
 
     Examples
     --------
@@ -75,6 +77,9 @@ class BaseSettings(Strict):
     """Whether a subject's report runs the controls."""
     seed: Seed = 0
     """The seed of everything that is random."""
+    step_cleaning: OrOff[Literal["template", "sensors"]] = None
+    """Removes step artefact: by a moving stride `template`, which needs steps, or as what the
+    motion `sensors` predict. Neither is causal, so neither can run live."""
 
     def with_changes(self, **changes: object) -> Self:
         """A validated copy with some other values.

@@ -17,6 +17,7 @@ from gaitkit.studies._core._description import in_words, sentences
 from gaitkit.studies._core._group import PAIR
 from gaitkit.studies._core._registry import methods_in_use
 from gaitkit.studies._core._results import GEOMETRIC, read_provenance
+from gaitkit.studies._core._step_cleaning import STEP_CLEANING
 
 
 def methods_paragraph(
@@ -47,6 +48,8 @@ def _parts(
         f"{what} of {n} {'person' if n == 1 else 'people'}{groups} was analysed with gaitkit "
         f"{version}."
     )
+    if settings.step_cleaning:
+        yield STEP_CLEANING[settings.step_cleaning]
     yield _described(f"The study {study.name}", study.describe, study.settings, settings)
     for method in map(get_method, methods_in_use(study, [settings])):
         name = f"The method {method.label or method.name}"

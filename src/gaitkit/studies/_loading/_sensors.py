@@ -2,6 +2,7 @@
 
 import warnings
 from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
 
@@ -20,8 +21,10 @@ from gaitkit.io._sensors._times import delays
 from gaitkit.io._sensors._tracks import LONGEST_GAP_S
 from gaitkit.motion import Activity, Walks
 from gaitkit.motion._stepping import is_stepping
+from gaitkit.studies._loading._feet import imu_steps_if_plain, insole_steps_if_plain
 
 INSOLE_WORDS = _channel_choice.INSOLE_WORDS
+_WEIGHT_SHIFT_S = 1.0  # insoles feel a walk begin this long before a foot is lifted
 _SAME_CLOCK_S = 600  # starts farther apart than this are of other clocks, or other time zones
 
 
@@ -80,26 +83,51 @@ def _offset(file: Path, beside: EegClock | None) -> float:
     return began_after(file, beside.eeg) if beside.offset_s is None else beside.offset_s
 
 
+def timed_imus(
+    files: Sequence[Path], sfreq: float | None, names: Sequence[str], beside: EegClock | None
+) -> list[tuple[Path, Imu]]:
+    """Each unit with its file, on one clock. `names` picks those that have one in their own."""
+    found = [(file, imu) for file in files for imu in imus_in(file, sfreq, _hints(file, beside))]
+    timed = zip(found, _on_one_clock(found, beside), strict=True)
+    found = [(file, replace(imu, times=times)) for (file, imu), times in timed]
+    chosen = [] if names else found
+    for name in names:
+        named = [(file, imu) for file, imu in found if name.casefold() in imu.name.casefold()]
+        if not named:
+            raise InputError(
+                f"{listing(files)}: no unit is named '{name}'. "
+                + suggest(name, (imu.name for _, imu in found))
+            )
+        chosen += named
+    return chosen
+
+
+def timed_insoles(
+    files: Sequence[Path], sfreq: float | None, names: Sequence[str], beside: EegClock | None
+) -> list[tuple[Path, Sensor]]:
+    found = [
+        (file, sensor)
+        for file in files
+        for sensor in sensors_in(file, names, sfreq, _hints(file, beside), "insole")
+    ]
+    timed = zip(found, _on_one_clock(found, beside), strict=True)
+    found = [(file, replace(sensor, times=times)) for (file, sensor), times in timed]
+    for file, sensor in found:
+        _note_zeros(file, sensor.times, sensor.values)
+    return found
+
+
 def walks_from_imus(
     files: Sequence[Path],
     sfreq: float | None,
     names: Sequence[str] = (),
     beside: EegClock | None = None,
 ) -> tuple[Activity, Walks]:
-    """`names` picks the units that have one of them in their own."""
-    found = [(file, imu) for file in files for imu in imus_in(file, sfreq, _hints(file, beside))]
-    imus = [*zip((imu for _, imu in found), _on_one_clock(found, beside), strict=True)]
+    found = timed_imus(files, sfreq, names, beside)
     with error_context(listing(files)):
-        chosen = [] if names else imus
-        for name in names:
-            named = [(imu, t) for imu, t in imus if name.casefold() in imu.name.casefold()]
-            if not named:
-                raise InputError(
-                    f"no IMU is named '{name}'. {suggest(name, (i.name for i, _ in imus))}"
-                )
-            chosen += named
-        activity = _combined([motion.angular_speed(t, i.rotation, i.gyroscope) for i, t in chosen])
-        return activity, motion.detect_walks(activity)
+        speeds = [motion.angular_speed(i.times, i.rotation, i.gyroscope) for _, i in found]
+        activity = _combined(speeds)
+        return activity, motion.detect_walks(activity, imu_steps_if_plain(found))
 
 
 def walks_from_insoles(
@@ -108,18 +136,13 @@ def walks_from_insoles(
     names: Sequence[str] = (),
     beside: EegClock | None = None,
 ) -> tuple[Activity, Walks]:
-    found = [
-        (file, sensor)
-        for file in files
-        for sensor in sensors_in(file, names, sfreq, _hints(file, beside), "insole")
-    ]
-    loads = [*zip(_on_one_clock(found, beside), (each.values for _, each in found), strict=True)]
-    for (file, _), load in zip(found, loads, strict=True):
-        _note_zeros(file, *load)
+    found = timed_insoles(files, sfreq, names, beside)
+    loads = [(each.times, each.values) for _, each in found]
     with error_context(listing(files)):
         activity = _combined([motion.pressure_change(*each) for each in loads])
         try:
-            return activity, motion.detect_walks(activity)
+            steps = insole_steps_if_plain(found)
+            return activity, motion.detect_walks(activity, steps, _WEIGHT_SHIFT_S)
         except InputError:
             if not all(is_stepping(*each) for each in loads):
                 raise

@@ -8,6 +8,7 @@ from gaitkit._errors import InputError, Problems
 from gaitkit.io._manifest._resolved import Place, SubjectFiles
 from gaitkit.studies._loading._opened import Recording
 from gaitkit.studies._loading._recordings import noting
+from gaitkit.studies._loading._step_cleaning import StepCleaner
 from gaitkit.studies._loading._subject import BaseSubject
 from gaitkit.studies._loading._trials import Opener
 from gaitkit.studies._settings import BaseSettings, SettingsT
@@ -75,6 +76,7 @@ class SubjectSource(Generic[SettingsT]):
         trials: list[TrialT] = []
         notes: list[str] = []
         opener, problems = Opener(self.markers, self.events_place), Problems()
+        clean = StepCleaner(self.settings.step_cleaning)
         for files in self.files.trials:
             name = files.eeg.name
             if files.entry.bad:
@@ -88,13 +90,13 @@ class SubjectSource(Generic[SettingsT]):
                             f"{span[1]:.1f} s, and that trial's times count from there."
                         )
                     with problems:
-                        trials.append(make_trial(recording))
+                        trials.append(make_trial(clean(recording)))
         problems.raise_any()
         if not trials:
             raise InputError(
                 f"{self.files.place}: every trial of {self.id} is marked bad. Remove the subject."
             )
-        return trials, list(dict.fromkeys(notes))
+        return trials, list(dict.fromkeys(notes + clean.notes()))
 
 
 @dataclass(frozen=True, eq=False)

@@ -1,9 +1,9 @@
 """What a trial and a subject are in every study."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Self, TypeVar
+from typing import TYPE_CHECKING, Any, Self, TypeVar
 
 import mne
 
@@ -88,7 +88,13 @@ class BaseSubject:
         **changes
             The settings to change.
         """
-        return replace(self, settings=self.settings.with_changes(**changes))  # type: ignore[call-arg]
+        return replace(self, settings=self._changed_settings(changes))  # type: ignore[call-arg]
+
+    def _changed_settings(self, changes: Mapping[str, object]) -> Any:
+        settings = self.settings.with_changes(**changes)
+        if settings.step_cleaning != self.settings.step_cleaning:
+            raise InputError("step_cleaning acts when the files are read. Give it to open_cohort.")
+        return settings
 
     def result_keys(self, session: str = "1") -> tuple[str, str, str, str, str]:
         """The first five columns of `results.csv`: dataset, study, subject, group and session.

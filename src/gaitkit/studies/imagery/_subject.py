@@ -299,5 +299,5 @@ class Subject(BaseSubject):
         Subject
             A new subject. This one is not changed.
         """
-        settings = self.settings.with_changes(**changes)
+        settings = self._changed_settings(changes)
         return replace(self, trials=tuple(replace(t, settings=settings) for t in self.trials))

@@ -102,7 +102,7 @@ class Subject(BaseSubject):
         **changes
             The settings to change.
         """
-        settings = self.settings.with_changes(**changes)
+        settings = self._changed_settings(changes)
         if changes.get("component_labels") and self.id not in settings.component_labels:
             raise InputError(f"component_labels does not name this subject, {self.id}.")
         return replace(self, settings=settings)

@@ -363,5 +363,5 @@ class Subject(BaseSubject):
         >>> subject.with_settings(epoch_s=0.5).settings.epoch_s, subject.settings.epoch_s
         (0.5, 1.0)
         """
-        settings = self.settings.with_changes(**changes)
+        settings = self._changed_settings(changes)
         return replace(self, trials=tuple(replace(t, settings=settings) for t in self.trials))

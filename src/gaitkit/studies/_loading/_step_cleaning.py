@@ -1,0 +1,138 @@
+"""The setting `step_cleaning`: step artefact is removed from each trial as it is read."""
+
+import re
+import warnings
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+from scipy.ndimage import gaussian_filter1d
+
+from gaitkit._arrays import Array, runs
+from gaitkit._errors import InputError, NoMovementError, error_context
+from gaitkit.io import Sensor
+from gaitkit.io._sensors._signals import sensors_in
+from gaitkit.motion._imu_steps import angular_velocity
+from gaitkit.motion._steps import HEEL_STRIKE, SIDES, onsets_of
+from gaitkit.preprocessing._sensor_correlates import remove_sensor_correlates
+from gaitkit.preprocessing._stride_template import subtract_stride_template
+from gaitkit.studies._loading._opened import Recording
+from gaitkit.studies._loading._recordings import bad_spans, check_clocks, good_electrodes
+from gaitkit.studies._loading._sensors import _hints, _on_one_clock, timed_imus, timed_insoles
+from gaitkit.studies._loading._steps import sensor_entry, trial_steps
+
+_ACCELERATION = re.compile(r"(?<!s)acc(?:el|[xyz]|[^a-z]|$)|^[xyz]_dir$", re.IGNORECASE)
+_FLAT_S = 0.05
+_REMEDIES = {
+    "template": "A moving stride template was subtracted from the EEG.",
+    "sensors": "What the motion sensors predict was removed from the EEG.",
+}
+
+
+class StepCleaner:
+    """Cleans one subject's trials, each by itself, so that none learns from another."""
+
+    def __init__(self, remedy: str | None) -> None:
+        self._remedy, self._n_cleaned, self._first_reason = remedy, 0, ""
+
+    def __call__(self, recording: Recording) -> Recording:
+        if self._remedy is None:
+            return recording
+        try:
+            cleaned = _cleaned(recording, self._remedy)
+        except NoMovementError as error:  # such as a recording of standing
+            self._first_reason = self._first_reason or str(error)
+            reason = str(error).removeprefix(f"{recording.file}: ").partition(". ")[0].rstrip(".")
+            warnings.warn(f"step_cleaning leaves this trial as it is: {reason}.", stacklevel=1)
+            return recording
+        self._n_cleaned += 1
+        return cleaned
+
+    def notes(self) -> list[str]:
+        """For after the last trial. It refuses a setting that would silently do nothing."""
+        if self._remedy is None:
+            return []
+        if not self._n_cleaned:
+            raise InputError(
+                f"step_cleaning is '{self._remedy}', and no trial can be cleaned so. Remove the "
+                f"setting, or correct this. {self._first_reason}"
+            )
+        return [
+            f"{_REMEDIES[self._remedy]} This also removes brain potentials that are locked to the "
+            "steps. It looks ahead in time, so a live decoder could not match these scores."
+        ]
+
+
+def _cleaned(recording: Recording, remedy: str) -> Recording:
+    raw, sfreq = recording.raw, recording.sfreq
+    if not (electrodes := good_electrodes(raw)):
+        return recording  # the study says what is wrong
+    recorded, bad = raw.get_data(electrodes), bad_spans(raw)
+    if remedy == "template":
+        steps = trial_steps(recording)
+        left, right = (onsets_of(steps, HEEL_STRIKE, side) for side in SIDES)
+        with error_context(recording.file):
+            cleaned = subtract_stride_template(recorded, sfreq, left, right, bad_spans=bad)
+    else:
+        sensors = sensor_signals(recording)
+        with error_context(recording.file):
+            cleaned = remove_sensor_correlates(recorded, sfreq, sensors, bad_spans=bad)
+    # A lost or clipped stretch must stay flat, or the checks that follow would not find it.
+    for before, after in zip(recorded, cleaned, strict=True):
+        flat = runs(np.diff(before) == 0)
+        for first, last in flat[np.diff(flat).ravel() >= _FLAT_S * sfreq]:
+            after[first : last + 1] = before[first]
+    raw = raw.copy().load_data(verbose="error")
+    raw[[raw.ch_names.index(name) for name in electrodes], :] = cleaned
+    return replace(recording, raw=raw)
+
+
+def sensor_signals(recording: Recording) -> Array:
+    """Shape (channels, times), at the EEG's samples.
+
+    They are the recording's own accelerometers, and the accelerations and angular velocities in its
+    motion files. With none of these, they are its insoles' loads.
+    """
+    raw, sfreq = recording.raw, recording.sfreq
+    own = [name for name in raw.ch_names if _ACCELERATION.search(name)]
+    rows = [*np.nan_to_num(raw.get_data(own))] if own else []
+    times = raw.times + (recording._span_s[0] if recording._span_s else 0.0)
+    kinds = [kind for kind in ("motion", "insole") if kind in recording.sensors]
+    for kind in kinds[:1] if "motion" in kinds or not rows else ():
+        for sensor in _sensors(recording, kind):
+            if not recording._span_s and sensor_entry(recording, kind)[-1].offset_s is None:
+                check_clocks(raw, kind, sensor.times, recording.file)
+            values = sensor.values
+            if sensor.sfreq > 1.5 * sfreq:  # against aliasing
+                values = gaussian_filter1d(values, 0.5 * sensor.sfreq / sfreq)
+            rows += [np.interp(times, sensor.times, row) for row in values]
+    if not rows:
+        raise NoMovementError(
+            f"{recording.file}: there is no motion sensor. Give the trial a motion or insole file, "
+            "or record accelerometers with the EEG, with 'acc' in their names."
+        )
+    return np.array(rows)
+
+
+def _sensors(recording: Recording, kind: str) -> Iterator[Sensor]:
+    files, sfreq, names, beside = sensor_entry(recording, kind)
+    if kind == "insole":
+        yield from (sensor for _, sensor in timed_insoles(files, sfreq, names, beside))
+        return
+    refusal, found = None, []
+    try:
+        for _, imu in timed_imus(files, sfreq, (), beside):
+            times, turning = angular_velocity(imu)
+            found.append(Sensor([f"{imu.name} {axis}" for axis in "xyz"], times, turning.T))
+    except InputError as error:  # an accelerometer alone will do
+        refusal = error
+    try:
+        tables = [(f, s) for f in files for s in sensors_in(f, (), sfreq, _hints(f, beside))]
+    except InputError:  # a table with no header, say, whose rotations were read above
+        tables = []
+    for (_, each), times in zip(tables, _on_one_clock(tables, beside), strict=True):
+        if rows := [i for i, name in enumerate(each.names) if _ACCELERATION.search(name)]:
+            found.append(Sensor([each.names[row] for row in rows], times, each.values[rows]))
+    if refusal and not found:
+        raise refusal
+    yield from found
