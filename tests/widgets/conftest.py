@@ -5,6 +5,12 @@ import pytest
 
 from gaitkit.widgets._page import bundle
 
+_GRIP = """(node) => {
+  const { left, top, content } = getComputedStyle(node, "::after");
+  const middle = [node.clientWidth / 2, node.clientHeight / 2];
+  return content === "none" ? middle : [parseFloat(left), parseFloat(top)];
+}"""
+
 
 def _open(page, explorer, file):
     head = '<!doctype html><meta charset=utf-8><meta name=viewport content="width=device-width">'
@@ -35,12 +41,13 @@ def show_on_phone(browser, tmp_path):
 
 @pytest.fixture
 def drag():
-    """Drags from an element's middle by so many pixels, with the mouse or with a finger."""
+    """Drags a handle by so many pixels, with the mouse or with a finger."""
 
     def move(element, dx, dy=0, touch=False):
         element.scroll_into_view_if_needed()
         box, page = element.bounding_box(), element.page
-        x, y = box["x"] + box["width"] / 2, box["y"] + box["height"] / 2
+        # A line is taken by its grip, since lines may overlap.
+        x, y = np.add([box["x"], box["y"]], element.evaluate(_GRIP)).tolist()
         if not touch:
             page.mouse.move(x, y)
             page.mouse.down()

@@ -1,19 +1,18 @@
 """An explorer of one epoch's maximum entropy spectrum."""
 
+from typing import Any
+
 import numpy as np
 
-from gaitkit.evaluation import cut_epochs, epoch_times
-from gaitkit.plots._style import BLUE, GREEN, GREY, ORANGE, decibels, labelled
+from gaitkit.plots._style import LEVEL_COLOURS, labelled
 from gaitkit.studies.attention import Subject
-from gaitkit.studies.attention._reading import in_bands
-from gaitkit.transforms import burg, burg_spectrum, power_spectrum
-from gaitkit.widgets._explorer import Control, Explorer
-from gaitkit.widgets._scene import Line, Panel, Scene, Shade
+from gaitkit.widgets._interactive import Interactive, Menu, Slider
 
-_ORDERS = (1, 2, 4, 8, 12, 16, 24, 32, 48, 64, 96)
+_HIGHEST_ORDER = 96
+_MOST_SAMPLES = 60_000  # of one electrode, sent to the browser at a time
 
 
-def burg_explorer(subject: Subject) -> Explorer:
+def burg_explorer(subject: Subject) -> Interactive:
     """Explore how the order of a Burg model changes an epoch's spectrum.
 
     The epochs are those of the first recording.
@@ -25,9 +24,9 @@ def burg_explorer(subject: Subject) -> Explorer:
 
     Returns
     -------
-    Explorer
-        A widget, which a notebook shows as a cell's value. Its `choice` holds the present option of
-        each control. In a page with no Python, it offers fewer options.
+    Interactive
+        A widget, which a notebook shows as a cell's value. Its `choice` holds the present value of
+        each control. In a page with no Python, its menus offer fewer options.
 
     Examples
     --------
@@ -40,54 +39,42 @@ def burg_explorer(subject: Subject) -> Explorer:
     >>> raws = [mne.io.RawArray(run, info, verbose=False) for run in noise]
     >>> runs = [{"eeg": raw, "markers": {"L": [0], "H": [10]}} for raw in raws]
     >>> subject = Cohort.from_raws({"S1": runs}, "attention", {"low": "L", "high": "H"}).load()
-    >>> burg_explorer(subject).choice
-    {'begin': '4.5 s, low', 'row': 'Cz', 'order': '16'}
+    >>> choice = burg_explorer(subject).choice
+    >>> choice["begin"], choice["row"], choice["order"]
+    (4.5, 'Cz', 16.0)
     """
     settings, sfreq, signal = subject.settings, subject.sfreq, subject.signal()
-    top = max(min(100, sfreq // 2), *(high for _, high in settings.bands_hz))
+    n_parts = -(-signal.shape[-1] // _MOST_SAMPLES)
+    edges = np.linspace(0, signal.shape[-1], n_parts + 1).astype(int)
+    parts = {f"from {first / sfreq:.0f} s": i for i, first in enumerate(edges[:-1])}
+    names, blocks = list(subject.electrodes), subject.trials[0].blocks
 
-    def draw(begin: float, row: int, order: int) -> Scene:
-        epoch = cut_epochs(signal[[row]], sfreq, [begin], settings.epoch_s)[0, 0]
-        epoch, x = epoch - epoch.mean(), (begin, begin + settings.epoch_s)
-        density, freqs = burg_spectrum(epoch, sfreq, 1, top, order)
-        power, bins = power_spectrum(epoch, sfreq, 1, top)
-        errors = np.convolve(epoch, [1, *-burg(epoch, order).coefficients], "valid")
-        spectra = [
-            Line(decibels(power * settings.epoch_s), (bins[0], bins[-1]), GREY, "periodogram"),
-            Line(decibels(density), (freqs[0], freqs[-1]), BLUE, f"Burg, order {order}"),
-        ]
-        bands = [
-            Shade(band, GREEN, "" if i else "gamma") for i, band in enumerate(settings.bands_hz)
-        ]
-        peak, reach = spectra[0].values.max() + 5, 1.05 * np.abs(epoch).max()
-        rest = 1.05 * np.abs(errors).max()
-        left = Line(errors, (begin + order / sfreq, x[1]), ORANGE, "what it cannot predict")
-        panels = [
-            Panel(x, (-reach, reach), "Time (s)", "µV", 90, [Line(epoch, x, label="the epoch")]),
-            Panel((0, top), (peak - 55, peak), "Frequency (Hz)", "dB µV²/Hz", 170, spectra, bands),
-            Panel(x, (-rest, rest), "Time (s)", "µV", 90, [left]),
-        ]
-        caption = (
-            f"Order {order} leaves {errors.var() / max(epoch.var(), 1e-30):.2%} of the variance "
-            f"unpredicted. Its gamma power is {density[in_bands(freqs, settings)].sum():.3g} µV², "
-            f"and the periodogram's {power[in_bands(bins, settings)].sum():.3g} µV²."
-        )
-        return Scene(caption, panels)
+    def load(part: str, row: str) -> dict[str, Any]:
+        first, last = edges[parts[part] :][:2]
+        samples = signal[names.index(row), first:last]
+        return {"signal": samples - samples.mean(), "from_s": first / sfreq}
 
-    begins: dict[str, float] = {}
-    middles = []
-    for level, span in subject.trials[0].blocks:
-        times = epoch_times(span, settings.epoch_s, settings.step_s, origin=0.0)
-        own = {f"{time:g} s, {level}": float(time) for time in times}
-        begins |= own
-        middles.append(list(own)[len(own) // 2])
-    rows = {name: row for row, name in enumerate(subject.electrodes)}
-    shown = "Cz" if "Cz" in rows else subject.electrodes[0]
-    default = settings.order_at(sfreq)
-    orders = {str(n): n for n in sorted({*_ORDERS, default}) if n <= settings.epoch_s * sfreq / 2}
-    controls = {
-        "begin": Control("Epoch from", begins, middles[0], [*middles[:3], list(begins)[-1]], True),
-        "row": Control("Electrode", rows, shown, [subject.electrodes[0], subject.electrodes[-1]]),
-        "order": Control("Order", orders, str(default), slider=True),
+    latest = np.diff(edges).max() / sfreq - settings.epoch_s
+    middle = min((sum(blocks[0][1]) - settings.epoch_s) / 2, latest)
+    order, most = settings.order_at(sfreq), min(_HIGHEST_ORDER, int(settings.epoch_s * sfreq / 2))
+    shown = "Cz" if "Cz" in names else names[0]
+    controls: dict[str, Menu | Slider] = {
+        "part": Menu("Part of the recording", list(parts), next(iter(parts)), stored=[]),
+        "row": Menu("Electrode", names, shown, stored=[names[0], names[-1]]),
+        "order": Slider("Order", 1, max(most, order), order, step=1),
+        "begin": Slider(
+            "The epoch", 0, latest, middle, stride=settings.step_s, unit="s", on_top=False
+        ),
     }
-    return Explorer(labelled(f"Burg spectra of {subject.id}", subject.kind), controls, draw)
+    data = {
+        "sfreq": sfreq,
+        "epoch_s": settings.epoch_s,
+        "bands": settings.bands_hz,
+        "top_hz": int(max(min(100, sfreq // 2), *(high for _, high in settings.bands_hz))),
+        "blocks": [
+            {"level": level, "span": span, "colour": LEVEL_COLOURS[level]} for level, span in blocks
+        ],
+    }
+    title = labelled(f"Burg spectra of {subject.id}", subject.kind)
+    hint = "Drag the blue line through the recording to choose the epoch."
+    return Interactive(title, "burg.js", controls, data, load=load, hint=hint)

@@ -1,9 +1,5 @@
-"""A widget that recomputes in Python, and leaves behind a page that works without it."""
+"""Explorers whose pictures are too dear for JavaScript: Python draws them, or stores them ahead."""
 
-import base64
-import json
-import uuid
-import zlib
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import product
@@ -14,9 +10,10 @@ import anywidget
 import traitlets
 
 from gaitkit._errors import InputError
-from gaitkit.widgets._scene import Packer, Scene, palette
+from gaitkit.widgets._page import bundle, static_html
+from gaitkit.widgets._scene import Packer, Scene
 
-_SCRIPT = Path(__file__).with_name("explorer.js").read_text(encoding="utf-8")
+_SCRIPT = f'{bundle("scenes.js")}\nconst {{ render, show }} = modules["scenes.js"];\n'
 _STYLE = Path(__file__).with_name("explorer.css").read_text(encoding="utf-8")
 
 
@@ -41,7 +38,7 @@ class Control:
 class Explorer(anywidget.AnyWidget):
     """Shows `draw(**values)` for the values of its controls."""
 
-    _esm = _SCRIPT
+    _esm = f"{_SCRIPT}export default {{ render }};"
     _css = _STYLE
     form = traitlets.Dict().tag(sync=True)
     choice = traitlets.Dict().tag(sync=True)
@@ -72,7 +69,7 @@ class Explorer(anywidget.AnyWidget):
             | {"play_s": c.play_s}
             for name, c in self._controls.items()
         ]
-        return {"title": self._title, "controls": controls, "palette": palette(), "live": live}
+        return {"title": self._title, "controls": controls, "live": live}
 
     def _static_html(self) -> str:
         offered = {name: control.offered(live=False) for name, control in self._controls.items()}
@@ -87,14 +84,7 @@ class Explorer(anywidget.AnyWidget):
             "scenes": scenes,
             "arrays": packer.arrays,
         }
-        # As base64, no text of a user's can close the script.
-        payload = base64.b64encode(zlib.compress(json.dumps(stored).encode())).decode()
-        key = f"gaitkit-{uuid.uuid4().hex}"
-        return (
-            f'<style>{_STYLE}</style><div id="{key}">This explorer needs JavaScript.</div>'
-            f'<script type="module">{_SCRIPT}\n'
-            f'showStored(document.getElementById("{key}"), "{payload}");</script>'
-        )
+        return static_html(_SCRIPT, _STYLE, stored)
 
     def _repr_mimebundle_(self, **kwargs: Any) -> Any:
         data, metadata = super()._repr_mimebundle_(**kwargs) or ({}, {})

@@ -38,8 +38,9 @@ has more axes. Parts appear in the order in which they are drawn:
 - ``ui.readouts({name: text})`` shows large numbers, and ``ui.caption(text)`` a sentence.
 
 ``ui.set({name: value})`` changes controls, ``ui.memo(name, inputs, compute)`` keeps a dear result,
-`ui.narrow` is true on a phone, and `ui.colours` is the figures' palette. `js/signal.js` has the
-FFT, the power spectrum and seeded noise. Keys, touch, the dark theme and Reset need no code.
+``ui.limit(name, low, high)`` narrows a slider to the data, `ui.narrow` is true on a phone, and
+`ui.colours` is the figures' palette. `js/signal.js` has the FFT and seeded noise, and
+`js/transforms.js` the other transforms. Keys, touch, the dark theme and Reset need no code.
 
 In `tests/widgets`, the fixture `show` opens an explorer in Chromium, `drag` moves a handle, and
 `javascript` calls a routine, so that a test can hold it to the package's answer.
@@ -76,6 +77,7 @@ _FEWER = "This page holds some of the choices. In JupyterLab, the menus offer th
 class Slider:
     """A number. With no `step` it is continuous. `play` adds a button: so many units a second.
 
+    An arrow key moves it by `stride`: by default one step, or a hundredth of its range.
     A control that is not `on_top` appears only where the script puts it, or a handle for it.
     """
 
@@ -85,6 +87,7 @@ class Slider:
     default: float
     _: KW_ONLY
     step: float | None = None
+    stride: float | None = None
     unit: str = ""
     play: float | None = None
     on_top: bool = True

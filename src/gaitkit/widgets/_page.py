@@ -40,7 +40,7 @@ def bundle(*names: str) -> str:
 def static_html(script: str, style: str, stored: Any) -> str:
     """HTML whose `script` defines `show(element, payload)`. `inflate(payload)` gives `stored`."""
     # As base64, no text of a user's can close the script.
-    payload = base64.b64encode(zlib.compress(json.dumps(stored, allow_nan=False).encode())).decode()
+    payload = base64.b64encode(zlib.compress(json.dumps(stored).encode())).decode()
     key = f"gaitkit-{uuid.uuid4().hex}"
     return (
         f'<style>{style}</style><div id="{key}">This explorer needs JavaScript.</div>'

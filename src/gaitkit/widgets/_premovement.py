@@ -1,19 +1,20 @@
 """The pre-movement study's explorers: the stages of cleaning, and Hjorth traces."""
 
 from functools import cache
+from typing import Any
 
 import numpy as np
 from scipy.signal import welch
 
 from gaitkit._arrays import Array
 from gaitkit.io._channels._electrodes import electrode_row
-from gaitkit.plots._style import ACTIVE, BLUE, GREEN, GREY, IDLE, decibels, labelled
+from gaitkit.plots._style import BLUE, GREEN, GREY, decibels, labelled
 from gaitkit.plots.premovement._cleaning import SHOWN_S, Stages, row_spacing
 from gaitkit.plots.premovement._features import IDLE_NAMES, PARAMETER_LABELS
 from gaitkit.studies.premovement import Subject
-from gaitkit.studies.premovement._settings import Window
 from gaitkit.studies.premovement._windows import band_signals, make_features
 from gaitkit.widgets._explorer import Control, Explorer
+from gaitkit.widgets._interactive import Coarse, Interactive, Menu, Slider
 from gaitkit.widgets._scene import Line, Panel, Range, Scene
 
 _MOST_ROWS = 10
@@ -79,7 +80,7 @@ def cleaning_explorer(subject: Subject) -> Explorer:
     return Explorer(labelled(f"Cleaning {subject.id}", subject.kind), controls, draw)
 
 
-def hjorth_explorer(subject: Subject, electrode: str | None = None) -> Explorer:
+def hjorth_explorer(subject: Subject, electrode: str | None = None) -> Interactive:
     """Explore a wavelet band and its Hjorth parameters in an event's idle and active windows.
 
     Parameters
@@ -91,9 +92,9 @@ def hjorth_explorer(subject: Subject, electrode: str | None = None) -> Explorer:
 
     Returns
     -------
-    Explorer
-        A widget, which a notebook shows as a cell's value. Its `choice` holds the present option of
-        each control. In a page with no Python, it offers fewer options.
+    Interactive
+        A widget, which a notebook shows as a cell's value. Its `choice` holds the present value of
+        each control. In a page with no Python, its menus offer fewer options.
 
     Examples
     --------
@@ -106,49 +107,49 @@ def hjorth_explorer(subject: Subject, electrode: str | None = None) -> Explorer:
     >>> trial = {"eeg": raw, "markers": {"go": [10, 20, 30, 40, 50, 60]}}
     >>> settings = {"folds": 2, "min_correlation": None, "asr_cutoff": None, "ica": None}
     >>> subject = Cohort.from_raws({"S1": trial}, "premovement", {"start": "go"}, settings).load()
-    >>> hjorth_explorer(subject, "C3").choice
-    {'event': 'start 1', 'row': 'C3', 'window': '[-1, 1] s', 'band': 'alpha'}
+    >>> choice = hjorth_explorer(subject, "C3").choice
+    >>> choice["row"], choice["band"], choice["begin"], choice["end"]
+    ('C3', 'alpha', -1.0, 1.0)
     """
-    settings, names, extractor = subject.settings, subject.cleaner().kept_, make_features(subject)
-
-    @cache
-    def bands_of(index: int, window: Window) -> Array:
-        point = subject.points.loc[index]
-        anchors = np.array([point.idle_s, point.onset_s])
-        return band_signals(subject, point.trial, anchors, window, "whole")
-
-    def draw(event: int, row: int, window: Window, band: int) -> Scene:
-        kind, signals = subject.points.event[event], bands_of(event, window)[:, row, band]
-        traces, ends = extractor.traces(signals), (window[0] + settings.sub_window_s, window[1])
-        styles = ((IDLE, IDLE_NAMES[kind]), (ACTIVE, kind))
-        reach = 1.05 * np.abs(signals).max()
-        axis = f"from the {kind} or the {IDLE_NAMES[kind]} point (s)"
-        lines = [Line(x, window, *style) for x, style in zip(signals, styles, strict=True)]
-        panels = [Panel(window, (-reach, reach), f"Time {axis}", "µV", 100, lines)]
-        for values, label in zip(traces.swapaxes(0, 1), PARAMETER_LABELS.values(), strict=True):
-            margin = 0.1 * np.ptp(values)
-            y = (values.min() - margin, values.max() + margin)
-            lines = [Line(x, ends, style[0]) for x, style in zip(values, styles, strict=True)]
-            panels.append(Panel(window, y, f"End of the sub-window, {axis}", label, 80, lines))
-        idle, active = traces[:, 0].mean(axis=-1)
-        caption = (
-            f"{traces.shape[-1]} sub-windows give {traces[0].size} features here. Mean activity is "
-            f"{active:.3g} µV² at the {kind}, and {idle:.3g} µV² in the {IDLE_NAMES[kind]} before."
-        )
-        return Scene(caption, panels)
-
-    points = subject.points
+    settings, names, points = subject.settings, subject.cleaner().kept_, subject.points
     numbers = points.groupby("event").cumcount() + 1
     events = {f"{kind} {numbers[i]}": i for i, kind in points.event.items()}
-    rows = {name: row for row, name in enumerate(names)}
-    windows = {f"[{window[0]:zg}, {window[1]:zg}] s": window for window in settings.windows_s}
-    controls = {
-        "event": Control("Event", events, next(iter(events)), list(events)[:6]),
-        "row": Control("Electrode", rows, names[electrode_row(names, electrode)], names[:3]),
-        "window": Control("Window", windows, next(iter(windows))),
-        "band": Control("Band", {b: i for i, b in enumerate(settings.bands)}, settings.bands[0]),
+    whole = (float(np.min(settings.windows_s)), float(np.max(settings.windows_s)))
+
+    @cache
+    def bands_of(event: str) -> Array:
+        point = points.loc[events[event]]
+        anchors = np.array([point.idle_s, point.onset_s])
+        return band_signals(subject, point.trial, anchors, whole, "whole")
+
+    def load(event: str, row: str) -> dict[str, Any]:
+        kind = points.event[events[event]]
+        signals = Coarse(bands_of(event)[:, names.index(row)])
+        return {"signals": signals, "names": (IDLE_NAMES[kind], kind)}
+
+    (begin, end), length = settings.windows_s[0], settings.sub_window_s
+    lengths = (min(length, max(0.05, 4 / subject.sfreq)), max(length, (whole[1] - whole[0]) / 2))
+    row = names[electrode_row(names, electrode)]
+    controls: dict[str, Menu | Slider] = {
+        "event": Menu("Event", list(events), next(iter(events)), stored=list(events)[:6]),
+        "row": Menu("Electrode", names, row, stored=names[:3]),
+        "band": Menu("Band", settings.bands, settings.bands[0]),
+        "sub_window": Slider("Length of a sub-window", *lengths, length, unit="s"),
+        "begin": Slider("Window begins", *whole, begin, unit="s", on_top=False),
+        "end": Slider("Window ends", *whole, end, unit="s", on_top=False),
+        "cursor": Slider("The sub-window", *whole, (begin + end - length) / 2, on_top=False),
     }
-    return Explorer(labelled(f"Hjorth traces of {subject.id}", subject.kind), controls, draw)
+    data = {
+        "sfreq": subject.sfreq,
+        "whole": whole,
+        "windows": settings.windows_s,
+        "bands": settings.bands,
+        "step_s": make_features(subject).step_s,
+        "labels": list(PARAMETER_LABELS.values()),
+    }
+    title = labelled(f"Hjorth traces of {subject.id}", subject.kind)
+    hint = "Drag the sub-window (blue) and the edges of the window, or press one of the windows."
+    return Interactive(title, "hjorth.js", controls, data, load=load, hint=hint)
 
 
 def _stacked(signals: Array, names: list[str], x: Range, spacing: float, label: str) -> Panel:

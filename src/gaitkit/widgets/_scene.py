@@ -1,14 +1,12 @@
-"""What Python hands to `explorer.js`, which only draws: panels of lines, bars and the like."""
+"""What Python hands to `js/scenes.js`, which only draws: panels of lines, bars and the like."""
 
 import base64
 from dataclasses import asdict, dataclass, field
 from typing import Any
 
 import numpy as np
-from matplotlib import colormaps
 
 from gaitkit._arrays import Array
-from gaitkit.plots._style import ENERGY_MAP
 
 Range = tuple[float, float]
 _MOST_POINTS = 1500  # more than a page is wide
@@ -35,15 +33,6 @@ class Shade:
 class Dot:
     x: float
     y: float
-    label: str
-
-
-@dataclass(frozen=True)
-class Image:
-    """Values (rows from the bottom, columns) that fill the panel, coloured over `levels`."""
-
-    values: Array
-    levels: Range
     label: str
 
 
@@ -75,7 +64,6 @@ class Panel:
     lines: list[Line] = field(default_factory=list)
     shades: list[Shade] = field(default_factory=list)
     dots: list[Dot] = field(default_factory=list)
-    image: Image | None = None
     rows: list[str] = field(default_factory=list)
     """Names for the levels 0, −1, −2 and so on, in place of numbers on the y axis."""
     bars: Bars | None = None
@@ -109,9 +97,6 @@ class Packer:
                 values = _thinned(line["values"])
                 line["levels"] = (values.min(), values.max())
                 line["values"] = self._array(values, line["levels"])
-            if image := panel["image"]:
-                image["shape"] = image["values"].shape
-                image["values"] = self._array(image["values"], image["levels"])
             for part, levels in ((panel["bars"], panel["y"]), (panel["scalp"], (0, 1))):
                 if part:
                     part["values"] = self._array(part["values"], levels)
@@ -120,11 +105,6 @@ class Packer:
     def _array(self, values: Array, levels: Range) -> int:
         share = (values - levels[0]) / ((levels[1] - levels[0]) or 1)
         return self._indices.setdefault(_text(share), len(self._indices))
-
-
-def palette() -> str:
-    """Red, green and blue for each of an image's 256 levels."""
-    return _text(colormaps[ENERGY_MAP](np.arange(256))[:, :3])
 
 
 def _text(shares: Array) -> str:

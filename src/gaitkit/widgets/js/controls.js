@@ -2,7 +2,7 @@
 
 import { html } from "./dom.js";
 
-function addPlayButton(parent, name, { low, high, play }, ui) {
+function addPlayButton(parent, name, spec, ui) {
   const button = html(parent, "button", { type: "button" }, "Play");
   let request = null;
   const pause = () => {
@@ -11,15 +11,15 @@ function addPlayButton(parent, name, { low, high, play }, ui) {
   };
   button.addEventListener("click", () => {
     if (request) return pause();
-    if (ui.state[name] >= high) ui.set({ [name]: low });
+    if (ui.state[name] >= spec.high) ui.set({ [name]: spec.low });
     let [value, shown, before] = [ui.state[name], ui.state[name], performance.now()];
     const advance = () => {
       if (ui.state[name] !== shown || !button.isConnected) return pause(); // the reader took over
       const now = performance.now();
-      [value, before] = [value + (play * (now - before)) / 1000, now];
+      [value, before] = [value + (spec.play * (now - before)) / 1000, now];
       ui.set({ [name]: value });
       shown = ui.state[name];
-      if (value >= high) pause();
+      if (value >= spec.high) pause();
       else request = requestAnimationFrame(advance);
     };
     [request, button.textContent] = [requestAnimationFrame(advance), "Pause"];
@@ -27,15 +27,22 @@ function addPlayButton(parent, name, { low, high, play }, ui) {
 }
 
 function slider(parent, name, spec, ui) {
-  const { label, low, high, step } = spec;
+  const { label, step, stride } = spec;
   const row = html(parent, "div", { class: "slider" });
   const wrapper = html(row, "label");
   const value = html(html(wrapper, "span", {}, `${label} `), "b");
-  const range = { type: "range", min: low, max: high, step: step ?? "any", "aria-label": label };
+  const range = { type: "range", step: step ?? "any", "aria-label": label };
   const input = html(wrapper, "input", range);
   input.addEventListener("input", () => ui.set({ [name]: Number(input.value) }));
+  input.addEventListener("keydown", (event) => {
+    const steps = { ArrowLeft: -1, ArrowDown: -1, ArrowRight: 1, ArrowUp: 1 }[event.key];
+    if (!steps || !stride) return;
+    event.preventDefault();
+    ui.set({ [name]: Number(input.value) + steps * stride * (event.shiftKey ? 10 : 1) });
+  });
   if (spec.play) addPlayButton(row, name, spec, ui);
   return () => {
+    [input.min, input.max] = [spec.low, spec.high];
     [input.value, value.textContent] = [ui.state[name], ui.words(name)];
     input.setAttribute("aria-valuetext", ui.words(name));
   };

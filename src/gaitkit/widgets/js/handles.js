@@ -6,10 +6,11 @@
 //   colour    by default the text's
 //   span      makes an upright line a box that reaches so far to the right
 //   limits    {name: [low, high]}, narrower than the slider's own
-//   anywhere  a press anywhere in the plot brings it there; "hover" needs no press of a mouse
+//   anywhere  a press anywhere in the plot brings it there; with "hover" it also follows a mouse
+//             that is not pressed, and goes back when the mouse leaves
 //   at, to    if it does not stand at the sliders' values: where it does, as {x, y}, and a
 //             function from a position {x, y} to the sliders' values {x, y}
-//   grip      how far along a line its grip is, from 0 to 1
+//   grip      how far along a line its grip is, from 0 to 1; with `bare`, the line is not drawn
 
 import { clamp, html } from "./dom.js";
 
@@ -22,6 +23,7 @@ export class Handles {
     area.addEventListener("pointerdown", (event) => {
       if (event.target !== area || !this.roaming || event.button) return;
       const handle = this.roaming;
+      this.resting = null;
       const offset = { x: -(handle.span ?? 0) / 2, y: 0 };
       // A finger may be about to scroll the page, so it moves nothing until it slides or lifts.
       if (event.pointerType !== "touch") this.moveTo(handle, event, offset);
@@ -29,7 +31,13 @@ export class Handles {
     });
     area.addEventListener("pointermove", (event) => {
       const hovers = this.roaming?.anywhere === "hover" && event.target === area && !event.buttons;
-      if (hovers) this.moveTo(this.roaming, event, { x: 0, y: 0 });
+      if (!hovers) return;
+      this.resting ??= { x: this.ui.state[this.roaming.x], y: this.ui.state[this.roaming.y] };
+      this.moveTo(this.roaming, event, { x: 0, y: 0 });
+    });
+    area.addEventListener("pointerleave", () => {
+      if (this.resting && this.roaming) this.set(this.roaming, this.resting);
+      this.resting = null;
     });
   }
 
@@ -53,11 +61,14 @@ export class Handles {
     if (handle.anywhere) this.roaming = handle;
 
     const shape = x && y ? "point" : y ? "level" : span ? "span" : "upright";
-    node.className = `handle ${shape}${handle.anywhere === "hover" ? " hovering" : ""}`;
+    node.className = `handle ${shape}`;
+    node.classList.toggle("hovering", handle.anywhere === "hover");
+    node.classList.toggle("bare", Boolean(handle.bare));
     const style = [`--grip:${100 * grip}%`, `color:${handle.colour ?? "inherit"}`];
     const left = clamp(plot.toX(handle.at.x), 0, plot.width);
     if (x) style.push(`left:${left}px`);
     if (y) style.push(`top:${clamp(plot.toY(handle.at.y), 0, plot.height)}px`);
+    if (span && !(plot.toX(handle.at.x + span) > 0 && left < plot.width)) style.push("opacity:0.3");
     if (span) style.push(`width:${clamp(plot.toX(handle.at.x + span), 0, plot.width) - left}px`);
     node.style.cssText = style.join(";");
     const [name, names] = [x ?? y, [x, y].filter(Boolean)];
@@ -113,7 +124,10 @@ export class Handles {
     const stop = new AbortController();
     const on = (type, act) => target.addEventListener(type, act, { signal: stop.signal });
     on("pointermove", (moved) => this.moveTo(handle, moved, offset));
-    on("pointerup", (lifted) => (this.moveTo(handle, lifted, offset), stop.abort()));
+    on("pointerup", (lifted) => {
+      this.moveTo(handle, lifted, offset);
+      stop.abort();
+    });
     on("pointercancel", () => stop.abort());
   }
 
@@ -122,8 +136,8 @@ export class Handles {
     if (!far && !ARROWS[event.key]) return;
     let [axis, steps] = ARROWS[event.key] ?? ["x", far];
     if (!handle[axis]) axis = axis === "x" ? "y" : "x";
-    const { low, high, step } = this.ui.specs[handle[axis]];
-    const stride = (step ?? (high - low) / 100) * (event.shiftKey ? 10 : 1);
+    const spec = this.ui.specs[handle[axis]];
+    const stride = (spec.stride ?? spec.step ?? (spec.high - spec.low) / 100) * (event.shiftKey ? 10 : 1);
     event.preventDefault();
     event.stopPropagation(); // the book turns its pages with the arrows
     this.set(handle, { [axis]: this.ui.state[handle[axis]] + steps * stride });

@@ -48,7 +48,7 @@ function unpack(item, arrays) {
 
 class UI {
   constructor(el, form, state, draw, changed) {
-    Object.assign(this, { state, draw, changed, specs: form.controls, colours: form.colours });
+    Object.assign(this, { state, draw, changed, specs: structuredClone(form.controls), colours: form.colours });
     Object.assign(this, { items: [], memos: new Map(), maps: {} });
     for (const [name, table] of Object.entries(form.maps)) this.maps[name] = bytes(table);
 
@@ -124,6 +124,11 @@ class UI {
     if (JSON.stringify(this.state) !== before) this.changed();
   }
 
+  // The reader can move a slider only this far. Its value may still lie outside, until it is moved.
+  limit(name, low, high) {
+    Object.assign(this.specs[name], { low, high });
+  }
+
   // The result of `compute`, which runs again only when `inputs` or the data have changed.
   memo(name, inputs, compute) {
     const key = JSON.stringify(inputs);
@@ -134,8 +139,8 @@ class UI {
   // A slider's value with its unit.
   words(name) {
     const { low, high, step, unit } = this.specs[name];
-    const decimals = Math.max(0, Math.ceil(-Math.log10(step ?? (high - low) / 100) - 1e-9));
-    const value = this.state[name];
+    const decimals = Math.max(0, Math.ceil(-Math.log10(step ?? (high - low || 1) / 100) - 1e-9));
+    const value = clamp(this.state[name], low, high);
     const text = step ? short(value, 6) : value.toFixed(Math.min(decimals, 6)).replace("-", "−");
     return `${text} ${unit}`.trim();
   }

@@ -7,9 +7,10 @@ import { Handles } from "./handles.js";
 const MARGIN = { top: 6, right: 12, bottom: 22, left: 50 };
 const LETTER_WIDTH = 6.6;
 
-const scale = ([a, b], [from, to]) => (value) => from + ((value - a) / (b - a || 1)) * (to - from);
+export const scale = ([a, b], [from, to]) => (value) => from + ((value - a) / (b - a || 1)) * (to - from);
 
-function ticks([first, last], most) {
+// Round values, as [value, name].
+export function ticks([first, last], most) {
   const [low, high] = [Math.min(first, last), Math.max(first, last)];
   const rough = (high - low) / Math.max(most, 2.5);
   if (!(rough > 0)) return [];

@@ -71,13 +71,14 @@ export class Scalp extends Plot {
         "aria-selected": select && chosen,
       });
       svg(disc, "circle", { r, fill: `rgb(${rgb})`, stroke: "#888" });
-      if (chosen) svg(disc, "circle", { r: r + 1.5, class: "chosen" });
       if (r < SMALLEST_NAMED) return;
       // The colour behind the name is given again, for tools that measure contrast.
       const ink = 0.3 * rgb[0] + 0.59 * rgb[1] + 0.11 * rgb[2] > 118 ? "#000" : "#fff";
       const style = `fill:${ink};background:rgb(${rgb});font-size:${Math.min(11, 0.9 * r)}px`;
       svg(disc, "text", { y: 3.5, "text-anchor": "middle", style }, names[i]);
     });
+    const [right, front] = (select && places[names.indexOf(this.ui.state[select])]) || [];
+    if (right !== undefined) svg(head, "circle", { cx: right * radius, cy: -front * radius, r: r + 1.5, class: "chosen" });
     if (values) this.colourBar(levels, map, label);
     return this;
   }

@@ -1,47 +1,14 @@
 // Draws the scenes that _scene.py packs. It computes nothing about the signals.
 
+import { bytes, html, inflate, svg } from "./dom.js";
+import { scale, ticks } from "./plot.js";
+
 const MARGIN = { top: 8, right: 12, bottom: 38, left: 56 };
 const ROW_NAME_WIDTH = 96;
 const TITLE_HEIGHT = 26;
 const NARROWEST_COLUMN = 300;
 
-const bytes = (base64) => Uint8Array.from(atob(base64), (c) => c.charCodeAt(0));
-const scale = ([a, b], [from, to]) => (value) => from + ((value - a) / (b - a || 1)) * (to - from);
-
-function fill(node, parent, attributes, text) {
-  for (const [name, value] of Object.entries(attributes)) node.setAttribute(name, value);
-  if (text !== undefined) node.textContent = text;
-  return parent.appendChild(node);
-}
-const html = (parent, tag, attributes = {}, text) =>
-  fill(document.createElement(tag), parent, attributes, text);
-const svg = (parent, tag, attributes = {}, text) =>
-  fill(document.createElementNS("http://www.w3.org/2000/svg", tag), parent, attributes, text);
-
-function ticks([low, high], most) {
-  const rough = (high - low) / Math.max(most, 2);
-  if (!(rough > 0)) return [];
-  const power = 10 ** Math.floor(Math.log10(rough));
-  const step = power * [1, 2, 5, 10].find((factor) => factor * power >= rough);
-  const values = [];
-  for (let i = Math.ceil(low / step); i * step <= high + 1e-9 * step; i++) {
-    values.push(Number((i * step).toPrecision(10)));
-  }
-  return values;
-}
-
-function imageAddress(levels, [rows, columns], palette) {
-  const canvas = Object.assign(document.createElement("canvas"), { width: columns, height: rows });
-  const pixels = new ImageData(columns, rows);
-  levels.forEach((level, i) => {
-    const flipped = (rows - 1 - Math.floor(i / columns)) * columns + (i % columns);
-    pixels.data.set([...palette.subarray(3 * level, 3 * level + 3), 255], 4 * flipped);
-  });
-  canvas.getContext("2d").putImageData(pixels, 0, 0);
-  return canvas.toDataURL();
-}
-
-function drawKey(parent, panel, palette) {
+function drawKey(parent, panel) {
   const key = html(parent, "div", { class: "key" });
   for (const [items, opacity] of [[panel.shades, 0.5], [panel.lines, 1]]) {
     for (const { label, colour } of items.filter((item) => item.label)) {
@@ -51,25 +18,19 @@ function drawKey(parent, panel, palette) {
       entry.append(label);
     }
   }
-  if (panel.image) {
-    const entry = html(key, "span", {}, Math.round(panel.image.levels[0]));
-    const stops = [0, 64, 128, 192, 255].map((i) => `rgb(${palette.subarray(3 * i, 3 * i + 3)})`);
-    html(entry, "span", { class: "swatch ramp" }).style.background = `linear-gradient(90deg,${stops})`;
-    entry.append(`${Math.round(panel.image.levels[1])} ${panel.image.label}`);
-  }
 }
 
 function drawAxes(plot, panel, width, x, y, left) {
   const { height } = panel;
   svg(plot, "path", { d: `M0 0V${height}H${width}`, fill: "none", stroke: "currentColor" });
-  const counts = (value) => !panel.bars || (panel.x_label && Number.isInteger(value));
-  for (const value of ticks(panel.x, width / 60).filter(counts)) {
+  const counts = ([value]) => !panel.bars || (panel.x_label && Number.isInteger(value));
+  for (const [value, name] of ticks(panel.x, width / 60).filter(counts)) {
     svg(plot, "path", { d: `M${x(value)} ${height}v4`, stroke: "currentColor" });
-    svg(plot, "text", { x: x(value), y: height + 16, "text-anchor": "middle" }, value);
+    svg(plot, "text", { x: x(value), y: height + 16, "text-anchor": "middle" }, name);
   }
   const marks = panel.rows.length
     ? panel.rows.map((name, i) => [-i, name])
-    : ticks(panel.y, height / 24).map((value) => [value, value]);
+    : ticks(panel.y, height / 24);
   for (const [value, name] of marks) {
     svg(plot, "path", { d: `M0 ${y(value)}h-4`, stroke: "currentColor" });
     svg(plot, "text", { x: -7, y: y(value) + 4, "text-anchor": "end" }, name);
@@ -102,8 +63,8 @@ function drawScalp(plot, { places, names }, levels, width, height) {
   });
 }
 
-function drawPanel(parent, panel, arrays, palette, fullWidth) {
-  if (!panel.title) drawKey(parent, panel, palette);
+function drawPanel(parent, panel, arrays, fullWidth) {
+  if (!panel.title) drawKey(parent, panel);
   const top = panel.title ? TITLE_HEIGHT : MARGIN.top;
   const left = panel.rows.length ? ROW_NAME_WIDTH + 16 : MARGIN.left;
   const width = fullWidth - left - MARGIN.right;
@@ -125,10 +86,6 @@ function drawPanel(parent, panel, arrays, palette, fullWidth) {
   const x = scale(panel.x, [0, width]);
   const y = scale(panel.y, [height, 0]);
 
-  if (panel.image) {
-    const href = imageAddress(bytes(arrays[panel.image.values]), panel.image.shape, palette);
-    svg(inside, "image", { href, width, height, preserveAspectRatio: "none" });
-  }
   for (const shade of panel.shades) {
     const [from, to] = shade.x.map(x);
     svg(inside, "rect", { x: from, width: to - from, height, fill: shade.colour, opacity: 0.3 });
@@ -212,7 +169,6 @@ function mount(el, form, choose) {
     : "These views were computed ahead. In JupyterLab, Python computes them live.";
   html(root, "div", { class: "mode" }, mode);
 
-  const palette = bytes(form.palette);
   let shown, drawnWidth;
   function draw(frame) {
     shown = frame;
@@ -221,7 +177,7 @@ function mount(el, form, choose) {
     const columns = frame.scene.grid && drawnWidth >= 2 * NARROWEST_COLUMN ? 2 : 1;
     panels.classList.toggle("paired", columns === 2);
     const width = Math.max(Math.floor(drawnWidth / columns), 240);
-    for (const panel of frame.scene.panels) drawPanel(panels, panel, frame.arrays, palette, width);
+    for (const panel of frame.scene.panels) drawPanel(panels, panel, frame.arrays, width);
     caption.textContent = frame.scene.caption;
   }
   new ResizeObserver(() => {
@@ -230,9 +186,8 @@ function mount(el, form, choose) {
   return { draw, show: (choice) => shows.forEach(([name, show]) => show(choice[name])) };
 }
 
-export async function showStored(el, payload) {
-  const stream = new Blob([bytes(payload)]).stream().pipeThrough(new DecompressionStream("deflate"));
-  const { form, choice, scenes, arrays } = await new Response(stream).json();
+export async function show(el, payload) {
+  const { form, choice, scenes, arrays } = await inflate(payload);
   const view = mount(el, form, (name, option) => {
     choice[name] = option;
     update();
@@ -246,17 +201,15 @@ export async function showStored(el, payload) {
   update();
 }
 
-export default {
-  render({ model, el }) {
-    const view = mount(el, model.get("form"), (name, option) => {
-      model.set("choice", { ...model.get("choice"), [name]: option });
-      model.save_changes();
-    });
-    const show = () => view.show(model.get("choice"));
-    const draw = () => view.draw(model.get("frame"));
-    model.on("change:choice", show);
-    model.on("change:frame", draw);
-    show();
-    draw();
-  },
-};
+export function render({ model, el }) {
+  const view = mount(el, model.get("form"), (name, option) => {
+    model.set("choice", { ...model.get("choice"), [name]: option });
+    model.save_changes();
+  });
+  const showChoice = () => view.show(model.get("choice"));
+  const draw = () => view.draw(model.get("frame"));
+  model.on("change:choice", showChoice);
+  model.on("change:frame", draw);
+  showChoice();
+  draw();
+}
