@@ -1,5 +1,7 @@
 """The command line. Each command imports what it needs when it runs, so that --help is quick."""
 
+import atexit
+import gc
 import sys
 import warnings
 
@@ -13,6 +15,7 @@ __all__ = ["main"]
 
 def main() -> None:
     """Run the `gaitkit` command."""
+    atexit.register(gc.freeze)  # or Python spends a while freeing the libraries' objects one by one
     survive_code_page()
     warnings.formatwarning = lambda message, *_, **__: f"Note: {message}\n"
     try:

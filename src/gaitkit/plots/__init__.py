@@ -1,6 +1,9 @@
 """Figures and tables for notebooks. Each says whether it is published, simulated or measured."""
 
-from gaitkit.plots import attention, gait_cycle, imagery, premovement, real, transitions
+from importlib import import_module
+from types import ModuleType
+from typing import TYPE_CHECKING
+
 from gaitkit.plots._controls import (
     controls_chart,
     controls_table,
@@ -12,6 +15,9 @@ from gaitkit.plots._reports._cohort import CohortReport
 from gaitkit.plots._reports._subject import SubjectReport
 from gaitkit.plots._tables import results_table, say, show_text, table
 from gaitkit.plots._transforms import five_transforms
+
+if TYPE_CHECKING:
+    from gaitkit.plots import attention, gait_cycle, imagery, premovement, real, transitions
 
 __all__ = [
     "CohortReport",
@@ -33,3 +39,14 @@ __all__ = [
     "verdict",
     "warnings_table",
 ]
+
+
+def __getattr__(name: str) -> ModuleType:
+    """A study's figures are imported when they are first used: a notebook needs only its own."""
+    if name not in __all__:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return import_module(f"{__name__}.{name}")
+
+
+def __dir__() -> list[str]:
+    return sorted({*globals(), *__all__})

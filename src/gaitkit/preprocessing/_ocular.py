@@ -1,7 +1,9 @@
 """The H-infinity adaptive filter, which removes from EEG whatever follows the eyes."""
 
+from collections.abc import Callable
+from functools import cache
+
 import numpy as np
-from numba import njit
 from numpy.typing import ArrayLike
 
 from gaitkit._arrays import Array
@@ -88,11 +90,17 @@ class OcularFilter:
         if weights.shape != shape:
             raise InputError("The number of channels has changed. Make a new OcularFilter.")
         cleaned = signal.T.copy()
-        _adapt(cleaned, references.T.copy(), weights, p, self._c, self._q)
+        _compiled_adapt()(cleaned, references.T.copy(), weights, p, self._c, self._q)
         return np.ascontiguousarray(cleaned.T)
 
 
-@njit(cache=True)
+@cache
+def _compiled_adapt() -> Callable[..., None]:
+    from numba import njit  # it is slow to import
+
+    return njit(cache=True)(_adapt)
+
+
 def _adapt(samples: Array, references: Array, weights: Array, p: Array, c: float, q: float) -> None:
     """Clean `samples`, and update `weights` and the matrix `p` that they share, in place."""
     n = references.shape[1]

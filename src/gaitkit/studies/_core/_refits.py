@@ -16,7 +16,6 @@ from sklearn.svm import SVC
 from gaitkit._arrays import Array
 from gaitkit.classifiers import LogPower, RiemannClassifier
 from gaitkit.classifiers._log_power import median_power
-from gaitkit.classifiers._smo import MOST_SAMPLES, fit_svm
 from gaitkit.features import WilcoxonSelector
 from gaitkit.features._selection import select_features
 
@@ -97,6 +96,8 @@ def is_thread_safe(model: object) -> bool:
 
 
 def _svm(svc: SVC, samples: Array, active: Array) -> Mapped | None:
+    from gaitkit.classifiers._smo import MOST_SAMPLES, fit_svm  # numba is slow to import
+
     weights = svc.class_weight or {}
     if weights == "balanced":
         weights = {False: 0.5 / np.mean(~active), True: 0.5 / np.mean(active)}
