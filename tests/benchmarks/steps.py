@@ -1,7 +1,7 @@
 """Heel strikes, toe-offs, starts and stops against marks that others made.
 
 The recordings are read from the folder that GAITKIT_DATA names. The rules were designed on the
-walks marked "design", and corrected once after the others were scored. If `gaitmap` and
+walks marked "design", and corrected after the others were scored. If `gaitmap` and
 `gaitmap_mad` are installed, their detectors are scored on their own sample beside ours.
 """
 
@@ -55,6 +55,16 @@ def moticon(data, time):
     marks = {(side, kind): sheets[side][name] for side in SIDES for kind, name in columns.items()}
     steps = steps_from_files("insole", [folder / f"230927_{time.replace('_', '')}.txt"], None)
     return [*pairs(marks, steps, 0.05, marked_span_only=True)]
+
+
+def moticons_imus(data):
+    """The insoles hold an IMU too. Here the marks are our own, from the pressure."""
+    rows = []
+    for file in sorted((data / "devices" / "moticon").glob("*.txt")):
+        loaded, found = (steps_from_files(sensor, [file], None) for sensor in ("insole", "imu"))
+        marks = dict(iter(loaded.groupby(["side", "trial_type"]).onset))
+        rows += pairs(marks, found, 0.1, marked_span_only=False)
+    return rows
 
 
 def motion_capture(data, steps=None):
@@ -121,6 +131,7 @@ def main():
     }
     table = pd.concat({name: scores(rows) for name, rows in ours.items()})
     print(f"Measured.\n{table.round(3).to_string()}")
+    print(f"\nMoticon's IMUs against its pressure:\n{scores(moticons_imus(data)).round(3)}")
     if find_spec("gaitmap_mad"):
         theirs = scores(motion_capture(data, gaitmaps_own(data)))
         print(f"\ngaitmap's own, on its sample:\n{theirs.round(3).to_string()}")

@@ -1,7 +1,7 @@
 """Starts, stops and steps of walking, from motion sensors, insoles, muscles and markers."""
 
 from gaitkit.motion._emg import detect_contractions, emg_envelope
-from gaitkit.motion._imu_steps import steps_from_imus
+from gaitkit.motion._imu_steps import foot_pitch, steps_from_imus
 from gaitkit.motion._insole_steps import steps_from_insoles
 from gaitkit.motion._marked_steps import steps_from_c3d, steps_from_markers
 from gaitkit.motion._matching import match_events
@@ -18,6 +18,7 @@ __all__ = [
     "detect_contractions",
     "detect_walks",
     "emg_envelope",
+    "foot_pitch",
     "gait_parameters",
     "match_events",
     "pressure_change",

@@ -31,7 +31,8 @@ _TURN_S = 5.0  # the longest run of small steps inside a walk
 _STANCE_S = 0.25  # the shortest
 _LONGEST_SWING_S = 2.5
 _PUSH_S, _LANDING_S = 0.25, 0.22
-_RISEN = 0.85  # of a swing's angle
+_RISEN = 0.85  # of a swing's angle, and ...
+_SLOWED = 0.4  # ... of its speed: before both, the foot cannot have landed
 _IMPACT = 0.1  # of a typical swing's speed
 _FLAT = 0.1  # of a typical swing's speed
 _NO_SWINGS = "it shows no swings. Check that this unit was on a walking foot."
@@ -110,6 +111,38 @@ def steps_from_imus(left: Any, right: Any) -> pd.DataFrame:
         kept = {side: _in_a_walk(own, sure, wait) for side, own in lesser.items()}
         sure = np.vstack([full, *kept.values()])
     return steps_of_swings({side: np.vstack([found[side].full, kept[side]]) for side in found})
+
+
+def foot_pitch(imu: Any) -> tuple[Array, Array]:
+    """How fast the toes rise: the signal in which `steps_from_imus` finds the swings.
+
+    Parameters
+    ----------
+    imu : Imu, or tuple of two ndarrays
+        One walking foot's unit, as for `steps_from_imus`.
+
+    Returns
+    -------
+    times : ndarray, shape (times,)
+        In seconds, evenly spaced at 100 Hz or more.
+    pitch : ndarray, shape (times,)
+        The smoothed angular velocity about the axis of most turning, in the gyroscope's unit. It
+        is positive while the toes rise.
+
+    Examples
+    --------
+    The heel rises and comes down again, seen by a unit that is mounted askew:
+
+    >>> import numpy as np
+    >>> from gaitkit.motion import foot_pitch
+    >>> times = np.arange(400) / 100
+    >>> turning = np.interp(times, [1.5, 1.6, 1.7, 1.8, 2.0, 2.1], [0, 5, 5, -4, -4, 0])
+    >>> _, pitch = foot_pitch((times, np.outer(turning, [0.6, 0, -0.8])))
+    >>> print(pitch[[165, 190]].round())
+    [-5.  4.]
+    """
+    foot = _foot(imu)
+    return foot.times, foot.pitch
 
 
 def lies_flat(imu: Any) -> bool:
@@ -221,8 +254,9 @@ def _heel_strike(foot: _Foot, first: int, end: int, speed: float) -> float:
     """Where the impact begins, once the toes have all but stopped rising."""
     if end >= len(foot.times) - 1:
         return np.nan
-    risen = np.cumsum(foot.pitch[first:end])
-    late = first + int(np.argmax(risen >= _RISEN * risen[-1]))
+    rise = foot.pitch[first:end]
+    is_swinging = (rise.cumsum() < _RISEN * rise.sum()) | (rise >= _SLOWED * rise.max())
+    late = first + int(np.flatnonzero(is_swinging)[-1])
     shock = foot.shock[late : end + foot.samples(_LANDING_S)]
     if shock.max() < _IMPACT * speed:  # too soft, or sampled too slowly, to show
         return float(foot.times[end])

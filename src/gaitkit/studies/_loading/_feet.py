@@ -36,7 +36,7 @@ def imus_by_foot(found: Sequence[tuple[Path, Imu]], *, are_chosen: bool) -> dict
     on_feet = on_feet or [each for each in found if are_chosen or not is_at(_ELSEWHERE, *each)]
     sides = [side_in(imu.name) or side_in(file.stem) for file, imu in on_feet]
     if len(on_feet) == 2 and not any(sides) and (are_chosen or len(files) > 1):
-        sides = _in_order([imu.name for _, imu in on_feet])
+        sides = [*_in_order([imu.name for _, imu in on_feet])]
     sided = [(side, imu) for side, (_, imu) in zip(sides, on_feet, strict=True) if side]
     if not sided or len(dict(sided)) < len(sided):
         raise InputError(
