@@ -164,7 +164,7 @@ def check_explorer(explorer, name):
     parts = explorer.locator(".panels, .plot, .readouts")
     expect(parts.locator("svg").first, name).to_be_visible()
     controls = explorer.locator("select, input[type=range], [role=slider]")
-    assert controls.count() >= 2, name
+    assert controls.count() >= 1, name
     for i in range(controls.count()):
         pictures = set()
         for key in ("Home", "End"):

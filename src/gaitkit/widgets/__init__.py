@@ -7,6 +7,7 @@ from gaitkit.widgets._mistakes import mistakes_explorer
 from gaitkit.widgets._premovement import cleaning_explorer, hjorth_explorer
 from gaitkit.widgets._transforms import transform_explorer
 from gaitkit.widgets._transitions import epoch_explorer, imf_explorer, stockwell_explorer
+from gaitkit.widgets._wd import wd_explorer
 
 __all__ = [
     "attention_dashboard",
@@ -20,4 +21,5 @@ __all__ = [
     "stockwell_explorer",
     "stride_explorer",
     "transform_explorer",
+    "wd_explorer",
 ]
