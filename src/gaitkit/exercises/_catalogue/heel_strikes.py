@@ -36,12 +36,12 @@ EXERCISE = Exercise(
     code="""
         threshold = 0.05 * pitch.max()
         is_swinging = <<pitch > threshold>>
-        change = np.diff(is_swinging.astype(int))  # 1 as a swing begins, -1 as it ends
+        change = np.diff(is_swinging.astype(int))  # 1 at a toe-off, -1 at a strike
         toe_offs = <<np.flatnonzero(change == 1) / sfreq>>
         heel_strikes = <<np.flatnonzero(change == -1) / sfreq>>
 
         print(f"A stride takes {np.diff(heel_strikes).mean():.2f} s.")
-        plot(np.arange(len(pitch)) / sfreq, pitch, xlabel="s", ylabel="degrees a second")
+        plot(np.arange(len(pitch)) / sfreq, pitch, xlabel="s", ylabel="°/s")
         plot(toe_offs, 0 * toe_offs, label="toe-off", dots=True)
         plot(heel_strikes, 0 * heel_strikes, label="heel strike", dots=True)
     """,

@@ -2,6 +2,7 @@
 
 import warnings
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -9,9 +10,10 @@ import pandas as pd
 
 from gaitkit import motion
 from gaitkit._arrays import Array
-from gaitkit._errors import NoMovementError, error_context, listing
+from gaitkit._errors import InputError, NoMovementError, error_context, listing
 from gaitkit.io import Imu, Sensor
 from gaitkit.io._markers._annotations import markers_of
+from gaitkit.motion._imu_steps import angular_velocity
 from gaitkit.motion._step_names import step_named
 from gaitkit.motion._steps import KINDS, SIDES
 from gaitkit.studies._loading._feet import imus_by_foot, insoles_by_foot
@@ -24,11 +26,35 @@ STEP_EVENTS = tuple(f"{side}_{kind}" for side in SIDES for kind in KINDS)
 
 
 def trial_steps(recording: Recording) -> pd.DataFrame:
-    """The columns `onset`, `trial_type` and `side`, in seconds from the trial's first sample.
+    """A trial's heel strikes and toe-offs, on the EEG's clock.
 
     They come from the first of these that the trial has: the markers that the manifest's `events`
-    names under `STEP_EVENTS`; markers, or rows of an events table, whose own names tell the step;
-    insoles; IMUs on the feet.
+    names as `left_heel_strike`, `right_toe_off` and so on; markers, or rows of an events table,
+    whose own names tell the step; insoles; IMUs on the feet.
+
+    Parameters
+    ----------
+    recording : Recording
+        As a study's loader is given it.
+
+    Returns
+    -------
+    pandas.DataFrame
+        The columns `onset`, in seconds from the trial's first sample, `trial_type` and `side`.
+
+    Examples
+    --------
+    >>> import mne, numpy as np
+    >>> from gaitkit.studies import Cohort, trial_steps
+    >>> noise = 1e-5 * np.random.default_rng(0).normal(size=(1, 1000))
+    >>> raw = mne.io.RawArray(noise, mne.create_info(["Cz"], 100, "eeg"), verbose=False)
+    >>> trial = {"eeg": raw, "markers": {"LeftHS": [1.0], "RightTO": [1.1]}}
+    >>> source = Cohort.from_raws({"S1": trial}, "transitions").source()
+    >>> (steps,), notes = source.read_trials(trial_steps)
+    >>> steps
+       onset   trial_type   side
+    0    1.0  heel_strike   left
+    1    1.1      toe_off  right
     """
     named = [(t, event) for event in STEP_EVENTS for t in recording.onsets.get(event, ())]
     marked = [(m.onset, m.name) for m in markers_of(recording.raw) if step_named(m.name)]
@@ -44,6 +70,40 @@ def trial_steps(recording: Recording) -> pd.DataFrame:
             f"{listing(STEP_EVENTS)}. {markers_present(recording)}"
         )
     return _from_sensor(recording, sensors[0])
+
+
+def foot_imus(recording: Recording) -> dict[str, Imu]:
+    """The IMUs on a trial's feet, on the EEG's clock.
+
+    Parameters
+    ----------
+    recording : Recording
+        As a study's loader is given it.
+
+    Returns
+    -------
+    dict of str to Imu
+        The unit of "left" and of "right", each with a `gyroscope`, and with times in seconds from
+        the trial's first sample. A foot that plainly has no unit is left out.
+
+    Examples
+    --------
+    >>> from gaitkit.studies import foot_imus, open_cohort
+    >>> trials, notes = open_cohort(study="transitions").source().read_trials(foot_imus)
+    >>> trials[0]["left"].name
+    'left_foot'
+    """
+    if "motion" not in recording.sensors:
+        return {}
+    feet = {}
+    with suppress(InputError):  # they are elsewhere on the body, or have no gyroscope
+        feet = imus_by_foot(timed_imus(*sensor_entry(recording, "motion")), are_chosen=False)
+    begin, inside = recording._span_s[0] if recording._span_s else 0.0, {}
+    for side, imu in feet.items():
+        times, turning = angular_velocity(imu)
+        own = (times >= begin) & (times <= begin + recording.duration)
+        inside[side] = Imu(imu.name, times[own] - begin, None, turning[own])
+    return inside
 
 
 def sensor_entry(
