@@ -273,6 +273,10 @@ def test_ds003039_on_its_real_events_with_simulated_signals(
     }
     results = open_cohort(manifest, settings=quick).evaluate()
     assert results.value[results.metric == "accuracy"].item() > 0.9
+    walker = open_cohort(manifest, "outdoor_strides").load()
+    kept = walker.strides.query("status == 'kept'")
+    assert len(kept) > 300 and 0.9 < (kept.end_s - kept.begin_s).median() < 1.2
+    assert any("standing baseline is 11" in note for note in walker.notes)
     shutil.rmtree(manifest.parent)
 
 

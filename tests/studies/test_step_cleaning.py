@@ -8,9 +8,8 @@ import pytest
 
 from gaitkit import InputError, live
 from gaitkit.project._events import events_table
-from gaitkit.studies import Cohort, open_cohort
+from gaitkit.studies import Cohort, foot_imus, open_cohort, trial_steps
 from gaitkit.studies._core._registry import STUDIES
-from gaitkit.studies._loading._steps import trial_steps
 
 SFREQ, ELECTRODES = 100, ["C3", "Cz", "C4"]
 
@@ -101,3 +100,14 @@ def test_neither_a_live_decoder_nor_new_settings_drop_it(simulated):
         live.train(subject)
     with pytest.raises(InputError, match="acts when the files are read"):
         subject.with_settings(step_cleaning=None)
+
+
+def test_the_feets_units_are_on_the_trials_clock(raw, feet):
+    (whole, part, bare), _ = read(
+        {"eeg": raw, "motion": feet[::-1]},
+        {"eeg": raw, "motion": feet, "span_s": [10, 20]},
+        {"eeg": raw, "motion": feet[0].replace("_lf", "_lb")},
+    )
+    left, cut = foot_imus(whole)["left"], foot_imus(part)["left"]
+    assert left.name == "3-1_lf" and not foot_imus(bare)
+    np.testing.assert_allclose(cut.gyroscope[cut.times >= 0.005][0], left.gyroscope[1001])

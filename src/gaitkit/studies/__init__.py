@@ -14,6 +14,7 @@ from gaitkit.studies._core._study import Drafting, LiveDecoding, Requirements, S
 from gaitkit.studies._core._sweep import sweep
 from gaitkit.studies._loading._opened import Recording
 from gaitkit.studies._loading._source import SubjectSource
+from gaitkit.studies._loading._steps import foot_imus, trial_steps
 from gaitkit.studies._loading._subject import BaseSubject, BaseTrial
 from gaitkit.studies._settings import BaseSettings
 
@@ -42,6 +43,7 @@ __all__ = [
     "analyse_subject",
     "check_parameters",
     "evaluate_cohort",
+    "foot_imus",
     "get_method",
     "get_study",
     "group_tests",
@@ -50,4 +52,5 @@ __all__ = [
     "read_results",
     "real_controls",
     "sweep",
+    "trial_steps",
 ]

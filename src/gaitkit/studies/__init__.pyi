@@ -20,6 +20,7 @@ from gaitkit.studies._core._study import Drafting, LiveDecoding, Requirements, S
 from gaitkit.studies._core._sweep import sweep
 from gaitkit.studies._loading._opened import Recording
 from gaitkit.studies._loading._source import SubjectSource
+from gaitkit.studies._loading._steps import foot_imus, trial_steps
 from gaitkit.studies._loading._subject import BaseSubject, BaseTrial, SubjectT
 from gaitkit.studies._settings import BaseSettings, SettingsT
 
@@ -48,6 +49,7 @@ __all__ = [
     "analyse_subject",
     "check_parameters",
     "evaluate_cohort",
+    "foot_imus",
     "get_method",
     "get_study",
     "group_tests",
@@ -56,6 +58,7 @@ __all__ = [
     "read_results",
     "real_controls",
     "sweep",
+    "trial_steps",
 ]
 
 _Path: TypeAlias = str | os.PathLike[str] | None

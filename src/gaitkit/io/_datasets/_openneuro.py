@@ -18,6 +18,13 @@ _UNTRIED = (
     "signal files."
 )
 _CENTRAL = ["Fz", "C3", "Cz", "C4", "CP3", "CPz", "CP4", "Pz"]
+_OUTDOOR_STEPS = {
+    "left_heel_strike": "LeftHS",
+    "left_toe_off": "LeftTO",
+    "right_heel_strike": "RightHS",
+    "right_toe_off": "RightTO",
+}
+_REST_S = 120
 _DESCRIPTION = Remote("dataset_description.json", optional=True)
 
 
@@ -73,7 +80,25 @@ def _describe_outdoor(folder: Path, subjects: list[str]) -> Datasets:
         "settings": {"notch_hz": 50, "electrodes": _CENTRAL},
         "subjects": people,
     }
-    return {"outdoor_walking": dataset}
+    strides = {
+        "study": "gait_cycle",
+        "events": _OUTDOOR_STEPS | {"stand": "start_restEEG"},
+        "read": {"marker_column": "value"},
+        "subjects": {s: {"trials": own} for s in subjects if (own := _outdoor_walks(folder, s))},
+    }
+    return {"outdoor_walking": dataset, "outdoor_strides": strides}
+
+
+def _outdoor_walks(folder: Path, subject: str) -> list[dict[str, Any]]:
+    """The walks on even and on uneven ground with no button to press, and the rest before them."""
+    stem = _outdoor_stem(subject)
+    events, spans = folder / f"{stem}_events.tsv", []
+    for ground in ("easy", "difficult"):
+        begins, ends = (_onsets(events, "value", f"{edge}_{ground}") for edge in ("start", "end"))
+        spans += [[int(begins[0]), int(ends[-1])]] if begins and ends else []
+    # The marker for the end of the rest was sometimes sent too early.
+    rests = [[int(t), int(t) + _REST_S] for t in _onsets(events, "value", "start_restEEG")[:1]]
+    return [{"eeg": f"{stem}_eeg.set", "span_s": s} for s in sorted(spans and rests + spans)]
 
 
 DS003039 = Source(
