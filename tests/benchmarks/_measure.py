@@ -40,12 +40,14 @@ def measure(*arguments, **variables):
         psutil.Popen(command, stdout=log, stderr=log, env=environment) as run,
     ):
         while run.poll() is None:
+            sampling = time.process_time()
             with suppress(psutil.NoSuchProcess, OSError):
                 family = [run, *run.children(recursive=True)]
                 sizes = [process.memory_info().rss / 1e9 for process in family]
                 samples.append((sum(sizes), max(sizes), sum(map(_busy_threads, family))))
                 last_seen |= {process: sum(process.cpu_times()[:2]) for process in family}
-            time.sleep(_EVERY_S)
+            # Among many processes a sample is dear, and must not take a core from the run.
+            time.sleep(max(_EVERY_S, 20 * (time.process_time() - sampling)))
         seconds = time.perf_counter() - began
         if run.returncode:
             log.seek(0)
