@@ -1,5 +1,6 @@
 """Linear discriminant analysis on whichever features a sample has."""
 
+from collections import defaultdict
 from typing import Self
 
 import numpy as np
@@ -107,7 +108,12 @@ class SubsetLDA(ClassifierMixin, BaseEstimator):
         samples = validate_data(
             self, X, dtype=np.float64, ensure_all_finite="allow-nan", reset=False
         )
-        return self.classes_[[nearest_class(row, self.means_, self.covariance_) for row in samples]]
+        codes, alike = np.empty(len(samples), int), defaultdict(list)
+        for row, missing in enumerate(np.isnan(samples)):
+            alike[missing.tobytes()].append(row)
+        for rows in alike.values():
+            codes[rows] = nearest_class(samples[rows], self.means_, self.covariance_)
+        return self.classes_[codes]
 
     def __sklearn_tags__(self) -> Tags:
         tags = super().__sklearn_tags__()
@@ -115,10 +121,13 @@ class SubsetLDA(ClassifierMixin, BaseEstimator):
         return tags
 
 
-def nearest_class(sample: Array, means: Array, covariance: Array) -> int:
-    """The row of `means` at the least Mahalanobis distance, over the features that can be used."""
-    used = ~np.isnan(sample) & (covariance.diagonal() > 0)
+def nearest_class(samples: Array, means: Array, covariance: Array) -> Array:
+    """The row of `means` at the least Mahalanobis distance, over the features that can be used.
+
+    `samples` has a row for each, and all must lack the same features.
+    """
+    used = ~np.isnan(samples[0]) & (covariance.diagonal() > 0)
     spread = covariance[used][:, used]
-    offsets = (sample - means)[:, used].T
+    offsets = (samples[:, None] - means)[..., used].reshape(len(samples) * len(means), -1).T
     solved = np.linalg.solve(spread + np.diag(_RIDGE * spread.diagonal()), offsets)
-    return int((offsets * solved).sum(axis=0).argmin())
+    return (offsets * solved).sum(axis=0).reshape(len(samples), -1).argmin(axis=1)

@@ -1,7 +1,7 @@
 """The online system: push samples, get a level and an attention index at every step."""
 
 from collections import deque
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import Any, NamedTuple, Self
 
 import numpy as np
@@ -12,7 +12,8 @@ from gaitkit._validation import Strict
 from gaitkit.classifiers import SubsetLDA
 from gaitkit.classifiers._serialisable import Numbers, require_shape
 from gaitkit.classifiers._subset_lda import nearest_class
-from gaitkit.preprocessing._stream import StreamDecoder
+from gaitkit.preprocessing._stream import Gap, StreamDecoder
+from gaitkit.studies._core._cache import remembered
 from gaitkit.studies._settings import Choices
 from gaitkit.studies.attention._reading import (
     Reading,
@@ -150,18 +151,45 @@ class Decoder(StreamDecoder[Decision]):
         return self._maxima.mean(axis=0) if self._maxima.size else maxima
 
     def decide(self, time_s: float, epoch: Array, recorded: Array) -> Decision:
-        settings, lda = self._model.settings, self._classifier
         earlier, thresholds = self._maxima, self._thresholds_after(epoch)
         dead = (recorded == recorded[:, :1]).all(axis=1) | self._monitor.broken
-        reading = read_epoch(epoch, dead, thresholds, self.sfreq, settings)
-
-        left_out = reading.noisy | (lda.covariance.diagonal() == 0)
-        held = left_out.mean() > settings.noisy_share + 1e-9
-        if not held and self._monitor.suspected:
+        reading = read_epoch(epoch, dead, thresholds, self.sfreq, self._model.settings)
+        if self._monitor.suspected and not self._left_out(reading)[1]:
             self._maxima = earlier
             return self.abstain(time_s, self._monitor.suspected)
+        return self._classify(time_s, reading)
+
+    def _decode_once(
+        self, owner: object, key: int, signal: Iterable[Array | Gap]
+    ) -> list[Decision]:
+        """A recording from its start. `key` names it among the recordings of `owner`.
+
+        No reading depends on the method or on the classifier's weights, so a later decoder that
+        begins in the same state only classifies the readings of the first.
+        """
+
+        def read() -> tuple[list[Decision], Array, int]:
+            self.restart()
+            return list(self.feed(signal)), self._maxima, self._n_huge
+
+        unused = self._classifier.covariance.diagonal() == 0
+        state = key, self._maxima.tobytes(), self._n_huge, unused.tobytes()
+        first, self._maxima, self._n_huge = remembered(owner, state, read)
+        self.restart()
+        return [
+            self._classify(d.time_s, d.reading) if d.reading else self.abstain(d.time_s, d.status)
+            for d in first
+        ]
+
+    def _left_out(self, reading: Reading) -> tuple[Array, bool]:
+        """The electrodes that cannot be used, and whether they are too many."""
+        left_out = reading.noisy | (self._classifier.covariance.diagonal() == 0)
+        return left_out, left_out.mean() > self._model.settings.noisy_share + 1e-9
+
+    def _classify(self, time_s: float, reading: Reading) -> Decision:
+        lda, (left_out, held) = self._classifier, self._left_out(reading)
         if not held:
-            nearest = nearest_class(self._features(reading), lda.means, lda.covariance)
+            (nearest,) = nearest_class(self._features(reading)[None], lda.means, lda.covariance)
             self._outputs.append(lda.levels[nearest])
         elif self._outputs:
             self._outputs.append(self._outputs[-1])

@@ -5,9 +5,10 @@ from typing import NamedTuple, cast
 
 import numpy as np
 
+from gaitkit._arrays import Array
 from gaitkit._errors import InputError, listing, require_choice
 from gaitkit.io import microvolts
-from gaitkit.preprocessing._stream import pieces
+from gaitkit.preprocessing._stream import Gap, pieces
 from gaitkit.studies._loading._recordings import bad_spans
 from gaitkit.studies.attention._decoder import Decision, Decoder, Discriminant, Model
 from gaitkit.studies.attention._reading import check_rate
@@ -78,7 +79,7 @@ def replay(subject: Subject, method: str = "standardised") -> Iterator[Replayed]
         if not run.trains:
             if run.session != session:
                 decoder, session = Decoder(stored), run.session
-            yield _play(decoder, run)
+            yield _play(subject, decoder, run)
 
 
 def train(subject: Subject, method: str | None, all_trials: bool) -> tuple[Model, list[Trial]]:
@@ -108,7 +109,7 @@ def _default_decoder(subject: Subject, method: str) -> Decoder:
 def _learn(subject: Subject, decoder: Decoder, runs: Sequence[Run]) -> Iterator[Replayed]:
     settings, rows, labels, statuses = subject.settings, [], [], set()
     for run in runs:
-        played = _play(decoder, run)
+        played = _play(subject, decoder, run)
         for decision, level in zip(played.decisions, played.asked, strict=True):
             statuses.add(decision.status)
             reading = decision.reading
@@ -131,13 +132,12 @@ def _learn(subject: Subject, decoder: Decoder, runs: Sequence[Run]) -> Iterator[
         yield played
 
 
-def _play(decoder: Decoder, run: Run) -> Replayed:
+def _play(subject: Subject, decoder: Decoder, run: Run) -> Replayed:
     decisions, asked, elapsed = [], [], 0.0
     length_s, slack = decoder.epoch_samples / decoder.sfreq, 0.51 / decoder.sfreq
     for trial in run.trials:
-        decoder.restart()
-        signal = microvolts(trial.raw, decoder.channels)
-        for decision in decoder.feed(pieces(signal, trial.sfreq, bad_spans(trial.raw), _CHUNK)):
+        signal = _pieces(trial, decoder.channels)
+        for decision in decoder._decode_once(subject, subject.trials.index(trial), signal):
             end = decision.time_s * decoder.sfreq / trial.sfreq
             inside = (
                 level
@@ -148,3 +148,7 @@ def _play(decoder: Decoder, run: Run) -> Replayed:
             decisions.append(decision._replace(time_s=elapsed + decision.time_s))
         elapsed += trial.duration
     return Replayed(run, decisions, asked)
+
+
+def _pieces(trial: Trial, channels: Sequence[str]) -> Iterator[Array | Gap]:
+    yield from pieces(microvolts(trial.raw, channels), trial.sfreq, bad_spans(trial.raw), _CHUNK)

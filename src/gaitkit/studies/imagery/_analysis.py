@@ -1,7 +1,8 @@
 """Each mode's rhythm, its change of power, and the time of its peak."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from functools import cache, partial
 
 import numpy as np
 import pandas as pd
@@ -116,9 +117,10 @@ def evaluate(subject: Subject) -> Evaluation:
     rows, number = [], 0
     for trial in tracked(subject._used, f"Trials of {subject.id}"):
         who = (*subject.result_keys(trial.session), "offline")
+        rate = trial.settings.resample_hz
         for method, component in trial.components().items():
             _require_every_mode(trial, method, component)
-            analytic = transforms.instantaneous(component, trial.settings.resample_hz)
+            analytic = cache(partial(transforms.instantaneous, component, rate))
             for i, block in enumerate(trial.blocks, number + 1):
                 for event, metric, values in _measure(trial, block, method, component, analytic):
                     named = zip(trial.settings.electrodes, values, strict=True)
@@ -182,7 +184,11 @@ def instantaneous_power(trial: Trial, method: str, *, smoothed: bool = False) ->
 
 
 def _measure(
-    trial: Trial, block: Block, method: str, component: Array, analytic: transforms.Instantaneous
+    trial: Trial,
+    block: Block,
+    method: str,
+    component: Array,
+    analytic: Callable[[], transforms.Instantaneous],
 ) -> Iterator[tuple[str, str, Array]]:
     """The event, the metric and a value for each electrode."""
     settings = trial.settings
@@ -194,12 +200,14 @@ def _measure(
 
     if method.startswith("imf"):
         both = np.r_[parts["rest"], parts["imagery"]]
-        weights = analytic.amplitude[:, both] ** 2
-        yield "imagery", "frequency_hz", np.average(analytic.frequency[:, both], -1, weights)
+        weights = analytic().amplitude[:, both] ** 2
+        yield "imagery", "frequency_hz", np.average(analytic().frequency[:, both], -1, weights)
 
     if method in settings.intention_methods:
         window = trial.samples(block.intention)
-        peak = (window.start + analytic.amplitude[:, window].argmax(axis=-1)) / settings.resample_hz
+        peak = (
+            window.start + analytic().amplitude[:, window].argmax(axis=-1)
+        ) / settings.resample_hz
         # A peak that ignores the cue is as likely at any moment, so on average in the middle.
         chance = np.full(len(peak), sum(block.intention) / 2)
         for metric, zero in (("peak_after_cue_s", block.cue), ("peak_time_s", block.move)):

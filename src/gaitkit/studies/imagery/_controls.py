@@ -1,6 +1,7 @@
 """The controls of a subject's changes of power."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -34,26 +35,22 @@ class _Power:
         self.length = squares.shape[1]
         self._sums = np.cumsum(np.hstack([0 * squares[:, :1], squares, squares]), axis=1)
 
-    def log_ratios(self, shift: int = 0, halves: bool = False) -> list[float]:
-        """For each block: imagery against rest; or the second half of each against its first."""
-        if not halves:
-            return [self._ratio(b.imagery, b.rest, shift) for b in self._trial.blocks]
-        parts = [span for block in self._trial.blocks for span in (block.rest, block.imagery)]
-        return [
-            self._ratio(Span(sum(s) / 2, s.end), Span(s.begin, sum(s) / 2), shift) for s in parts
-        ]
+    def log_ratios(self, shifts: Array = _UNSHIFTED, halves: bool = False) -> Array:
+        """Shape (blocks, shifts): imagery against rest, or each second half against the first.
 
-    def level(self, span: Span) -> float:
-        """The electrodes' mean log power."""
-        return float(np.mean(np.log(self._mean(span, 0))))
+        The tasks are first moved round a circle, by each of these shares of the circle.
+        """
+        pairs = [(block.imagery, block.rest) for block in self._trial.blocks]
+        if halves:
+            parts = [span for pair in pairs for span in reversed(pair)]
+            pairs = [(Span(sum(s) / 2, s.end), Span(s.begin, sum(s) / 2)) for s in parts]
+        return np.array([self.level(task, shifts) - self.level(own, shifts) for task, own in pairs])
 
-    def _ratio(self, task: Span, reference: Span, shift: int) -> float:
-        return float(np.mean(np.log(self._mean(task, shift) / self._mean(reference, shift))))
-
-    def _mean(self, span: Span, shift: int) -> Array:
-        part = self._trial.samples(span)
-        first, n = (part.start - self._used.start + shift) % self.length, part.stop - part.start
-        return (self._sums[:, first + n] - self._sums[:, first]) / n
+    def level(self, span: Span, shifts: Array = _UNSHIFTED) -> Array:
+        """The electrodes' mean log power, for each shift."""
+        part, moved = self._trial.samples(span), (shifts * self.length).astype(int)
+        first, n = (part.start - self._used.start + moved) % self.length, part.stop - part.start
+        return np.log((self._sums[:, first + n] - self._sums[:, first]) / n).mean(axis=0)
 
 
 def controls(subject: Subject) -> Controls:
@@ -76,27 +73,28 @@ def controls(subject: Subject) -> Controls:
     builder = SubjectControls(subject, trials, min(settings.shortest_s, _PIECE_S), eyes=eyes)
     outer, periphery = peripheral_electrodes(trials, [*settings.electrodes, *eyes]), {}
     with builder.attempt("The change at the periphery"):
-        periphery = dict(_powers(subject.with_settings(electrodes=outer))) if outer else {}
+        periphery = _peripheral_ratios(subject.with_settings(electrodes=outer)) if outer else {}
     contrasts = [Contrast(i, i, b.rest, b.imagery) for i, t in enumerate(trials) for b in t.blocks]
     every = dict(_powers(subject))
 
     def tested(halves: bool) -> dict[str, dict[str, float]]:
-        def size(powers: list[_Power], shares: Array) -> float:
-            return abs(_mean_ratio(powers, shares, halves))
+        def sizes(powers: list[_Power], draws: list[Array]) -> list[float]:
+            return np.abs(_mean_ratios(powers, np.transpose(draws), halves)).tolist()
 
         tests = {
-            m: Permutable(m, size(own, _UNSHIFTED), partial(size, own)) for m, own in every.items()
+            method: Permutable(method, abs(_mean_ratio(own, halves)), partial(sizes, own), True)
+            for method, own in every.items()
         }
         return against_chance(tests, partial(rng.random, len(trials)), _SHIFTS, builder)
 
     chance, drifting = tested(halves=False), tested(halves=True)
     for method, powers in every.items():
-        ratios = [ratio for power in powers for ratio in power.log_ratios()]
+        ratios = np.concatenate([power.log_ratios()[:, 0] for power in powers])
         low, high = interval(ratios)
         changes = {"score": float(np.mean(ratios)), "low": low, "high": high}
         changes["halves"] = _mean_ratio(powers, halves=True)
         if periphery:
-            changes["peripheral"] = _mean_ratio(periphery[method])
+            changes["peripheral"] = periphery[method]
         tests = {key: chance[method][key] for key in ("p", "p_corrected")}
         percents = {key: 100 * np.expm1(value) for key, value in changes.items()}
         key = ScoreKey("offline", method, "imagery")
@@ -128,7 +126,7 @@ def _outputs(powers: list[_Power], contrasts: list[Contrast], sign: float) -> Ou
             length = min(span.duration, _PIECE_S)
             pieces = [Span(begin, begin + length) for begin in epoch_times(span, length, length)]
             rows += [
-                (each.trial, piece, sign * powers[each.trial].level(piece)) for piece in pieces
+                (each.trial, piece, sign * powers[each.trial].level(piece)[0]) for piece in pieces
             ]
     return Outputs(*map(np.array, zip(*rows, strict=True)))
 
@@ -139,9 +137,20 @@ def _powers(subject: Subject) -> Iterator[tuple[str, list[_Power]]]:
         yield method, [_Power(trial, own[method]) for trial, own in components.items()]
 
 
-def _mean_ratio(powers: list[_Power], shares: Array = _UNSHIFTED, halves: bool = False) -> float:
-    """Each trial's tasks are first moved round a circle, by its share of the circle."""
-    each = zip(powers, np.broadcast_to(shares, len(powers)), strict=True)
-    return float(
-        np.mean([r for p, share in each for r in p.log_ratios(int(share * p.length), halves)])
-    )
+def _peripheral_ratios(subject: Subject) -> dict[str, float]:
+    """A trial at a time, so that the modes of all are never in memory together."""
+    ratios: dict[str, list[float]] = {}
+    for trial in map(replace, subject._used):
+        for method, component in trial.components().items():
+            ratios.setdefault(method, []).extend(_Power(trial, component).log_ratios()[:, 0])
+    return {method: float(np.mean(own)) for method, own in ratios.items()}
+
+
+def _mean_ratio(powers: list[_Power], halves: bool = False) -> float:
+    return float(_mean_ratios(powers, np.zeros((len(powers), 1)), halves)[0])
+
+
+def _mean_ratios(powers: list[_Power], shifts: Array, halves: bool) -> Array:
+    """One for each column of `shifts`, which has a row for each trial."""
+    each = zip(powers, shifts, strict=True)
+    return np.vstack([power.log_ratios(own, halves) for power, own in each]).mean(axis=0)
