@@ -23,8 +23,8 @@ METHODS = ["riemann", "stockwell", "hht", "fft"]
 TARGETS = (1, 2, 4)
 
 
-def write_manifest(data, folder):
-    datasets = EEGMMIDB.describe(data, PEOPLE)
+def write_manifest(data, folder, source=EEGMMIDB, people=PEOPLE):
+    datasets = source.describe(data, people)
     for dataset in datasets.values():
         for person in dataset["subjects"].values():
             for trial in person["trials"]:

@@ -6,6 +6,7 @@ import subprocess
 import sys
 from functools import cached_property
 from importlib import import_module
+from inspect import get_annotations
 from pathlib import Path
 from types import FunctionType, ModuleType
 
@@ -87,7 +88,9 @@ def _api() -> str:
 
 def settings_table(model: type[BaseModel]) -> str:
     lines = ["| Key | Default | Meaning |", "|---|---|---|"]
-    for name, field in model.model_fields.items():
+    # A study's own settings come first, and then those that it takes from its methods.
+    declared = dict.fromkeys(name for kind in model.__mro__ for name in get_annotations(kind))
+    for name, field in ((n, model.model_fields[n]) for n in declared if n in model.model_fields):
         if field.is_required():
             default = "required"
         elif isinstance(field.default, BaseModel):

@@ -37,6 +37,8 @@ _HEADINGS = {
     "before_onset_p": "its p",
     "sham": "Sham",
     "sham_p": "Sham's p",
+    "matched": "Matched idle",
+    "matched_p": "Matched p",
     "peripheral": "Periphery",
     "halves": "Halves",
     "halves_p": "their p",
@@ -45,6 +47,7 @@ _MARKS = {
     "chance": ("|", GREY, "chance"),
     "before_onset": ("<", BLUE, "before onset"),
     "sham": ("x", GREEN, "sham onsets"),
+    "matched": ("+", GREEN, "matched idle"),
     "peripheral": ("s", ORANGE, "periphery"),
     "halves": ("D", PINK, "halves of a block"),
 }

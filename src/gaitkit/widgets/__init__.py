@@ -1,5 +1,6 @@
 """Explorers: live with a kernel, and still responsive in a static page."""
 
+from gaitkit.widgets._artifacts import artifact_explorer
 from gaitkit.widgets._burg import burg_explorer
 from gaitkit.widgets._dashboard import attention_dashboard, attention_monitor
 from gaitkit.widgets._gait_cycle import stride_explorer
@@ -10,6 +11,7 @@ from gaitkit.widgets._transitions import epoch_explorer, imf_explorer, stockwell
 from gaitkit.widgets._wd import wd_explorer
 
 __all__ = [
+    "artifact_explorer",
     "attention_dashboard",
     "attention_monitor",
     "burg_explorer",

@@ -213,7 +213,7 @@ def test_the_stored_table_is_what_the_real_recordings_give(real_data, dataset, t
         trial["eeg"] = str(real_data / name / trial["eeg"])
     manifest = tmp_path / "data_manifest.yaml"
     manifest.write_text(yaml.safe_dump({"version": 1, "datasets": {dataset: described}}))
-    windows = {} if "feet" in dataset else {"windows_s": [[-1, 1], [-1, 0]]}
+    windows = {"scenarios": "offline"} if "feet" in dataset else {"windows_s": [[-1, 1], [-1, 0]]}
     results = open_cohort(manifest, settings={"methods": "riemann"} | windows).evaluate()
     stored = read_table(STORED).query("dataset == @dataset and subject == @person")
     scores = stored[stored.method.str.startswith("riemann") & (stored.metric == "score")]

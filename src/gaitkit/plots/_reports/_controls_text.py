@@ -18,6 +18,16 @@ EXPLANATIONS = {
     "p_corrected": ("Corrected p", "allows for the number of this subject's scores."),
     "before_onset": ("Before onset", "is the score without the signal that follows the event."),
     "sham": ("Sham", "is the score that the time since the last movement gives by itself."),
+    "matched": (
+        "Matched idle",
+        "is the score against idle windows that come as long after a movement as the events do.",
+    ),
+    "pattern_brain": (
+        "pattern_brain and pattern_artifact",
+        "are the strongest correlations of the decoder's output with a change that looks like the "
+        "brain's, and with one that looks like artefact.",
+    ),
+    "coherence": ("Coherence", "is how closely the EEG swings with the steps, from 0 to 1."),
     "peripheral": ("Periphery", "uses only electrodes far from the motor cortex."),
     "halves": (
         "Halves",

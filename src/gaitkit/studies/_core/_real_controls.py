@@ -6,6 +6,7 @@ from typing import Any
 
 import pandas as pd
 
+from gaitkit._errors import listing
 from gaitkit._files import MANIFEST_NAME
 from gaitkit.io import read_manifest
 from gaitkit.studies._core._analysis import analyse_subject
@@ -13,11 +14,11 @@ from gaitkit.studies._core._cohort import open_cohort
 from gaitkit.studies._core._results import read_table
 
 STORED = Path(__file__).with_name("real_controls.csv")
-COMMAND = "python tests/benchmarks/real.py data"
-_PEOPLE = ("S001", "S042", "1")
-_FEET = {"methods": ["fft", "hht", "stockwell", "riemann"]}
+COMMAND = "python tests/benchmarks/real.py"
+_MOST_COMPUTED = 2
+_FEET = {"methods": ["fft", "hht", "stockwell", "riemann"], "scenarios": "offline"}
 _ANKLE = {"methods": ["hjorth", "riemann"], "windows_s": [[-1, 1], [-1, 0]]}
-_DATASETS: dict[str, dict[str, Any]] = {
+DATASETS: dict[str, dict[str, Any]] = {
     "eegmmidb": {"feet": _FEET, "imagined_feet": _FEET},
     "dorsiflexion": {"ankle": _ANKLE, "ankle_marks": _ANKLE},
 }
@@ -26,8 +27,9 @@ _DATASETS: dict[str, dict[str, Any]] = {
 def real_controls(fetched: str | os.PathLike[str]) -> tuple[pd.DataFrame, list[str]]:
     """The rows of `controls.csv` for eegmmidb and dorsiflexion, and where each part came from.
 
-    A data set that `gaitkit fetch` has put in a folder of its name under `fetched` is computed,
-    in some minutes, for at most two people. Otherwise its rows are those stored with gaitkit.
+    They are stored with gaitkit, for ten people of eegmmidb and the one of dorsiflexion. If
+    `gaitkit fetch` has put a data set in a folder of its name under `fetched`, its first two people
+    are computed again, which takes some minutes.
 
     Parameters
     ----------
@@ -47,19 +49,26 @@ def real_controls(fetched: str | os.PathLike[str]) -> tuple[pd.DataFrame, list[s
     ['ankle', 'ankle_marks', 'feet', 'imagined_feet']
     """
     stored, tables, sources = read_table(STORED), [], []
-    for source, datasets in _DATASETS.items():
+    for source, datasets in DATASETS.items():
         manifest = Path(fetched) / source / MANIFEST_NAME
-        if manifest.is_file() and set(datasets) <= set(read_manifest(manifest).datasets):
-            tables += [_computed(manifest, *each) for each in datasets.items()]
-            sources.append(f"{source}: computed just now, from your download.")
+        kept, fresh = stored[stored.dataset.isin(list(datasets))], []
+        if manifest.is_file() and set(datasets) <= set(listed := read_manifest(manifest).datasets):
+            people = list(listed[next(iter(datasets))].subjects or ())[:_MOST_COMPUTED]
+            fresh = [computed(manifest, *each, people) for each in datasets.items()]
+            kept = kept[~kept.subject.isin(people)]
+            sources.append(
+                f"{source}: {listing(people)} computed just now, from your download. "
+                "Any other people are from the stored table."
+            )
         else:
-            tables.append(stored[stored.dataset.isin(list(datasets))])
             sources.append(f"{source}: not fetched, so from the table stored by: {COMMAND}")
+        tables += [*fresh, kept]
     return pd.concat(tables, ignore_index=True), sources
 
 
-def _computed(manifest: Path, dataset: str, settings: dict[str, Any]) -> pd.DataFrame:
+def computed(
+    manifest: Path, dataset: str, settings: dict[str, Any], people: list[str]
+) -> pd.DataFrame:
     cohort = open_cohort(manifest, dataset, settings | {"controls": True})
-    people = sorted(cohort.groups, key=lambda name: name not in _PEOPLE)[:2]
     found = [analyse_subject(cohort, name).controls for name in people]
     return pd.concat([controls.table for controls in found if controls])
