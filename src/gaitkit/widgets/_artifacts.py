@@ -22,7 +22,7 @@ SIZES = (0, 1, 2, 3)
 
 _SFREQ, _N_TRIALS, _SHOWN_S, _N_SHOWN = 200, 3, (9, 19), 3
 # The simulated person's own walks leave no trace in the EEG, so any times will do for the task.
-_SPANS = np.add.outer([12.0, 27.5, 45.0, 60.0, 77.5], [0, 6])
+_SPANS = np.add.outer([12.0, 25.0, 40.5, 53.0, 67.5], [0, 6])
 _SETTINGS = {
     "methods": ["fft", "riemann"],
     "classifier": "lda",

@@ -51,7 +51,7 @@ EXERCISE = Exercise(
     answer=_answer,
     mistakes=[
         Mistake(
-            "W @ C @ W", "C", "Compare `C` with the mean first: multiply by `W` on both sides."
+            "W @ C @ W", "C", "Multiply `C` by `W` on both sides first."
         ),
         Mistake("X @ X.T / X.shape[1]", "X @ X.T", "Divide by the number of samples."),
     ],
