@@ -24,10 +24,18 @@ settings.load_profile("quick")
 NINE = ["Fz", "FC1", "FC2", "C3", "Cz", "C4", "CP1", "CP2", "Pz"]
 
 
+# A test that needs one of these is slow, and `make quick` leaves it out.
+SLOW_FIXTURES = {"gaitkit", "browser", "lab_package", "real_data", "simulated", "self_paced"}
+
+
+@pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(items):
     """The slow files go first, so that neither process is left to finish one alone."""
-    slow = ("batch", "project", "simulation", "studies", "widgets")
-    items.sort(key=lambda item: item.path.parent.name not in slow)
+    for item in items:
+        if SLOW_FIXTURES & set(getattr(item, "fixturenames", ())):
+            item.add_marker(pytest.mark.slow)
+    slow = {"batch", "project", "simulation", "studies", "widgets"}
+    items.sort(key=lambda item: not slow & set(item.path.relative_to(item.config.rootpath).parts))
 
 
 def unavailable(reason):

@@ -50,9 +50,7 @@ EXERCISE = Exercise(
     prepare=_prepare,
     answer=_answer,
     mistakes=[
-        Mistake(
-            "W @ C @ W", "C", "Multiply `C` by `W` on both sides first."
-        ),
+        Mistake("W @ C @ W", "C", "Multiply `C` by `W` on both sides first."),
         Mistake("X @ X.T / X.shape[1]", "X @ X.T", "Divide by the number of samples."),
     ],
     example=lambda rng: {"signal": rng.normal(size=(3, 3)) @ rng.normal(size=(3, 1000))},

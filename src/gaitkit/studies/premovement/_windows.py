@@ -12,6 +12,7 @@ from gaitkit._errors import InputError, listing, suggest
 from gaitkit.evaluation import cut_epochs
 from gaitkit.features import HjorthFeatures
 from gaitkit.preprocessing import highpass
+from gaitkit.studies._core._cache import remembered
 from gaitkit.studies._core._method import MethodContext, Signal
 from gaitkit.studies._loading._unprocessed import SENSORIMOTOR, slow_signal
 from gaitkit.studies._methods._hjorth import hjorth_features, hjorth_signal
@@ -171,9 +172,17 @@ def _cleaned_windows(
 
     if part != "whole":
         filtered = subject.filtered("causal")[number - 1]
-        histories = (_history(filtered, sfreq, t + window[1], length) for t in np.asarray(anchors))
-        last = slice(-round(length * sfreq), None)
-        return np.array([components(cleaner.transform(each))[..., last] for each in histories])
+        history_s = max(_HISTORY_S, length + _LEAD_IN_S)
+        # Windows that end together have the same past. Only the latest such end is kept.
+        latest = remembered(subject, "cleaned pasts", dict[object, dict[object, Array]])
+        if (end := (window[1], history_s)) not in latest:
+            latest.clear()
+        pasts, last = latest.setdefault(end, {}), slice(-round(length * sfreq), None)
+        for anchor in anchors:
+            if (part, number, anchor) not in pasts:
+                recorded = _history(filtered, sfreq, anchor + window[1], history_s)
+                pasts[part, number, anchor] = cleaner.transform(recorded)
+        return np.array([components(pasts[part, number, t])[..., last] for t in anchors])
     key = ("components", subject._cleaning("whole")[0], number, rows, signal.highpass_hz)
     whole = subject._once(key, lambda: components(subject.cleaned()[number - 1]), signal.decompose)
     flat = whole.reshape(-1, whole.shape[-1])
@@ -181,8 +190,8 @@ def _cleaned_windows(
     return epochs.reshape(len(epochs), *whole.shape[:2], -1)
 
 
-def _history(filtered: Array, sfreq: float, end_s: float, length_s: float) -> Array:
+def _history(filtered: Array, sfreq: float, end_s: float, history_s: float) -> Array:
     """The seconds before `end_s` that a device would keep."""
-    end, n_history = int(end_s * sfreq), round(max(_HISTORY_S, length_s + _LEAD_IN_S) * sfreq)
+    end, n_history = int(end_s * sfreq), round(history_s * sfreq)
     history = filtered[:, max(0, end - n_history) : end]
     return np.pad(history, [(0, 0), (n_history - history.shape[1], 0)], mode="symmetric")
