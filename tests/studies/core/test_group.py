@@ -130,7 +130,7 @@ def test_small_cohorts_say_so():
 
 
 def test_a_folder_of_format_1_with_no_controls():
-    folder = Path(__file__).parents[1] / "format_1" / "results"
+    folder = Path(__file__).parents[2] / "format_1" / "results"
     table = group_tests(read_results(folder), read_controls(folder))
     assert set(table.subjects) == {"all"} and set(table.n) == {1} and table.p.isna().all()
 
