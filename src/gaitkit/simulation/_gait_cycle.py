@@ -70,7 +70,7 @@ def simulate_gait_cycle(
     'data_manifest.yaml'
     """
     names = [f"{side}_{kind}" for side in SIDES for kind in ("heel_strike", "toe_off")]
-    dataset = {"events": {name: name for name in names}}
+    dataset = {"events": {name: name for name in (*names, "stand")}}
     design = Design("gait_cycle", {"demo": 8, "paper": 16}, dataset, _write_person)
     return write_cohort(design, out, recipe, progress)
 
@@ -129,7 +129,8 @@ def _write_person(index: int, recipe: Recipe, folder: Path) -> Written:
             eeg += recipe.artifacts * _STEP_ARTIFACT[group] * step_artifact.during(strides, noise)
 
         stem = f"{name}/{name}_trial{trial:02d}"
-        write_brainvision(folder / f"{stem}.vhdr", eeg, _SFREQ, _ELECTRODES, strides.events)
+        markers = strides.events | {"stand": np.array([0.0, strides.stops[0] + 0.5])}
+        write_brainvision(folder / f"{stem}.vhdr", eeg, _SFREQ, _ELECTRODES, markers)
         sensors = sensor_table(strides, step_artifact.ring_hz, own["gait"])
         write_sensor_table(folder / f"{stem}_imu.csv", sensors)
         entries.append({"eeg": f"{stem}.vhdr", "motion": f"{stem}_imu.csv"})

@@ -5,7 +5,7 @@ import numpy as np
 from gaitkit.io._channels._electrodes import electrode_row
 from gaitkit.plots._cap import cap_places
 from gaitkit.plots._style import labelled
-from gaitkit.plots.gait_cycle._power import HERTZ_TICKS, colour_limit, short_name
+from gaitkit.plots.gait_cycle._power import HERTZ_TICKS, short_name
 from gaitkit.plots.gait_cycle._strides import FOOT_COLOURS, event_name
 from gaitkit.studies.gait_cycle import Subject
 from gaitkit.widgets._interactive import Coarse, Interactive, Menu, Slider
@@ -44,7 +44,6 @@ def stride_explorer(subject: Subject, electrode: str | None = None) -> Interacti
     data = {
         "planes": Coarse(planes),
         "offsets": {_STRIDE: 0 * offsets, _STANDING: offsets},
-        "limits": {_STRIDE: colour_limit(planes), _STANDING: colour_limit(planes.T + offsets.T)},
         "octaves": np.log2([low, high]).tolist(),
         "ticks": [hertz for hertz in HERTZ_TICKS if low <= hertz <= high],
         "names": names,

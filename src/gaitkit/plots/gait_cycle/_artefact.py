@@ -23,7 +23,7 @@ _ROWS = (
     ("locked_share", "locked_p", "Share of the power that is in harmonics"),
     ("burst_db", "burst_p", "Least rise at heel strike (dB)"),
     ("muscle_db", "muscle_p", "Modulation in the range of muscle (dB)"),
-    ("coherence", "coherence_p", "Highest coherence with a motion sensor"),
+    ("coherence", "coherence_p", "Clearest coherence with a motion sensor"),
 )
 
 
@@ -61,7 +61,7 @@ def artefact_signs(subject: Subject) -> Figure:
             bursts.plot(power.freqs, rise, color=colour, label=name)
             indices = list(map(modulation_index, blocks.transpose(2, 0, 1, 3)))
             rim.plot(power.freqs, indices, color=colour, label=name)
-    bursts.set_ylabel("Against the rest of the stride (dB)")
+    bursts.set_ylabel("Rise (dB)")
     rim.set_ylabel("Modulation index (dB)")
     for ax in (bursts, rim):
         ax.axhline(0, color=GREY, lw=0.8)
@@ -74,7 +74,7 @@ def artefact_signs(subject: Subject) -> Figure:
 
 
 def controls_table(controls: Controls | None, kind: str) -> Html:
-    """One subject's modulation and the numbers of its controls, each with its uncorrected p.
+    """One subject's modulation and the numbers of its controls, each with its p.
 
     Parameters
     ----------
@@ -119,4 +119,4 @@ def _coherence(ax: Axes, found: Harmonics, motor: np.ndarray) -> None:
         return
     ax.plot(found.hz, found.coherence[motor].max(axis=(0, 1)), ".-", color=BLUE, lw=0.8, ms=4)
     ax.set(xlim=(0, min(45, found.hz[-1])), ylim=(0, 1), xlabel="Frequency (Hz)")
-    ax.set_ylabel("Highest, over the motor cortex")
+    ax.set_ylabel("Highest coherence")

@@ -3,7 +3,6 @@
 from collections.abc import Mapping
 
 import numpy as np
-import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.colors import Normalize
 from matplotlib.figure import Figure
@@ -13,12 +12,12 @@ from gaitkit._errors import counted
 from gaitkit.evaluation._permutation import LEVEL
 from gaitkit.plots._reports._scalp import scalp_maps
 from gaitkit.plots._style import ENERGY_MAP, INK, name_of, new_figure
-from gaitkit.plots._tables import Html, show_text, table
+from gaitkit.plots._tables import Html, folded, show_text, table
 from gaitkit.plots.gait_cycle._strides import event_name
 from gaitkit.studies.gait_cycle import Summary
 
 _SIGNED_MAP = "RdBu_r"
-_MAPS_A_STRIDE = 10
+_MAPS_A_STRIDE, _MOST_UNFOLDED = 10, 8
 _LEAST_DB = 0.5  # a narrower scale would make noise look like an effect
 HERTZ_TICKS = (2, 4, 8, 13, 20, 30, 45, 70, 120)
 
@@ -28,7 +27,7 @@ def short_name(event: str) -> str:
     return "".join(word[0] for word in event.split("_")).upper()
 
 
-def colour_limit(decibels: Array) -> float:
+def _colour_limit(decibels: Array) -> float:
     return max(_LEAST_DB, float(np.percentile(np.abs(decibels), 99.5)))
 
 
@@ -55,7 +54,7 @@ def plane(summary: Summary, kind: str) -> Figure:
     figure, axes = new_figure(title, kind, 4.2, 1, len(panels), sharey=True)
     for ax, (key, name) in zip(axes[0], panels.items(), strict=True):
         values = _closed(wide[key].to_numpy())
-        limit = colour_limit(values)
+        limit = _colour_limit(values)
         style = {"cmap": _SIGNED_MAP, "vmin": -limit, "vmax": limit, "shading": "gouraud"}
         image = ax.pcolormesh(percent, np.log2(freqs), values, **style)
         figure.colorbar(image, ax=ax, label=f"{name} (dB)", location="bottom", aspect=30)
@@ -93,7 +92,7 @@ def scalp_course(summary: Summary, kind: str) -> Figure:
     shown = np.arange(0, len(percent), len(percent) // _MAPS_A_STRIDE)
     title = f"{_whose(summary)}: the scalp over the stride"
     figure, axes = new_figure(title, kind, 1.1 + 0.66 * len(bands))
-    ax, limit = axes[0, 0], colour_limit(values)
+    ax, limit = axes[0, 0], _colour_limit(values)
     maps = values[..., shown].swapaxes(1, 2)
     image = scalp_maps(ax, names, maps, Normalize(-limit, limit), _SIGNED_MAP)
     figure.colorbar(image, ax=ax, label="Against the mean (dB)", shrink=0.8, pad=0.01)
@@ -127,7 +126,7 @@ def modulation_maps(summary: Summary, kind: str) -> Figure:
     figure, axes = new_figure(title, kind, 0.6 + 1.9 * len(rows), len(rows))
     for ax, (key, name) in zip(axes[:, 0], rows.items(), strict=True):
         values = own[key].to_numpy().reshape(1, len(bands), len(names))
-        limit, is_signed = colour_limit(values), key == "standing_db"
+        limit, is_signed = _colour_limit(values), key == "standing_db"
         scale = Normalize(-limit * is_signed, limit)
         image = scalp_maps(ax, names, values, scale, _SIGNED_MAP if is_signed else ENERGY_MAP)
         figure.colorbar(image, ax=ax, label=name, aspect=10)
@@ -157,8 +156,11 @@ def cluster_table(summary: Summary, kind: str) -> Html:
         why = " With fewer than 6 people, none can." if 1 < n < 6 else ""
         return show_text(f"Over {over}, no cluster reaches p ≤ 0.05 ({kind}).{why}")
     names = ["Test", "Frequencies", "Peak at", "Peak (%)", "Peak (dB)", "p"]
-    shown: pd.DataFrame = clusters.set_axis(names, axis=1)
-    return table(shown, f"{_whose(summary)}: clusters, tested over {over}", kind)
+    title = f"{_whose(summary)}: clusters, tested over {over}"
+    shown = table(clusters.set_axis(names, axis=1), title, kind)
+    if len(clusters) > _MOST_UNFOLDED:
+        return folded(f"The {len(clusters)} clusters with p ≤ 0.05", shown)
+    return shown
 
 
 def _whose(summary: Summary) -> str:

@@ -27,6 +27,10 @@ _LEAST_LOCKED_SHARE, _LEAST_COHERENCE, _LEAST_DB = 0.02, 0.05, 0.1
 BURST_PCT = (-4, 14)  # around each heel strike
 _BROAD_FROM_HZ, _MUSCLE_FROM_HZ = 13, 60
 _MUSCLE_SHARE = 0.5  # of the largest score. The wide windows up there let in some low gamma.
+_AFTER_CLEANING = (
+    "These controls see the signal after step_cleaning, which removes just what the controls for "
+    "harmonics and coherence look for. So their silence says little. Run them without it too."
+)
 
 
 class _Measured(NamedTuple):
@@ -90,6 +94,8 @@ def controls(subject: Subject) -> Controls:
     drift = "Drift cannot give a modulation, since each stride is set against its own mean."
     if np.isfinite(power.standing).any():
         drift += " No control checks the power against standing, which drift and muscle do change."
+    if subject.settings.step_cleaning:
+        verdict.append(Finding(_AFTER_CLEANING))
     return builder.finish([*verdict, Finding(drift)])
 
 
@@ -149,16 +155,16 @@ def _coherent(measured: _Measured, found: Harmonics) -> Finding:
         return Finding("No motion sensor covers enough strides, so coherence was not tested.")
     inside = found.hz >= min(min(low for low, _ in measured.bands), found.hz[-1])
     inside &= found.hz <= max(found.hz[inside][0], *(high for _, high in measured.bands))
-    coherence = found.coherence[measured.motor][..., inside]
-    row, _, column = np.unravel_index(coherence.argmax(), coherence.shape)
-    highest = float(coherence.max())
-    # Unrelated signals pass a coherence c with probability (1 − c)^(strides − 1).
-    p = min(1.0, coherence.size * (1 - highest) ** (found.n_sensed - 1))
-    measured.add("sensors", coherence=highest, coherence_p=p)
-    if p > CONTROL_LEVEL or highest < _LEAST_COHERENCE:
+    coherence, chances = (
+        own[measured.motor][..., inside] for own in (found.coherence, found.coherence_p)
+    )
+    row, channel, column = np.unravel_index(chances.argmin(), chances.shape)
+    clearest, p = float(coherence[row, channel, column]), min(1.0, chances.size * chances.min())
+    measured.add("sensors", coherence=clearest, coherence_p=p)
+    if p > CONTROL_LEVEL or clearest < _LEAST_COHERENCE:
         return Finding("The EEG is not clearly coherent with the motion sensors.")
     return Finding(
-        f"Warning: the EEG moves with the motion sensors. Their coherence is {highest:.2f} at "
+        f"Warning: the EEG moves with the motion sensors. Their coherence is {clearest:.2f} at "
         f"{measured.subject.motor_electrodes[row]} and {found.hz[inside][column]:.1f} Hz.",
         "artifact",
     )

@@ -23,6 +23,8 @@ class Harmonics(NamedTuple):
     """The mean of the single strides' power, in µV², shape (electrodes, harmonics)."""
     coherence: Array
     """With the motion sensors, over strides, shape (electrodes, sensors' channels, harmonics)."""
+    coherence_p: Array
+    """Of each coherence, uncorrected."""
     n_sensed: int
     """How many strides the coherence is from."""
 
@@ -44,9 +46,10 @@ def harmonics(subject: Subject) -> Harmonics:
         return 2 * rfft(waves[:, :-1], norm="forward")[:, 1 : n_harmonics + 1]
 
     groups, shape = list(in_blocks(strides)), (len(subject.electrodes), n_harmonics)
-    n_channels = next((len(t.motion[1]) for t in trials if t.motion is not None), 0)
+    n_channels = next((len(t.motion) for t in trials if t.motion is not None), 0)
     blocks, power = np.zeros((len(groups), *shape), complex), np.zeros(shape)
     cross = np.zeros((shape[0], n_channels, n_harmonics), complex)
+    spread = np.zeros(cross.shape)
     eeg_power, sensor_power, n_sensed = np.zeros(shape), np.zeros(cross.shape[1:]), 0
     for block, own in zip(blocks, groups, strict=True):
         for number, events in zip(own.trial, event_times(own).to_numpy(), strict=True):
@@ -54,16 +57,16 @@ def harmonics(subject: Subject) -> Harmonics:
             eeg = coefficients(subject.signal(number), moments * trial.sfreq)
             block += eeg / len(own)
             power += np.abs(eeg) ** 2 / (len(own) * len(groups))
-            if trial.motion is None or len(trial.motion[1]) != n_channels:
-                continue
-            times, values = trial.motion
-            first, last = np.searchsorted(times, moments[[0, -1]]) + np.array([-1, 1])
-            if first >= 0 and last <= len(times) and np.isfinite(values[:, first:last]).all():
-                positions = np.interp(moments, times[first:last], np.arange(last - first))
-                sensed = coefficients(values[:, first:last], positions)
-                cross += eeg[:, None] * sensed.conj()
+            if trial.motion is not None and len(trial.motion) == n_channels:
+                sensed = coefficients(trial.motion, moments * trial.sfreq)
+                product = eeg[:, None] * sensed.conj()
+                cross += product
+                spread += np.abs(product) ** 2
                 eeg_power += np.abs(eeg) ** 2
                 sensor_power += np.abs(sensed) ** 2
                 n_sensed += 1
     coherence = np.abs(cross) ** 2 / (eeg_power[:, None] * sensor_power + 1e-30)
-    return Harmonics(np.arange(1, n_harmonics + 1) / stride_s, blocks, power, coherence, n_sensed)
+    # Rayleigh's test, weighted. Unlike the usual test, it is not passed by one large stride.
+    p = np.exp(-(np.abs(cross) ** 2) / (spread + 1e-30))
+    hz = np.arange(1, n_harmonics + 1) / stride_s
+    return Harmonics(hz, blocks, power, coherence, p, n_sensed)

@@ -1,6 +1,7 @@
 """From a manifest's entry to a checked `Subject`."""
 
 import warnings
+from contextlib import suppress
 
 import numpy as np
 
@@ -10,6 +11,7 @@ from gaitkit.io._markers._annotations import is_named
 from gaitkit.studies._loading._opened import Recording, markers_present
 from gaitkit.studies._loading._recordings import require_distinct
 from gaitkit.studies._loading._source import SubjectSource
+from gaitkit.studies._loading._step_cleaning import sensor_signals
 from gaitkit.studies._loading._steps import STEP_EVENTS, trial_steps
 from gaitkit.studies.gait_cycle._settings import Settings
 from gaitkit.studies.gait_cycle._subject import Subject, Trial
@@ -44,7 +46,10 @@ def _make_trial(recording: Recording, settings: Settings) -> Trial:
             check_band(low, high, recording.sfreq)
     onsets = _steps(recording)
     standing = _standing(recording, np.sort(np.concatenate([[np.inf], *onsets.values()])))
-    return Trial(recording.file, recording.raw, onsets, recording.session, standing)
+    motion = None
+    with suppress(NoMovementError):  # it has no sensor, as the verdict will say
+        motion = sensor_signals(recording).astype(np.float32)
+    return Trial(recording.file, recording.raw, onsets, recording.session, standing, motion)
 
 
 def _steps(recording: Recording) -> dict[str, Array]:

@@ -10,7 +10,7 @@ import pandas as pd
 
 from gaitkit._arrays import Array
 from gaitkit.studies.gait_cycle._settings import Band, Settings
-from gaitkit.studies.gait_cycle._strides import KEPT, event_times, median_stride
+from gaitkit.studies.gait_cycle._strides import KEPT, event_times, median_stride, named_events
 from gaitkit.studies.gait_cycle._transform import (
     Transform,
     band_weights,
@@ -129,7 +129,6 @@ def stride_power(
             trial, moments = trials[number - 1], warped(events, places.to_numpy(), PERCENT / 100)
             block += transform(trial.sfreq).decibels(trial.signal, moments) / len(own)
     sessions = np.array([own.session.iloc[0] for own in groups])
-    events_pct = {f"{settings.side}_heel_strike": 0.0}
-    events_pct |= {str(name)[:-2]: 100 * share for name, share in places.iloc[1:-1].items()}
+    events_pct = named_events(settings.side, places)
     baselines = np.array([standing(session) for session in sessions])
     return StridePower(blocks, baselines, sessions, electrodes, freqs, PERCENT, events_pct)

@@ -50,6 +50,12 @@ def median_stride(strides: pd.DataFrame) -> pd.Series:
     return event_shares(strides[strides.status == KEPT]).median()
 
 
+def named_events(side: str, places: pd.Series) -> dict[str, float]:
+    """From `median_stride` to each event's place in percent."""
+    inner = {str(name).removesuffix("_s"): 100 * share for name, share in places.iloc[1:-1].items()}
+    return {f"{side}_heel_strike": 0.0} | inner
+
+
 def _of_trial(onsets: Mapping[str, Array], inner: list[str], settings: Settings) -> pd.DataFrame:
     strikes = np.asarray(onsets.get(f"{settings.side}_heel_strike", ()), float)
     begins, ends = strikes[:-1], strikes[1:]

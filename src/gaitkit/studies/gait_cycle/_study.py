@@ -23,7 +23,10 @@ def _markers() -> dict[str, list[str]]:
         foot = f"(?:{side}|{side[0]})(?:foot)?"
         markers[event] = [f"(?:comment)?(?:{foot}{_WORDS[kind]}|{_WORDS[kind]}{foot})"]
     return markers | {
-        STAND: ["(?:start|begin)stand(?:ing)?|stand(?:ing)?(?:start|begin)", "stand(?:ing)?"],
+        STAND: [
+            "(?:start|begin)stand(?:ing)?|stand(?:ing)?(?:start|begin)",
+            "(?:comment)?stand(?:ing)?",
+        ],
         STAND_END: ["(?:end|stop)stand(?:ing)?|stand(?:ing)?(?:end|stop)"],
     }
 

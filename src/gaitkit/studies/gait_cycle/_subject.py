@@ -42,13 +42,13 @@ class Trial(BaseTrial):
         The day, or sitting, on which it was recorded.
     standing : ndarray, shape (spans, 2)
         When the person may be standing, in seconds. What is near a step is not used.
-    motion : tuple of ndarray, optional
-        The motion sensors' times, and their values of shape (channels, times).
+    motion : ndarray, shape (channels, times), optional
+        The motion sensors' signals at the EEG's samples.
     """
 
     session: str
     standing: Array
-    motion: tuple[Array, Array] | None = None
+    motion: Array | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -101,14 +101,19 @@ class Subject(BaseSubject):
 
     @cached_property
     def strides(self) -> pd.DataFrame:
-        """A row for each stride: its `trial` and `session`, its events' times, and its `status`.
+        """A row for each stride: its `trial`, `session`, `side`, events' times and `status`.
 
         The status is "kept", or else the reason why the stride was left out.
         """
         table = _strides.find_strides([trial.onsets for trial in self.trials], self.settings)
         table.insert(1, "session", [self.trials[n - 1].session for n in table.trial])
-        for row in table[table.status == KEPT].itertuples():
-            table.loc[row.Index, "status"] = self._status(row.trial - 1, row.begin_s, row.end_s)
+        table.insert(2, "side", self.settings.side)
+        table["status"] = [
+            self._status(row.trial - 1, row.begin_s, row.end_s)
+            if row.status == KEPT
+            else row.status
+            for row in table.itertuples()
+        ]
         n_kept = (table.status == KEPT).groupby(table.session).transform("sum")
         is_too_few = n_kept < self.settings.min_strides
         if is_too_few.all():

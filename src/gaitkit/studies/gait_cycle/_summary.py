@@ -12,7 +12,7 @@ from gaitkit.evaluation._permutation import LEVEL
 from gaitkit.studies.gait_cycle._evaluation import Evaluation, course_table, plane_table
 from gaitkit.studies.gait_cycle._power import PERCENT, centred
 from gaitkit.studies.gait_cycle._settings import Settings
-from gaitkit.studies.gait_cycle._strides import median_stride
+from gaitkit.studies.gait_cycle._strides import median_stride, named_events
 
 
 @dataclass(frozen=True)
@@ -44,15 +44,15 @@ class Summary:
         The test says that there is a modulation. It does not say that a cluster's edges are exact.
         """
         rows = []
-        for test, table in (("plane", self.plane), ("cap", self.courses)):
+        for test, table in (("motor cortex", self.plane), ("whole cap", self.courses)):
             for _, own in table[table.p <= LEVEL].groupby("cluster"):
                 peak = own.loc[own.stride_db.abs().idxmax()]
-                if test == "plane":
+                if table is self.plane:
                     hertz = f"{own.frequency_hz.min():.0f} to {own.frequency_hz.max():.0f} Hz"
                     where = f"{peak.frequency_hz:.0f} Hz"
                 else:
                     hertz = "{} to {} Hz".format(*peak.band[len("filter[") : -1].split(","))
-                    where = f"{peak.electrode}, of {own.electrode.nunique()}"
+                    where = peak.electrode
                 rows.append((test, hertz, where, int(peak.percent), peak.stride_db, peak.p))
         names = ["test", "frequencies", "peak_at", "peak_pct", "peak_db", "p"]
         return pd.DataFrame(rows, columns=names)
@@ -71,7 +71,7 @@ def summarise(
     evaluation : Evaluation
         From `evaluate` or from `gaitkit.studies.evaluate_cohort`.
     settings : Settings, optional
-        Those of the evaluation, for `side`, `permutations` and `seed`. By default, the defaults.
+        For the `permutations` and the `seed` of the tests over people.
     subjects : list of str, optional
         Only these people. By default, everyone.
 
@@ -94,8 +94,7 @@ def summarise(
         raise InputError(f"subjects must name some of these: {', '.join(everyone)}.")
     strides, planes, courses, electrodes = (t[t.subject.isin(people)] for t in tables)
     places = _places(strides)
-    events_pct = {f"{settings.side}_heel_strike": 0.0}
-    events_pct |= {str(name)[:-2]: pct for name, pct in places.mean().iloc[1:-1].items()}
+    events_pct = named_events(strides.side.iloc[0], places.mean() / 100)
     means = electrodes.groupby(["band", "electrode"], sort=False)[["modulation_db", "standing_db"]]
     shared = means.mean()[means.size() == len(people)].reset_index()
     if len(people) == 1:

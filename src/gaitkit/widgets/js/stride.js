@@ -2,6 +2,7 @@
 
 import { clamp } from "./dom.js";
 
+const LEAST_DB = 2; // a narrower scale would make noise look like an effect
 const STANCE = 62; // percent, for a foot whose toe-off is not known
 const [THIGH, SHANK, FOOT] = [0.44, 0.44, 0.2];
 // A drawing of one leg over its stride, with toe-off at STANCE: [percent, hip, knee, foot] in degrees.
@@ -80,9 +81,10 @@ export function draw(ui, state, data) {
   const planes = ui.memo("planes", [state.against], () =>
     data.planes.map((plane, i) =>
       plane.map((row, k) => row.map((value) => value + data.offsets[state.against][i][k]))));
-  const [row, levels] = [rowOf(Math.log2(state.hz)), [-1, 1].map((s) => s * data.limits[state.against])];
-  const values = planes.map((plane) => valueAt(plane, row, state.percent));
+  const values = planes.map((plane) => valueAt(plane, rowOf(Math.log2(state.hz)), state.percent));
   const chosen = data.names.indexOf(state.electrode);
+  const limit = Math.max(LEAST_DB, ...planes[chosen].map((row) => Math.max(...row.map(Math.abs))));
+  const levels = [-limit, limit];
 
   const both = feet(data.events, data.side, state.percent);
   drawWalker(ui, data, both);
