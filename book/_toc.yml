@@ -48,6 +48,11 @@ parts:
       - file: attention/04_decoder
       - file: attention/05_results
       - file: attention/06_days
+  - caption: The gait cycle
+    numbered: 1
+    chapters:
+      - file: gait_cycle/02_power
+      - file: gait_cycle/03_artefact
   - caption: Trusting a score
     numbered: 1
     chapters:

@@ -80,7 +80,7 @@ def _book(
 def _simulate(
     study: Annotated[
         str,
-        Option(help="transitions, premovement, imagery, attention or a plug-in's."),
+        Option(help="transitions, premovement, imagery, attention, gait_cycle or a plug-in's."),
     ],
     out: Annotated[Path, Option(metavar="DIR", help="A new or empty folder.")],
     subjects: Annotated[
