@@ -4,7 +4,7 @@ import os
 from collections.abc import Mapping, Sequence
 from typing import Literal, TypeAlias, overload
 
-from gaitkit.studies import attention, imagery, premovement, transitions
+from gaitkit.studies import attention, gait_cycle, imagery, premovement, transitions
 from gaitkit.studies._core import _cohort
 from gaitkit.studies._core._analysis import Analysis, analyse_subject, evaluate_cohort
 from gaitkit.studies._core._controls import Controls, ControlsBuilder, Finding, read_controls
@@ -94,6 +94,12 @@ class Cohort(_cohort.Cohort[SettingsT, SubjectT]):
     @overload
     @classmethod
     def from_raws(
+        cls, raws: Raws, study: Literal["gait_cycle"], events: _Events = None,
+        settings: _Values = None, **options: object,
+    ) -> Cohort[gait_cycle.Settings, gait_cycle.Subject]: ...
+    @overload
+    @classmethod
+    def from_raws(
         cls, raws: Raws, study: str, events: _Events = None,
         settings: _Values = None, **options: object,
     ) -> Cohort[BaseSettings, BaseSubject]: ...
@@ -118,6 +124,11 @@ def open_cohort(
     manifest: _Path = None, dataset: str | None = None, settings: _Values = None,
     *, study: Literal["attention"],
 ) -> Cohort[attention.Settings, attention.Subject]: ...
+@overload
+def open_cohort(
+    manifest: _Path = None, dataset: str | None = None, settings: _Values = None,
+    *, study: Literal["gait_cycle"],
+) -> Cohort[gait_cycle.Settings, gait_cycle.Subject]: ...
 @overload
 def open_cohort(
     manifest: _Path = None, dataset: str | None = None, settings: _Values = None,
