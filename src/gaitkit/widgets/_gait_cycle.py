@@ -34,7 +34,7 @@ def stride_explorer(subject: Subject, electrode: str | None = None) -> Interacti
     offsets = power.against_standing.mean(axis=-1)
     has_standing = bool(np.isfinite(offsets).all())
     low, high = float(freqs[0]), float(freqs[-1])
-    controls = {
+    controls: dict[str, Slider | Menu] = {
         "percent": Slider("Stride", 0, 100, 40, step=0.5, unit="%", play=25),
         "hz": Slider("Frequency", low, high, float(np.clip(22, low, high)), unit="Hz"),
         "electrode": Menu("Electrode", names, names[electrode_row(names, electrode)]),

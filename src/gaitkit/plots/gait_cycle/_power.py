@@ -27,7 +27,7 @@ def short_name(event: str) -> str:
     return "".join(word[0] for word in event.split("_")).upper()
 
 
-def _colour_limit(decibels: Array) -> float:
+def colour_limit(decibels: Array) -> float:
     return max(_LEAST_DB, float(np.percentile(np.abs(decibels), 99.5)))
 
 
@@ -54,7 +54,7 @@ def plane(summary: Summary, kind: str) -> Figure:
     figure, axes = new_figure(title, kind, 4.2, 1, len(panels), sharey=True)
     for ax, (key, name) in zip(axes[0], panels.items(), strict=True):
         values = _closed(wide[key].to_numpy())
-        limit = _colour_limit(values)
+        limit = colour_limit(values)
         style = {"cmap": _SIGNED_MAP, "vmin": -limit, "vmax": limit, "shading": "gouraud"}
         image = ax.pcolormesh(percent, np.log2(freqs), values, **style)
         figure.colorbar(image, ax=ax, label=f"{name} (dB)", location="bottom", aspect=30)
@@ -92,7 +92,7 @@ def scalp_course(summary: Summary, kind: str) -> Figure:
     shown = np.arange(0, len(percent), len(percent) // _MAPS_A_STRIDE)
     title = f"{_whose(summary)}: the scalp over the stride"
     figure, axes = new_figure(title, kind, 1.1 + 0.66 * len(bands))
-    ax, limit = axes[0, 0], _colour_limit(values)
+    ax, limit = axes[0, 0], colour_limit(values)
     maps = values[..., shown].swapaxes(1, 2)
     image = scalp_maps(ax, names, maps, Normalize(-limit, limit), _SIGNED_MAP)
     figure.colorbar(image, ax=ax, label="Against the mean (dB)", shrink=0.8, pad=0.01)
@@ -126,7 +126,7 @@ def modulation_maps(summary: Summary, kind: str) -> Figure:
     figure, axes = new_figure(title, kind, 0.6 + 1.9 * len(rows), len(rows))
     for ax, (key, name) in zip(axes[:, 0], rows.items(), strict=True):
         values = own[key].to_numpy().reshape(1, len(bands), len(names))
-        limit, is_signed = _colour_limit(values), key == "standing_db"
+        limit, is_signed = colour_limit(values), key == "standing_db"
         scale = Normalize(-limit * is_signed, limit)
         image = scalp_maps(ax, names, values, scale, _SIGNED_MAP if is_signed else ENERGY_MAP)
         figure.colorbar(image, ax=ax, label=name, aspect=10)

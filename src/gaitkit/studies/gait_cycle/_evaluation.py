@@ -1,7 +1,8 @@
 """One person's power over the stride as tidy tables, with its cluster tests."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -127,7 +128,7 @@ def course_table(
     return tidy(axes, stride_db=observed.mean(axis=0), standing_db=standing, cluster=number, p=p)
 
 
-def tidy(axes: Mapping[str, Sequence[object] | Array], **values: object) -> pd.DataFrame:
+def tidy(axes: Mapping[str, Any], **values: object) -> pd.DataFrame:
     """A row for each point of the arrays, whose axes are named and labelled by `axes`."""
     index = pd.MultiIndex.from_product(list(axes.values()), names=list(axes))
     table = pd.DataFrame({name: np.ravel(np.array(own)) for name, own in values.items()}, index)

@@ -5,8 +5,8 @@ from contextlib import suppress
 
 import numpy as np
 
-from gaitkit._arrays import Array, check_band
-from gaitkit._errors import InputError, NoMovementError, error_context, listing
+from gaitkit._arrays import Array
+from gaitkit._errors import InputError, NoMovementError, listing
 from gaitkit.io._markers._annotations import is_named
 from gaitkit.studies._loading._opened import Recording, markers_present
 from gaitkit.studies._loading._recordings import require_distinct
@@ -25,7 +25,7 @@ _UNMARKED = (
 
 def load_subject(source: SubjectSource[Settings]) -> Subject:
     """Read every trial, and refuse now whatever would fail or mislead later."""
-    trials, notes = source.read_trials(lambda recording: _make_trial(recording, source.settings))
+    trials, notes = source.read_trials(_make_trial)
     if STAND not in source.markers:
         notes.append(_UNMARKED)
     elif not any(len(trial.standing) for trial in trials):
@@ -40,10 +40,7 @@ def load_subject(source: SubjectSource[Settings]) -> Subject:
     return subject
 
 
-def _make_trial(recording: Recording, settings: Settings) -> Trial:
-    with error_context(f"{recording.file}, bands_hz"):
-        for low, high in settings.bands_hz:
-            check_band(low, high, recording.sfreq)
+def _make_trial(recording: Recording) -> Trial:
     onsets = _steps(recording)
     standing = _standing(recording, np.sort(np.concatenate([[np.inf], *onsets.values()])))
     motion = None
@@ -56,7 +53,7 @@ def _steps(recording: Recording) -> dict[str, Array]:
     """A recording of standing alone has none, and must then be marked as standing."""
     is_unmarked = not any(len(recording.onsets.get(event, ())) for event in STEP_EVENTS)
     may_only_stand = is_unmarked and len(recording.onsets.get(STAND, ())) > 0
-    if not (is_unmarked and (may_only_stand or recording.sensors)):
+    if not may_only_stand:
         recording.require_events(STEP_EVENTS)
     try:
         steps = trial_steps(recording)

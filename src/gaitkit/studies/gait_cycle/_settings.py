@@ -2,9 +2,9 @@
 
 from typing import Annotated, Literal, Self
 
-from pydantic import Field, PositiveFloat, model_validator
+from pydantic import BeforeValidator, Field, PositiveFloat, model_validator
 
-from gaitkit.studies._settings import BaseSettings, Choices, Electrode, OrOff, Pair
+from gaitkit.studies._settings import BaseSettings, Choices, Electrode, OrOff, Pair, _split
 
 NAME = "gait_cycle"
 # What every row of the results is filed under.
@@ -42,7 +42,7 @@ class Settings(BaseSettings):
     """Stockwell's window has the same number of periods at every frequency; Morlet's may vary."""
     stockwell_width: Annotated[float, Field(ge=0.3, le=5)] = 1.0
     """The standard deviation of Stockwell's window, in periods."""
-    morlet_cycles: Annotated[tuple[Cycles, ...], Field(min_length=2, max_length=2)] = (3, 12)
+    morlet_cycles: Annotated[tuple[Cycles, Cycles], BeforeValidator(_split)] = (3, 12)
     """Morlet's cycles at the lowest and at the highest frequency. 6.28 is Stockwell's window."""
     frequencies_hz: Pair[Annotated[float, Field(ge=1)]] = (4, 90)
     """The range of the time-frequency plane. It ends at 0.45 of the sampling rate at most."""

@@ -36,7 +36,7 @@ def find_strides(trials: Sequence[Mapping[str, Array]], settings: Settings) -> p
 
 def event_times(strides: pd.DataFrame) -> pd.DataFrame:
     """The columns from `begin_s` to `end_s`."""
-    return strides.loc[:, "begin_s":"end_s"]  # type: ignore[misc]
+    return strides.loc[:, "begin_s":"end_s"]
 
 
 def event_shares(strides: pd.DataFrame) -> pd.DataFrame:

@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from gaitkit._arrays import Array, runs
+from gaitkit._arrays import Array, check_band, runs
 from gaitkit._errors import InputError, counted, error_context, listing
 from gaitkit.io import electrode_positions
 from gaitkit.studies._loading._recordings import require_electrodes, shared_cap
@@ -191,6 +191,9 @@ class Subject(BaseSubject):
     def _prepared(self) -> list[Prepared]:
         found, electrodes = [], self.electrodes
         for trial in self.trials:
+            with error_context(f"{trial.file}, bands_hz"):
+                for low, high in self.settings.bands_hz:
+                    check_band(low, high, trial.sfreq)
             with error_context(trial.file):
                 found.append(filtered(trial, electrodes, self.settings))
             rereference(found[-1].signal, electrodes, self.settings.spatial_filter)
