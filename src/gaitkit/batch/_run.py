@@ -8,7 +8,7 @@ from shutil import rmtree
 from typing import Any
 
 from gaitkit._console import Meter, tell
-from gaitkit._errors import BuildError, InputError
+from gaitkit._errors import BuildError, InputError, listing
 from gaitkit.batch._cluster import connected, on_cluster
 from gaitkit.batch._folder import (
     SubjectRun,
@@ -30,6 +30,8 @@ from gaitkit.batch._stages import showing_stages
 from gaitkit.batch._work import perform, recover, settle, task_for
 from gaitkit.io import read_manifest
 from gaitkit.studies._core._grid import Grid
+from gaitkit.studies._core._pool import POOL_NAME
+from gaitkit.studies._core._results import read_table
 
 _INTERRUPTED = "the run was interrupted."
 
@@ -90,6 +92,7 @@ def run(
         for member in everyone:
             if member not in chosen and member not in finished and member.notebook.exists():
                 tell(f"Note, {member}: left out: its files, settings or code have changed.")
+        _tell_of_pools([member for member in due if member in finished])
         n_new = sum(member in finished for member in due)
         _summarise(len(chosen) - len(failures) - n_new, n_new, failures)
         _conclude(Outputs(out, finished, failures), with_report=not is_interrupted)
@@ -140,6 +143,18 @@ def _clear(out: Path, members: list[SubjectRun]) -> None:
     for workplace in workplaces(out):
         recover(workplace, members)
         rmtree(workplace, ignore_errors=True)
+
+
+def _tell_of_pools(members: list[SubjectRun]) -> None:
+    """Whom the subjects could not learn from. With --subject, nothing else would say so."""
+    notes: dict[tuple[str, str], list[str]] = {}
+    for member in members:
+        folder = member.waiting if member.is_current_in(member.waiting) else member.folder
+        if (folder / POOL_NAME).is_file():
+            for note in filter(None, read_table(folder / POOL_NAME, ["note"]).note):
+                notes.setdefault((member.cohort.name, note), []).append(member.id)
+    for (dataset, note), ids in notes.items():
+        tell(f"Note, {dataset}/{listing(dict.fromkeys(ids))}: {note}")
 
 
 def _summarise(n_kept: int, n_new: int, failures: dict[SubjectRun, str]) -> None:

@@ -25,8 +25,12 @@ def _train(
     all_trials: Annotated[
         bool, Option("--all-trials", help="Learn from the evaluation's test trials too.")
     ] = False,
+    like: Annotated[
+        Path | None,
+        Option(metavar="FILE", help="From a cohort: a recording with the new cap and rate."),
+    ] = None,
 ) -> None:
-    """Train one person's decoder and save it."""
+    """Train one person's decoder and save it. With transfer and no subject, a new person's."""
     overrides = dict(setting(text) for text in settings or ())
     from gaitkit.live._commands import train
 
@@ -39,6 +43,7 @@ def _train(
         method=method,
         overrides=overrides,
         all_trials=all_trials,
+        like=like,
     )
 
 

@@ -12,12 +12,13 @@ from typing import Any
 from gaitkit import live
 from gaitkit._console import Meter, tell
 from gaitkit._errors import InputError, listing, suggest
-from gaitkit.io import read_manifest
+from gaitkit.io import read_manifest, read_recording
 from gaitkit.io._manifest._resolved import resolve
 from gaitkit.live._decoders import Decision, Decoder, live_studies
 from gaitkit.live._format import require_free
 from gaitkit.live._lsl import Markers
-from gaitkit.studies._core._cohort import cohort_of, datasets_of
+from gaitkit.studies._core._cohort import AnyCohort, cohort_of, datasets_of
+from gaitkit.studies._core._registry import METHODS, get_study, methods_in_use
 
 _LISTENER_S = 10
 _NOTICE = "gaitkit is a research tool, not a medical device."
@@ -33,6 +34,7 @@ def train(
     method: str | None,
     overrides: Mapping[str, Any],
     all_trials: bool,
+    like: Path | None = None,
 ) -> None:
     require_free(out)
     described, studies = read_manifest(manifest), live_studies()
@@ -42,13 +44,26 @@ def train(
     name = _one(dataset, names, "dataset", manifest)
     with Meter() as meter:
         cohort = cohort_of(resolve(described, name), overrides, meter)
-    person = cohort.load(_one(subject, list(cohort.groups), "subject", manifest))
-    for note in person.notes:
-        tell(f"Note: {note}")
-    decoder = live.train(person, method, all_trials=all_trials)
+    if subject is None and (like or _all_learn_from_others(cohort, method)):
+        decoder = live.train(cohort, method, like=like and read_recording(like))
+    elif like:
+        raise InputError("--like is for a decoder from a cohort alone. Leave out it, or --subject.")
+    else:
+        person = cohort.load(_one(subject, list(cohort.groups), "subject", manifest))
+        for note in person.notes:
+            tell(f"Note: {note}")
+        decoder = live.train(person, method, all_trials=all_trials)
     live.save_decoder(decoder, out)
     tell(f"{_described(decoder)} It learnt from {listing(decoder.trained_on['files'])}.")
     print(out)
+
+
+def _all_learn_from_others(cohort: AnyCohort, method: str | None) -> bool:
+    study = get_study(cohort.study)
+    names = [method] if method else methods_in_use(study, [cohort.settings])
+    return study.uses_methods and all(
+        getattr(METHODS.usable().get(n), "share", None) for n in names
+    )
 
 
 def _one(chosen: str | None, choices: list[str], what: str, manifest: Path) -> str:
@@ -62,8 +77,9 @@ def _one(chosen: str | None, choices: list[str], what: str, manifest: Path) -> s
 
 def _described(decoder: Decoder[Any]) -> str:
     origin = decoder.trained_on
+    who = origin["subject"] or f"the cohort {origin['dataset']}"
     return (
-        f"The {decoder.snapshot().method} decoder of {origin['subject']} ({origin['kind']}) takes "
+        f"The {decoder.snapshot().method} decoder of {who} ({origin['kind']}) takes "
         f"{len(decoder.channels)} channels at {decoder.sfreq:g} Hz."
     )
 

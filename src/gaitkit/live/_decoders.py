@@ -1,20 +1,19 @@
 """The studies that can run live, and training a subject's decoder."""
 
-import warnings
 from collections.abc import Sequence
 from typing import Any, Protocol
 
+import mne
+
 from gaitkit._errors import InputError, listing
-from gaitkit.io import microvolts, standard_name
-from gaitkit.preprocessing._stream import RATE_TOLERANCE, Gap, StreamDecoder, pieces
-from gaitkit.studies import BaseSubject, LiveDecoding
+from gaitkit.io import standard_name
+from gaitkit.preprocessing._stream import StreamDecoder
+from gaitkit.studies import BaseSubject, Cohort, LiveDecoding
+from gaitkit.studies._core._cohort import AnyCohort
 from gaitkit.studies._core._registry import STUDIES
-from gaitkit.studies._loading._recordings import bad_spans
-from gaitkit.studies._loading._subject import BaseTrial
+from gaitkit.studies._core._streaming import learn_signal, require_rate
 
 Decoder = StreamDecoder
-
-_OFTEN = 0.05
 
 
 class Decision(Protocol):
@@ -33,19 +32,27 @@ def live_studies() -> dict[str, LiveDecoding[Any]]:
 
 
 def train(
-    subject: BaseSubject, method: str | None = None, *, all_trials: bool = False
+    subject: BaseSubject | AnyCohort,
+    method: str | None = None,
+    *,
+    all_trials: bool = False,
+    like: mne.io.BaseRaw | None = None,
 ) -> Decoder[Decision]:
-    """A decoder for one person.
+    """A decoder for one person, or for someone who has not been recorded yet.
 
     Parameters
     ----------
-    subject : BaseSubject
-        From `Cohort.load`, of a study that can run live: `transitions` or `attention`.
+    subject : BaseSubject or Cohort
+        From `Cohort.load`, of a study that can run live: `transitions` or `attention`. Or a whole
+        cohort, with a method that learns from other people, such as `transfer`.
     method : str, optional
         By default `stockwell` or `standardised`; or, if the settings leave that out, their first.
     all_trials : bool
         Learn from every trial. By default, only from those that train the evaluation's model,
         so that its scores are this decoder's.
+    like : mne.io.Raw, optional
+        For a cohort: any recording with the new person's cap and sampling rate. Its signal is not
+        used. By default, the cohort's most common cap and rate.
 
     Returns
     -------
@@ -59,6 +66,10 @@ def train(
     >>> decoder.sfreq, decoder.trained_on["subject"]
     (500.0, 'H1')
     """
+    if isinstance(subject, Cohort):
+        return _from_cohort(subject, method, like)
+    if like is not None:
+        raise InputError("like is for a decoder from a cohort. A person's has their own cap.")
     studies = live_studies()
     if (study := studies.get(getattr(subject, "study", ""))) is None:
         raise InputError(f"Only these studies can run live: {listing(studies)}.")
@@ -75,37 +86,31 @@ def train(
         "kind": subject.kind,
         "files": [trial.file.name for trial in trials],
     }
-    _learn_signal(decoder, trials)
+    learn_signal(decoder, trials)
     return decoder
 
 
-def _learn_signal(decoder: Decoder[Any], trials: Sequence[BaseTrial]) -> None:
-    """Record what the training signal looked like, outside the spans that are marked bad."""
-    counts = decoder._monitor.learn(
-        piece
-        for t in trials
-        for piece in pieces(
-            microvolts(t.raw, decoder.channels), t.sfreq, bad_spans(t.raw), t.raw.n_times
-        )
-        if not isinstance(piece, Gap)
-    )
-    for fault, count in counts.items():
-        if fault and count > _OFTEN * counts.total():
-            warnings.warn(
-                f"{count / counts.total():.0%} of the training signal is {fault}, and the decoder "
-                "will not decode such signal. List the faulty electrodes under bad_channels, and "
-                "train again.",
-                stacklevel=3,
-            )
+def _from_cohort(
+    cohort: AnyCohort, method: str | None, like: mne.io.BaseRaw | None
+) -> Decoder[Decision]:
+    study = live_studies().get(cohort.study)
+    if study is None or study.train_on_cohort is None:
+        raise InputError(f"A decoder of {cohort.study} cannot be trained on a cohort alone.")
+    model, ids, trials = study.train_on_cohort([*map(cohort.source, cohort.groups)], method, like)
+    decoder = study.decoder(model)
+    decoder.trained_on = {
+        "dataset": cohort.name,
+        "subject": None,
+        "kind": cohort.kind,
+        "files": [trial.eeg.name for id_ in ids for trial in cohort.source(id_).files.trials],
+    }
+    learn_signal(decoder, trials)
+    return decoder
 
 
 def channel_rows(decoder: Decoder[Any], labels: Sequence[str], sfreq: float) -> list[int]:
     """Where the decoder's channels are among a source's, which is checked to suit it."""
-    if abs(sfreq / decoder.sfreq - 1) > RATE_TOLERANCE:
-        raise InputError(
-            f"its rate is {sfreq:g} Hz, and the decoder was trained at {decoder.sfreq:g} Hz. "
-            "Record at that rate, or train again at this one."
-        )
+    require_rate(decoder, sfreq)
     names = [standard_name(label) or label for label in labels]
     if missing := [name for name in decoder.channels if name not in names]:
         raise InputError(

@@ -25,7 +25,8 @@ _MEND = "Name a file that 'gaitkit train' wrote, or train again."
 
 class _Origin(Strict):
     dataset: str
-    subject: str
+    subject: str | None
+    """None if it learnt from a cohort alone."""
     kind: Literal["measured", "simulated"]
     files: list[str]
 

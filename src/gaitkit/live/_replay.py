@@ -8,10 +8,9 @@ from typing import Any
 import mne
 
 from gaitkit._errors import InputError, error_context
-from gaitkit.io import microvolts, read_recording
+from gaitkit.io import read_recording
 from gaitkit.live._decoders import Decision, Decoder, channel_rows
-from gaitkit.preprocessing._stream import pieces
-from gaitkit.studies._loading._recordings import bad_spans
+from gaitkit.studies._core._streaming import as_stream
 
 
 def replay(
@@ -76,8 +75,8 @@ def replay(
 
     def decisions() -> Iterator[Decision]:
         decoder.restart()
-        signal, began = microvolts(raw, names), time.monotonic()
-        for decision in decoder.feed(pieces(signal, raw.info["sfreq"], bad_spans(raw), chunk)):
+        stream, began = as_stream(raw, names, chunk), time.monotonic()
+        for decision in decoder.feed(stream):
             if realtime:
                 time.sleep(max(began + decision.time_s - time.monotonic(), 0))
             yield decision

@@ -56,6 +56,7 @@ class Cohort(Generic[SettingsT, SubjectT]):
     kind: str
     settings: SettingsT
     _dataset: Dataset = field(repr=False, compare=False)
+    _kept: dict[Any, Any] = field(default_factory=dict, repr=False, compare=False)
 
     @classmethod
     def from_raws(
@@ -136,8 +137,8 @@ class Cohort(Generic[SettingsT, SubjectT]):
         dataset, id_ = self._dataset, self._resolve(subject)
         files = dataset.subjects[id_]
         who = (id_, files.entry.group, self.name, self.kind, self.study, self.settings)
-        events_place = dataset.place / "events"
-        return SubjectSource(*who, dataset.entry.events, (*dataset.subjects,), files, events_place)
+        described = dataset.entry.events, (*dataset.subjects,), files, dataset.place / "events"
+        return SubjectSource(*who, *described, self.source, self._kept)
 
     def load(self, subject: str | int | None = None) -> SubjectT:
         """Read and check a subject's recordings.

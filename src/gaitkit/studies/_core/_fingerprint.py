@@ -2,14 +2,15 @@
 
 import hashlib
 import os
-from collections.abc import Sequence
-from pathlib import PurePath
+from collections.abc import Callable, Sequence
+from pathlib import Path, PurePath
 from typing import Any
 
 import mne
 import numpy as np
 
-from gaitkit._files import file_digest
+from gaitkit._errors import InputError
+from gaitkit._files import file_digest, record_digest
 from gaitkit.io._manifest._resolved import SENSORS, TrialFiles
 from gaitkit.io._markers._annotations import markers_of
 from gaitkit.io._recording import recording_files
@@ -17,19 +18,61 @@ from gaitkit.studies._core._registry import (
     METHODS,
     STUDIES,
     get_study,
+    learns_from_others,
     methods_in_use,
     settings_in_use,
 )
 from gaitkit.studies._loading._source import SubjectSource
 from gaitkit.studies._settings import BaseSettings
 
+_pooled_digests: dict[tuple[str, str, str], str] = {}
+
 
 def fingerprint(source: SubjectSource[Any], swept: Sequence[BaseSettings] = ()) -> dict[str, Any]:
     """As `provenance.json` has it. `swept` are the further settings of a sweep."""
+    record = _recordings(source, file_digest, _raw_digest)
+    if learns_from_others(get_study(source.study), [source.settings, *swept]):
+        others = (source._sibling(id_) for id_ in source.cohort_ids if id_ != source.id)
+        record["pool"] = {other.id: _pooled_digest(other) for other in others}
+    return record | settings_record(source.study, source.settings, *swept)
+
+
+def file_stamps(source: SubjectSource[Any]) -> str:
+    """Changes whenever a subject's recordings do, and costs no reading of their signal."""
+
+    def stamp(file: Path) -> str:
+        found = file.stat()
+        return f"{found.st_size} {found.st_mtime_ns} {found.st_ctime_ns}"
+
+    try:  # a cohort's recordings in memory are its own copies, and never change
+        return record_digest(_recordings(source, stamp, lambda raw: ""))
+    except (InputError, OSError) as error:
+        return record_digest({"unreadable": str(error)})
+
+
+def _pooled_digest(source: SubjectSource[Any]) -> str:
+    """Everyone's record has everyone else's digest, so each file is read only once for them."""
+    key = (source.dataset, source.id, file_stamps(source))
+    known = source._kept if any(t.raw is not None for t in source.files.trials) else _pooled_digests
+    if key not in known:
+        try:
+            known[key] = record_digest(_recordings(source, file_digest, _raw_digest))
+        except (InputError, OSError):
+            return "unreadable"
+    return known[key]
+
+
+def _recordings(
+    source: SubjectSource[Any],
+    of_file: Callable[[Path], str],
+    of_raw: Callable[[mne.io.BaseRaw], str],
+) -> dict[str, Any]:
     trials, digests = source.files.trials, dict[str, str]()
     for trial in trials:
         if not trial.entry.bad:
-            _add_digests(digests, trial, has_markers=bool(source.markers))
+            if trial.raw is not None:
+                digests |= dict.fromkeys(trial.files["eeg"], of_raw(trial.raw))
+            _add_digests(digests, trial, bool(source.markers), of_file)
     return {
         "dataset": source.dataset,
         "study": source.study,
@@ -39,7 +82,6 @@ def fingerprint(source: SubjectSource[Any], swept: Sequence[BaseSettings] = ()) 
         "hints": [trial.hints.model_dump(mode="json", exclude_defaults=True) for trial in trials],
         "events": {event: list(names) for event, names in source.markers.items()},
         "sha256": digests,
-        **settings_record(source.study, source.settings, *swept),
     }
 
 
@@ -55,19 +97,17 @@ def settings_record(name: str, settings: BaseSettings, *swept: BaseSettings) -> 
     return {"settings": record, "plugins": plugins}
 
 
-def _add_digests(digests: dict[str, str], trial: TrialFiles, has_markers: bool) -> None:
+def _add_digests(
+    digests: dict[str, str], trial: TrialFiles, has_markers: bool, of_file: Callable[[Path], str]
+) -> None:
     for key, files in trial.files.items():
         for name, named in files.items():
-            if key == "eeg" and trial.raw is not None:
-                digests[name] = _raw_digest(trial.raw)
             # Where markers give the events, a sensor's file need not exist.
-            elif name not in digests and not (
-                has_markers and key in SENSORS and not named.is_file()
-            ):
+            if name not in digests and not (has_markers and key in SENSORS and not named.is_file()):
                 for file in recording_files(named):
                     beside = os.path.relpath(os.path.realpath(file.parent), named.parent.resolve())
                     path = PurePath(os.path.normpath(PurePath(name).parent / beside / file.name))
-                    digests[path.as_posix()] = file_digest(file)
+                    digests[path.as_posix()] = of_file(file)
 
 
 def _raw_digest(raw: mne.io.BaseRaw) -> str:

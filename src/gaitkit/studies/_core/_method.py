@@ -37,6 +37,13 @@ class Transformer(Protocol):
     def get_params(self) -> dict[str, object]: ...
 
 
+class Adapter(Protocol):
+    """Follows one recording's features, without their labels."""
+
+    def partial_fit(self, X: Array, /) -> object: ...
+    def transform(self, X: Array, /) -> Array: ...
+
+
 class Signal(NamedTuple):
     """Which signal a method's epochs are cut from. It is always in microvolts.
 
@@ -91,6 +98,8 @@ class MethodContext(Generic[SettingsT]):
         tunes it, unless the method says that it `tunes_threshold` itself.
     consecutive : int
         How many active labels in a row make one such detection.
+    pool : sequence of mappings
+        For the classifier of a method that has a `share`: each other person's, for this detector.
     """
 
     sfreq: float
@@ -99,6 +108,7 @@ class MethodContext(Generic[SettingsT]):
     scenario: str = "offline"
     false_rate: float | None = None
     consecutive: int = 1
+    pool: Sequence[Mapping[str, Array]] = ()
 
 
 class SavedClassifier(Strict):
@@ -132,7 +142,7 @@ class SavedClassifier(Strict):
     def decision_value(self, features: Array) -> float:
         """What the fitted classifier's `decision_function` would give one epoch.
 
-        If it has none, the probability of active. Only a tuned threshold needs this.
+        If it has none, the probability of active. A tuned threshold and the state filter need it.
 
         Parameters
         ----------
@@ -183,6 +193,19 @@ class Method(Generic[SettingsT]):
     tunes_threshold : bool
         Whether its classifier sets its own threshold for the context's `false_rate`. If not,
         gaitkit sets it, for which the classifier needs `decision_function` or `predict_proba`.
+    adapter : callable, optional
+        From a `MethodContext` to a new object that adapts the `features` to one recording,
+        without labels. Its `partial_fit` is given the epochs' features in the order of time, and
+        its `transform` then gives the classifier's input. It never sees later signal.
+    share : callable, optional
+        From a `MethodContext`, one person's features and their labels, to a few named arrays:
+        what other people's classifiers learn from that person. It is computed once, and arrives
+        in their context's `pool`. Caps and rates may differ between people. In the scenario
+        `uncalibrated`, the classifier is fitted to no epochs, and has the pool alone.
+    phase_detectors : bool
+        Whether its classifier is quick enough for the state filter to fit one for each phase of
+        an event, about ten in all. The filter is then also its default `state_rule`. Only
+        `transitions` uses this, `adapter` and `share`.
 
     Examples
     --------
@@ -210,6 +233,9 @@ class Method(Generic[SettingsT]):
     colour: str | None = None
     describe: Callable[[SettingsT], Description] | None = None
     tunes_threshold: bool = False
+    adapter: Callable[[MethodContext[SettingsT]], Adapter] | None = None
+    share: Callable[[MethodContext[SettingsT], Array, Array], Mapping[str, Array]] | None = None
+    phase_detectors: bool = False
 
     @classmethod
     def from_function(

@@ -66,7 +66,7 @@ def get_study(name: str) -> AnyStudy:
     --------
     >>> from gaitkit.studies import get_study
     >>> get_study("transitions").events
-    ('start', 'stop')
+    ('start', 'stop', 'distractor')
     """
     return STUDIES.get(name)
 
@@ -133,6 +133,10 @@ def complete(settings: SettingsT, study: str) -> SettingsT:
 def methods_in_use(study: AnyStudy, settings: Iterable[BaseSettings]) -> list[str]:
     names = (name for each in settings for name in getattr(each, "methods", ()))
     return list(dict.fromkeys(names)) if study.uses_methods else []
+
+
+def learns_from_others(study: AnyStudy, settings: Iterable[BaseSettings]) -> bool:
+    return any(get_method(name).share for name in methods_in_use(study, settings))
 
 
 def settings_in_use(study: AnyStudy, settings: BaseSettings) -> dict[str, Any]:

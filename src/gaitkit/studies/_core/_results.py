@@ -26,7 +26,7 @@ RESULT_KEYS = [*SUBJECT_KEYS, "scenario", "method", "event", "metric"]
 # The end of the name of a metric that is a ratio, given as a change in percent.
 GEOMETRIC = "_geometric_pct"
 
-_USERS_TEXT = [*SUBJECT_KEYS, "electrode"]
+_USERS_TEXT = [*SUBJECT_KEYS, "electrode", "member"]
 # A spreadsheet runs a cell that begins like this, unless an apostrophe comes first.
 _FORMULA = re.compile(r"^(?='*[=+\-@\t\r])")
 _GUARDED = re.compile(r"^'(?='*[=+\-@\t\r])")

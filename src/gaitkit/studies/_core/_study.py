@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, Generic, NamedTuple
 
+import mne
 import pandas as pd
 from pydantic import BaseModel
 
@@ -142,11 +143,22 @@ class LiveDecoding(Generic[SubjectT]):
     train : callable
         From a subject, a method's name or None, and whether to learn from every trial, to a
         model and the trials that it learnt from. Its warnings are shown as notes.
+    train_on_cohort : callable, optional
+        For a person who has no recordings yet. From every subject's `SubjectSource`, a method's
+        name or None, and a recording with the new person's cap and rate or None, to a model, the
+        ids that it learnt from, and some of their trials.
     """
 
     model: type[BaseModel]
     decoder: Callable[[Any], StreamDecoder[Any]]
     train: Callable[[SubjectT, str | None, bool], tuple[BaseModel, Sequence[BaseTrial]]]
+    train_on_cohort: (
+        Callable[
+            [Sequence[SubjectSource[Any]], str | None, mne.io.BaseRaw | None],
+            tuple[BaseModel, list[str], Sequence[BaseTrial]],
+        ]
+        | None
+    ) = None
 
 
 @dataclass(frozen=True)

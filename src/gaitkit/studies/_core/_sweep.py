@@ -14,6 +14,8 @@ from gaitkit.studies._core._cache import sharing_work
 from gaitkit.studies._core._cohort import Cohort
 from gaitkit.studies._core._fingerprint import fingerprint, settings_record
 from gaitkit.studies._core._grid import Grid, grid_points, spelt, wording
+from gaitkit.studies._core._per_person import kept_by_run
+from gaitkit.studies._core._registry import get_study, learns_from_others
 from gaitkit.studies._core._results import read_table, write_table
 from gaitkit.studies._loading._subject import SubjectT
 from gaitkit.studies._settings import SettingsT
@@ -61,12 +63,14 @@ def sweep(
     inputs = fingerprint(source) | {"code": code_digest()} if out else {}
     if out:
         make_folder(Path(out))
-    with sharing_work():
+    with sharing_work(), kept_by_run(out):
         for point in tracked(points, "Combinations"):
             settings = point.with_changes(controls=False)
             swept = {key: settings.model_dump(mode="json")[key] for key in grid}
             record = settings_record(cohort.study, settings)
             record["settings"].pop("permutations", None)
+            if out and learns_from_others(get_study(cohort.study), [settings]):
+                record["pool"] = fingerprint(source, [settings])["pool"]
             name = f"{POINT_PREFIX}{record_digest(inputs | record)[:16]}.csv"
             if out and Path(out, name).is_file():
                 table = read_table(Path(out, name))

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
-from typing import Generic, TypeVar
+from typing import Any, Generic, TypeVar
 
 from gaitkit._errors import InputError, Problems
 from gaitkit.io._manifest._resolved import Place, SubjectFiles
@@ -46,6 +46,10 @@ class SubjectSource(Generic[SettingsT]):
     cohort_ids: tuple[str, ...] = field(repr=False)
     files: SubjectFiles = field(repr=False)
     events_place: Place = field(repr=False)
+    _sibling: "Callable[[str], SubjectSource[SettingsT]]" = field(repr=False)
+    """The source of any of `cohort_ids`."""
+    _kept: dict[Any, Any] = field(repr=False)
+    """One for the whole cohort."""
 
     @property
     def identity(self) -> tuple[str, str, str, str]:

@@ -5,7 +5,9 @@ from typing import Annotated, Any, Self
 from pydantic import Field, PositiveFloat
 from sklearn.pipeline import Pipeline, make_pipeline
 
+from gaitkit._arrays import Array
 from gaitkit.classifiers import RiemannClassifier
+from gaitkit.classifiers._riemann import tangent_vectors
 from gaitkit.classifiers._serialisable import PlainRiemann
 from gaitkit.features import FilterBankFeatures
 from gaitkit.features._filter_bank import RIEMANN_BANDS, n_slow_bins
@@ -78,6 +80,9 @@ class SavedRiemann(PlainRiemann, SavedClassifier):
     @classmethod
     def from_fitted(cls, fitted: Classifier) -> Self:
         return cls.of(fitted)
+
+    def decision_value(self, features: Array) -> float:
+        return self.classifier.decision_value(tangent_vectors(features[None], self.reference)[0])
 
     def check(self, context: MethodContext[Any]) -> None:
         settings, sfreq = context.settings, context.sfreq

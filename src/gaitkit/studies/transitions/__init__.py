@@ -1,13 +1,13 @@
 """Is a gait start or stop under way? Ortiz et al. (2017), Frontiers in Neuroscience 11:660."""
 
 from gaitkit.studies.transitions._controls import controls
-from gaitkit.studies.transitions._decoding import evaluate
 from gaitkit.studies.transitions._epochs import (
     Epoch,
     LabelledEpochs,
     example_epoch,
     labelled_epochs,
 )
+from gaitkit.studies.transitions._evaluation import evaluate
 from gaitkit.studies.transitions._settings import Settings
 from gaitkit.studies.transitions._steps import make_classifier, make_features
 from gaitkit.studies.transitions._subject import Subject, Trial

@@ -2,6 +2,8 @@
 
 from gaitkit.published._references import ORTIZ_2017
 from gaitkit.studies._core._description import Description, filters_in_words, in_words, sentences
+from gaitkit.studies._core._registry import get_method
+from gaitkit.studies.transitions._online import uses_filter
 from gaitkit.studies.transitions._settings import Settings
 
 _SPATIAL = {
@@ -9,6 +11,22 @@ _SPATIAL = {
     "car": "after a common average reference",
     "none": "with no spatial filter",
 }
+
+
+def _continuous(settings: Settings, first: str) -> str:
+    live = [method for method in map(get_method, settings.methods) if method.saved]
+    filtered = [method.name for method in live if uses_filter(method, settings)]
+    others = [method.name for method in live if method.name not in filtered]
+    return sentences(
+        f"In the continuous scenario, a live decoder learnt from the {first} trials, and ran over",
+        "the whole of each later one. Any distractors were trained as negatives.",
+        bool(filtered)
+        and f"For {in_words(filtered)}, a causal hidden Markov filter gave a command when the "
+        f"other state's probability passed {settings.state_confidence:g}.",
+        bool(others)
+        and f"For {in_words(others)}, {settings.consecutive} active epochs in a row gave a "
+        "command.",
+    )
 
 
 def describe(settings: Settings) -> Description:
@@ -34,5 +52,9 @@ def describe(settings: Settings) -> Description:
         and settings.target_fp_per_min
         and f"There, each method's threshold was set for {settings.target_fp_per_min:g} false "
         "positives a minute, by cross-validation within the training trials.",
+        "uncalibrated" in settings.scenarios
+        and "Uncalibrated, the offline windows of every trial were classified by a model that had "
+        "learnt from the labels of the other people only.",
+        "continuous" in settings.scenarios and _continuous(settings, first),
     )
     return Description(text, [ORTIZ_2017])

@@ -15,10 +15,10 @@ from gaitkit.evaluation import (
     leave_one_trial_out,
 )
 from gaitkit.evaluation._splits import Split
-from gaitkit.studies.transitions._settings import Settings
+from gaitkit.studies.transitions._settings import ON_STREAM, Settings
 from gaitkit.studies.transitions._subject import Subject, Trial
 
-_FEWEST_TRAINING_EVENTS = 3
+FEWEST_TRAINING_EVENTS = 3
 
 
 class LabelledEpochs(NamedTuple):
@@ -175,7 +175,7 @@ def epoch_table(trial: Trial, event: str, scenario: str) -> pd.DataFrame:
 
 
 def epochs_in(windows: list[Windows], scenario: str, settings: Settings) -> pd.DataFrame:
-    origin = None if scenario == "offline" else 0.0
+    origin = 0.0 if scenario in ON_STREAM else None
     rows = [
         (each.onset, active, begin)
         for each in windows
@@ -188,6 +188,8 @@ def epochs_in(windows: list[Windows], scenario: str, settings: Settings) -> pd.D
 def splits(subject: Subject, event: str, scenario: str) -> list[Split]:
     """A scenario's splits, checked to have events enough to learn from."""
     n_trials = len(subject.trials)
+    if scenario == "uncalibrated":
+        return [Split((), tuple(range(n_trials)))]
     with error_context(f"Subject {subject.id}"):
         if scenario == "offline":
             found = leave_one_trial_out(n_trials)
@@ -195,9 +197,9 @@ def splits(subject: Subject, event: str, scenario: str) -> list[Split]:
             found = [chronological_split(n_trials, subject.settings.train_trials)]
     counts = np.array([epoch_table(t, event, scenario).onset_s.nunique() for t in subject.trials])
     fewest = min(counts[list(split.train)].sum() for split in found)
-    if fewest < _FEWEST_TRAINING_EVENTS:
+    if fewest < FEWEST_TRAINING_EVENTS:
         raise InputError(
             f"Subject {subject.id}: too few events: the {scenario} {event} model would learn from "
-            f"{fewest}, and needs at least {_FEWEST_TRAINING_EVENTS}. Add trials or events."
+            f"{fewest}, and needs at least {FEWEST_TRAINING_EVENTS}. Add trials or events."
         )
     return found

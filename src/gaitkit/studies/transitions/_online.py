@@ -1,7 +1,6 @@
-"""The start and stop models on a stream, taking turns in one stand/walk state machine."""
+"""A saved model on a stream: from each epoch to labels, a state and a command."""
 
-import warnings
-from typing import Any, NamedTuple, Self, cast
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 from pydantic import (
@@ -18,22 +17,21 @@ from pydantic import (
 from gaitkit._arrays import Array, check_band
 from gaitkit._errors import InputError, listing
 from gaitkit._validation import Strict
-from gaitkit.classifiers._threshold import TunedThreshold
 from gaitkit.io import electrode_positions
 from gaitkit.preprocessing import laplacian_weights
 from gaitkit.preprocessing._filters import filter_chain
-from gaitkit.preprocessing._stream import RATE_TOLERANCE, StreamDecoder
-from gaitkit.studies._core._method import MethodContext, SavedClassifier, Signal, fit
+from gaitkit.preprocessing._stream import StreamDecoder
+from gaitkit.studies._core._method import AnyMethod, MethodContext, SavedClassifier, Signal
 from gaitkit.studies._core._registry import get_method, get_study, settings_in_use, settings_model
-from gaitkit.studies._loading._recordings import shared_cap
 from gaitkit.studies._loading._unprocessed import slow_filter
 from gaitkit.studies._settings import Choices, Electrode, Event
-from gaitkit.studies.transitions._epochs import epoch_table, splits
-from gaitkit.studies.transitions._features import context_of, features_of
 from gaitkit.studies.transitions._settings import NAME, MethodName, Settings
-from gaitkit.studies.transitions._subject import Subject, Trial, method_named, signal_of
+from gaitkit.studies.transitions._state_filter import FilterModel, StateFilter
+from gaitkit.studies.transitions._subject import method_named, signal_of
 
-_PAPERS_BEST = "stockwell"
+
+def uses_filter(method: AnyMethod, settings: Settings) -> bool:
+    return settings.state_rule == "filter" if settings.state_rule else method.phase_detectors
 
 
 class Model(Strict):
@@ -47,6 +45,10 @@ class Model(Strict):
     detectors: dict[Event, SerializeAsAny[SavedClassifier]]
     thresholds: dict[Event, FiniteFloat] = {}
     """For each detector that gaitkit tuned, the decision value above which an epoch is active."""
+    evidence: dict[str, SerializeAsAny[SavedClassifier]] = {}
+    """The state filter's own detectors, in the order of its numbers."""
+    state_filter: FilterModel | None = None
+    """Without it, the paper's rule gives the commands."""
 
     def labels(self, features: Array) -> dict[str, bool]:
         return {
@@ -55,6 +57,9 @@ class Model(Strict):
             else detector.is_active(features)
             for event, detector in self.detectors.items()
         }
+
+    def decision_values(self, features: Array) -> Array:
+        return np.array([each.decision_value(features) for each in self.evidence.values()])
 
     @property
     def signal(self) -> Signal:
@@ -77,13 +82,13 @@ class Model(Strict):
     def _those_in_use(self, settings: Settings) -> dict[str, Any]:
         return settings_in_use(get_study(NAME), settings)
 
-    @field_validator("detectors", mode="before")
+    @field_validator("detectors", "evidence", mode="before")
     @classmethod
     def _in_the_methods_form(cls, detectors: object, info: ValidationInfo) -> object:
         if "method" not in info.data:  # it has an error of its own
             return {}
-        saved = _saved_form(info.data["method"])
-        return TypeAdapter(dict[Event, saved]).validate_python(detectors)  # type: ignore[valid-type]
+        saved = saved_form(info.data["method"])
+        return TypeAdapter(dict[str, saved]).validate_python(detectors)  # type: ignore[valid-type]
 
     @model_validator(mode="after")
     def _parts_fit(self) -> Self:
@@ -94,14 +99,16 @@ class Model(Strict):
             raise ValueError(f"the electrodes {listing(missing)} are not among the channels")
         for low, high in getattr(self.settings, bands) if bands else ():
             check_band(low, high, self.sfreq)
-        for detector in self.detectors.values():
+        for detector in (*self.detectors.values(), *self.evidence.values()):
             detector.check(context)
-        if self.thresholds:
-            _require_decision_value(self.method)
+        if len(self.evidence) != (len(self.state_filter.memory) if self.state_filter else 0):
+            raise ValueError("the state filter and its evidence have different lengths")
+        if self.thresholds or self.state_filter:
+            require_decision_value(self.method, bool(self.state_filter))
         return self
 
 
-def _saved_form(name: str) -> type[SavedClassifier]:
+def saved_form(name: str) -> type[SavedClassifier]:
     if (saved := method_named(name).saved) is None:
         raise InputError(
             f"The method {name} cannot run live, because it has no way to be saved as plain data. "
@@ -110,11 +117,13 @@ def _saved_form(name: str) -> type[SavedClassifier]:
     return saved
 
 
-def _require_decision_value(name: str) -> None:
-    if _saved_form(name).decision_value is SavedClassifier.decision_value:
+def require_decision_value(name: str, for_filter: bool) -> None:
+    if saved_form(name).decision_value is SavedClassifier.decision_value:
+        what = "the state filter" if for_filter else "a tuned threshold"
+        otherwise = "state_rule to consecutive" if for_filter else "target_fp_per_min to null"
         raise InputError(
-            f"The method {name} cannot run live with a tuned threshold, because its saved form "
-            "has no decision_value. Give it one, or set target_fp_per_min to null."
+            f"The method {name} cannot run live with {what}, because its saved form has no "
+            f"decision_value. Give it one, or set {otherwise}."
         )
 
 
@@ -130,9 +139,14 @@ class Decision(NamedTuple):
     """`walk` or `stand`, when the state has just changed."""
     labels: dict[str, bool]
     """Whether each model calls this epoch active. The state machine hears one at a time."""
+    probabilities: dict[str, float] | None = None
+    """Of each state, if the decoder has a state filter."""
 
     def record(self) -> dict[str, Any]:
-        return self._asdict()
+        record = self._asdict()
+        if (probabilities := record.pop("probabilities")) is not None:
+            record["probabilities"] = {state: round(p, 6) for state, p in probabilities.items()}
+        return record
 
     def marker(self) -> str | None:
         return self.command
@@ -148,7 +162,7 @@ class StateMachine:
         self._consecutive = settings.consecutive
         # The rest of a start would look like a stop, and the stop model has never seen it.
         steps = (settings.active_s[1] - settings.active_s[0]) / settings.step_s
-        self._deaf_epochs = max(round(steps) - settings.consecutive, 0)
+        self.deaf_epochs = max(round(steps) - settings.consecutive, 0)
         self.walking, self._count, self._deaf = False, 0, 0
 
     def hear(self, labels: dict[str, bool]) -> str | None:
@@ -160,7 +174,7 @@ class StateMachine:
         if self._count < self._consecutive:
             return None
         self.walking, self._count = not self.walking, 0
-        self._deaf = self._deaf_epochs if "stop" in labels else 0
+        self._deaf = self.deaf_epochs if "stop" in labels else 0
         return "walk" if self.walking else "stand"
 
     def fall_back(self) -> str | None:
@@ -175,9 +189,15 @@ class Decoder(StreamDecoder[Decision]):
 
     def __init__(self, model: Model) -> None:
         self._model, settings = model, model.settings
-        context, signal, features = model.context, model.signal, get_method(model.method).features
+        context, signal, method = model.context, model.signal, get_method(model.method)
+        features, adapter = method.features, method.adapter
         self._features = features(context).transform if features else lambda epochs: epochs
-        self._machine = StateMachine(settings)
+        self._new_adapter = lambda: adapter(context) if adapter else None
+        self._rule = (
+            StateFilter(model.state_filter, settings.state_confidence)
+            if model.state_filter
+            else StateMachine(settings)
+        )
         if signal.preprocessed:
             rows = [model.channels.index(name) for name in context.ch_names]
             weights = _spatial_weights(model.channels, settings)[rows]
@@ -196,7 +216,19 @@ class Decoder(StreamDecoder[Decision]):
             filters=filters,
             needs_every_channel=True,
         )
-        self._features(self.rehearsal()[None])
+        self._features_of(self.rehearsal())
+        self.restart()
+
+    def restart(self) -> None:
+        self._adapter = self._new_adapter()  # a gap leaves it as it is: the person is the same
+        super().restart()
+
+    def _features_of(self, epoch: Array) -> Array:
+        features = self._features(epoch[None])
+        if self._adapter is None:
+            return features[0]
+        self._adapter.partial_fit(features)
+        return self._adapter.transform(features)[0]
 
     def snapshot(self) -> Model:
         return self._model
@@ -206,14 +238,23 @@ class Decoder(StreamDecoder[Decision]):
         is_bridged = len(recorded) > 1 and not np.ptp(recorded - recorded[0], axis=1).max() > 1e-6
         if is_bridged or not np.ptp(epoch, axis=1).min() > 1e-6:
             return self.abstain(time_s, "flat")
-        features = self._features(epoch[None])[0]
-        labels = self._model.labels(features)
-        command = self._machine.hear(labels)
-        state = "walking" if self._machine.walking else "standing"
-        return Decision(time_s, "ok", state, command, labels)
+        features = self._features_of(epoch)
+        labels, rule = self._model.labels(features), self._rule
+        if isinstance(rule, StateFilter):
+            return self._decision(
+                time_s, "ok", rule.update(self._model.decision_values(features)), labels
+            )
+        return self._decision(time_s, "ok", rule.hear(labels), labels)
 
     def abstain(self, time_s: float, status: str) -> Decision:
-        return Decision(time_s, status, "standing", self._machine.fall_back(), {})
+        return self._decision(time_s, status, self._rule.fall_back(), {})
+
+    def _decision(
+        self, time_s: float, status: str, command: str | None, labels: dict[str, bool]
+    ) -> Decision:
+        state = "walking" if self._rule.walking else "standing"
+        probabilities = self._rule.probabilities if isinstance(self._rule, StateFilter) else None
+        return Decision(time_s, status, state, command, labels, probabilities)
 
 
 def _spatial_weights(channels: tuple[str, ...], settings: Settings) -> Array:
@@ -223,52 +264,3 @@ def _spatial_weights(channels: tuple[str, ...], settings: Settings) -> Array:
     elif settings.spatial_filter == "car":
         weights -= 1 / len(channels)
     return weights
-
-
-def train(subject: Subject, method: str | None, all_trials: bool) -> tuple[Model, list[Trial]]:
-    """The pseudo-online evaluation's models, and the recordings that they learnt from."""
-    listed = subject.settings.methods
-    method = method or (_PAPERS_BEST if _PAPERS_BEST in listed else listed[0])
-    saved, decoder = _saved_form(method), get_method(method)
-    subject = subject.with_settings(scenarios="pseudo_online", methods=method)
-    settings = subject.settings
-    if "start" not in subject.events:
-        raise InputError(
-            f"Subject {subject.id}: a live decoder begins standing, so it needs start events. "
-            "Add them to the dataset's 'events' and to event_types."
-        )
-    if "stop" not in subject.events:
-        message = "there are no stop events, so a walk will end when the start model falls silent."
-        warnings.warn(message, stacklevel=1)
-    trials = list(subject.trials)
-    if not all_trials:
-        for event in subject.events:  # the split is the same for each, but each is checked
-            (split,) = splits(subject, event, "pseudo_online")
-        trials = [trials[i] for i in split.train]
-    if any(abs(trial.sfreq / trials[0].sfreq - 1) > RATE_TOLERANCE for trial in trials):
-        raise InputError(f"Subject {subject.id}: the trials' rates differ. Resample them to one.")
-
-    detectors, thresholds, context = {}, {}, context_of(trials[0], decoder, "pseudo_online")
-    for event in subject.events:
-        tables = [epoch_table(trial, event, "pseudo_online") for trial in trials]
-        features = [
-            features_of(trial, decoder, table.begin_s.to_numpy())
-            for trial, table in zip(trials, tables, strict=True)
-        ]
-        active = np.concatenate([table.active for table in tables])
-        fitted = fit(decoder, context, np.concatenate(features), active)
-        if isinstance(fitted, TunedThreshold):
-            _require_decision_value(method)
-            thresholds[cast(Event, event)], fitted = fitted.threshold_, fitted.estimator_
-        detectors[cast(Event, event)] = saved.from_fitted(fitted)
-    is_mixed = signal_of(decoder, settings).preprocessed and settings.spatial_filter != "none"
-    channels = shared_cap(trial.raw for trial in trials) if is_mixed else context.ch_names
-    model = Model(
-        method=method,
-        channels=tuple(channels),
-        sfreq=trials[0].sfreq,
-        settings=settings,
-        detectors=detectors,
-        thresholds=thresholds,
-    )
-    return model, trials

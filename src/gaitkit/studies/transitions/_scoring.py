@@ -5,12 +5,12 @@ import pandas as pd
 
 from gaitkit._arrays import Array
 from gaitkit.evaluation import Windows, firings, majority, trial_indices
-from gaitkit.studies.transitions._settings import Settings
+from gaitkit.studies.transitions._settings import ON_STREAM, Settings
 
 
 def detections(labels: Array, scenario: str, settings: Settings) -> Array:
     """Indices of the epochs of one window at which the detector fires."""
-    if scenario == "offline":  # the vote is counted when the window is over
+    if scenario not in ON_STREAM:  # the vote is counted when the window is over
         return np.array([len(labels) - 1] if majority(labels) else [], dtype=np.intp)
     return firings(labels, settings.consecutive)
 
@@ -37,7 +37,7 @@ def score_trial(
     )
     judged = judged_windows(epochs, scenario)
     scores["balanced_accuracy"] = float(n_right(said, judged, scenario, settings) / (2 * n_events))
-    if latencies and scenario != "offline":
+    if latencies and scenario in ON_STREAM:
         scores["latency_s"] = float(np.mean(latencies))
     return scores
 
@@ -48,7 +48,7 @@ def judged_windows(epochs: pd.DataFrame, scenario: str) -> list[tuple[Array, Arr
     for own in np.unique(onsets)[:, None] == onsets:
         idle, active = np.flatnonzero(own & ~is_active), np.flatnonzero(own & is_active)
         # A longer window has more chances to fire. Judging like lengths keeps chance at a half.
-        n = (max if scenario == "offline" else min)(len(idle), len(active))
+        n = (max if scenario not in ON_STREAM else min)(len(idle), len(active))
         found.append((idle[-n:], active[:n]))
     return found
 
@@ -59,7 +59,7 @@ def n_right(
     """How many windows are called rightly. The last axis of `labels` is a trial's epochs."""
 
     def fires(rows: Array) -> Array:
-        if scenario == "offline":
+        if scenario not in ON_STREAM:
             return 2 * labels[..., rows].sum(axis=-1) > len(rows)
         n, before = settings.consecutive, np.zeros((*labels.shape[:-1], 1))
         counts = np.concatenate([before, labels[..., rows]], axis=-1).cumsum(axis=-1)

@@ -1,9 +1,10 @@
 """Every parameter of the study, once, with the paper's value as its default."""
 
-from typing import Annotated, Any, Literal, Self, get_args
+from typing import Annotated, Any, Literal, Self
 
 from pydantic import (
     AfterValidator,
+    BeforeValidator,
     Field,
     NonNegativeFloat,
     PositiveFloat,
@@ -12,6 +13,7 @@ from pydantic import (
     model_validator,
 )
 
+from gaitkit._validation import OneOrMore
 from gaitkit.evaluation import Span, epoch_times
 from gaitkit.io._channels._electrodes import electrode_row
 from gaitkit.studies._core._registry import method_of
@@ -19,6 +21,7 @@ from gaitkit.studies._methods._fft import FFTSettings
 from gaitkit.studies._methods._hht import HilbertHuangSettings
 from gaitkit.studies._methods._riemann import RiemannSettings
 from gaitkit.studies._methods._stockwell import StockwellSettings
+from gaitkit.studies._methods._transfer import TransferSettings
 from gaitkit.studies._settings import (
     EVENTS,
     Choices,
@@ -33,16 +36,21 @@ from gaitkit.studies._settings import (
 
 NAME = "transitions"
 MethodName = Annotated[str, AfterValidator(method_of(NAME))]
-Scenario = Literal["offline", "pseudo_online"]
+Scenario = Literal["offline", "pseudo_online", "uncalibrated", "continuous"]
+PAPERS_SCENARIOS: tuple[Scenario, ...] = ("offline", "pseudo_online")
+ON_STREAM = ("pseudo_online", "continuous")
+DISTRACTOR = "distractor"
 
 
-class Settings(RiemannSettings, StockwellSettings, HilbertHuangSettings, FFTSettings):
+class Settings(
+    TransferSettings, RiemannSettings, StockwellSettings, HilbertHuangSettings, FFTSettings
+):
     """Frozen and validated. Times are in seconds and frequencies in hertz."""
 
     methods: Choices[MethodName] = ("fft", "hht", "stockwell")
-    """Any of the paper's fft, hht and stockwell, our recommended riemann, and plug-ins."""
-    scenarios: Choices[Scenario] = get_args(Scenario)
-    """The evaluations to run: offline, pseudo_online or both."""
+    """Any of the paper's fft, hht and stockwell, our riemann and transfer, and plug-ins."""
+    scenarios: Choices[Scenario] = PAPERS_SCENARIOS
+    """Any of the paper's offline and pseudo_online, and our uncalibrated and continuous."""
     event_types: Choices[Event] = EVENTS
     """The events to detect, each by a model of its own, as far as the dataset has them."""
 
@@ -86,6 +94,15 @@ class Settings(RiemannSettings, StockwellSettings, HilbertHuangSettings, FFTSett
     riemann_fp_per_min: PositiveFloat = 2.0
     """What riemann's threshold is set for on a stream, unless target_fp_per_min is given."""
 
+    state_rule: OrOff[Literal["consecutive", "filter"]] = None
+    """What gives the commands, live and in continuous: the paper's consecutive labels, or the state
+    filter. By default the filter for transfer, and the paper's rule for the other methods."""
+    state_confidence: Annotated[float, Field(ge=0.5, lt=1)] = 0.8
+    """The state filter commands the other state once it is this probable. A higher value gives
+    fewer false commands, and later true ones."""
+    same_person: tuple[OneOrMore[Annotated[str, BeforeValidator(str)]], ...] = ()
+    """Ids that are one person, as in [[S1, S1b]]. None is learnt from when another is scored."""
+
     permutations: Permutations = 39
 
     def fp_seconds(self, scenario: str) -> float:
@@ -93,9 +110,9 @@ class Settings(RiemannSettings, StockwellSettings, HilbertHuangSettings, FFTSett
 
         Parameters
         ----------
-        scenario : {"offline", "pseudo_online"}
+        scenario : {"offline", "pseudo_online", "uncalibrated", "continuous"}
         """
-        if scenario == "offline":
+        if scenario not in ON_STREAM:
             return self.offline_fp_s or self.idle_s
         return self.online_fp_s or max(self.consecutive - 1, 1) * self.step_s
 
@@ -114,6 +131,13 @@ class Settings(RiemannSettings, StockwellSettings, HilbertHuangSettings, FFTSett
     def _spell_none(cls, value: Any) -> Any:
         return "none" if none_if_off(value) is None else value
 
+    @field_validator("same_person")
+    @classmethod
+    def _in_groups(cls, groups: tuple[tuple[str, ...], ...]) -> tuple[tuple[str, ...], ...]:
+        if any(len(set(group)) < 2 for group in groups):
+            raise ValueError("give a list of ids for each person, as in [[S1, S1b], [S2, S2b]].")
+        return groups
+
     @model_validator(mode="after")
     def _epochs_fit(self) -> Self:
         active = Span(*self.active_s)
@@ -125,7 +149,7 @@ class Settings(RiemannSettings, StockwellSettings, HilbertHuangSettings, FFTSett
                 )
         # A stream's epochs are not aligned with the window, so one fewer may fit.
         certain = len(epoch_times(active.last(self.idle_s), self.epoch_s, self.step_s)) - 1
-        if "pseudo_online" in self.scenarios and self.consecutive > certain:
+        if set(ON_STREAM) & set(self.scenarios) and self.consecutive > certain:
             raise ValueError(
                 f"consecutive is {self.consecutive}, but only {certain} epochs are sure to fit in "
                 "a pseudo-online window. Lower it, or lengthen active_s and idle_s."

@@ -6,11 +6,12 @@ from gaitkit.studies._core._start_stop import START_STOP_MARKERS
 from gaitkit.studies._core._study import Drafting, LiveDecoding, Requirements, Study
 from gaitkit.studies._settings import EVENTS
 from gaitkit.studies.transitions._controls import controls
-from gaitkit.studies.transitions._decoding import evaluate
 from gaitkit.studies.transitions._description import describe
-from gaitkit.studies.transitions._loading import load_subject
-from gaitkit.studies.transitions._online import Decoder, Model, train
-from gaitkit.studies.transitions._settings import NAME, Settings
+from gaitkit.studies.transitions._evaluation import Evaluation, evaluate
+from gaitkit.studies.transitions._loading import load_subject, takes_any_cap
+from gaitkit.studies.transitions._online import Decoder, Model
+from gaitkit.studies.transitions._settings import DISTRACTOR, NAME, Settings
+from gaitkit.studies.transitions._training import train, train_on_cohort
 
 _AFTER_CUE = {"active_s": [0, 4], "gap_s": 0}
 
@@ -18,7 +19,7 @@ _AFTER_CUE = {"active_s": [0, 4], "gap_s": 0}
 def _requirements(settings: Settings) -> Requirements:
     return Requirements(
         settings.event_types,
-        settings.electrodes,
+        () if takes_any_cap(settings) else settings.electrodes,
         settings.bands_hz,
         flat_s=max(1.0, settings.epoch_s),
         whole_cap=settings.spatial_filter != "none",
@@ -28,10 +29,11 @@ def _requirements(settings: Settings) -> Requirements:
 STUDY = Study(
     NAME,
     Settings,
-    EVENTS,
+    (*EVENTS, DISTRACTOR),
     evaluate,
     load=load_subject,
     controls=controls,
+    evaluation=Evaluation,
     requirements=_requirements,
     sensors=("motion",),
     drafting=Drafting(
@@ -47,7 +49,7 @@ STUDY = Study(
         fewest_trials=2,
     ),
     uses_methods=True,
-    live=LiveDecoding(Model, Decoder, train),
+    live=LiveDecoding(Model, Decoder, train, train_on_cohort),
     simulate=simulate_transitions,
     notebooks=NOTEBOOKS / NAME,
     describe=describe,

@@ -13,6 +13,7 @@ from gaitkit.io import electrode_positions, microvolts
 from gaitkit.io._channels._faults import require_live_signal
 from gaitkit.motion import Activity
 from gaitkit.studies._core._method import AnyMethod, Method, Signal, scenarios_of
+from gaitkit.studies._core._pool import Pool
 from gaitkit.studies._core._registry import get_method, methods_for
 from gaitkit.studies._loading._dropouts import dropout_notes, dropouts
 from gaitkit.studies._loading._recordings import (
@@ -21,10 +22,18 @@ from gaitkit.studies._loading._recordings import (
     left_out,
     require_electrodes,
 )
+from gaitkit.studies._loading._source import SubjectSource
 from gaitkit.studies._loading._subject import BaseSubject, BaseTrial
 from gaitkit.studies._loading._unprocessed import SENSORIMOTOR, slow_signal
 from gaitkit.studies._settings import SettingsT
-from gaitkit.studies.transitions._settings import NAME, Scenario, Settings
+from gaitkit.studies.transitions._settings import (
+    DISTRACTOR,
+    NAME,
+    ON_STREAM,
+    PAPERS_SCENARIOS,
+    Scenario,
+    Settings,
+)
 
 
 def method_named(name: str) -> AnyMethod:
@@ -40,6 +49,33 @@ def signal_of(method: AnyMethod, settings: Settings) -> Signal:
             f"later signal. {NAME} does not allow that: decompose each epoch in its features."
         )
     return signal
+
+
+def scenarios_for(method: AnyMethod, settings: Settings) -> list[str]:
+    """Of the paper's two, a method that lacks the one that is asked for is scored in the other."""
+    papers = [each for each in settings.scenarios if each in PAPERS_SCENARIOS]
+    declared = method.scenarios or get_args(Scenario)
+    has_papers = papers and set(declared) & set(PAPERS_SCENARIOS)
+    found = scenarios_of(method, papers, PAPERS_SCENARIOS) if has_papers else []
+    able = {"uncalibrated": method.share, "continuous": method.saved}
+    return found + [each for each in settings.scenarios if able.get(each) and each in declared]
+
+
+def _scenario_notes(method: AnyMethod, settings: Settings) -> list[str]:
+    scored = scenarios_for(method, settings)
+    reasons = {
+        "uncalibrated": "" if method.share else ": it does not learn from other people",
+        "continuous": "" if method.saved else ": it cannot run live",
+    }
+    papers = [each for each in scored if each in PAPERS_SCENARIOS]
+    notes = (
+        f"The method {method.name} supports only {papers[0]}, and is scored there."
+        if papers and each in PAPERS_SCENARIOS
+        else f"The method {method.name} is left out of {each}{reasons.get(each, '')}."
+        for each in settings.scenarios
+        if each not in scored
+    )
+    return list(notes)
 
 
 @dataclass(frozen=True, eq=False)
@@ -99,9 +135,9 @@ class Trial(BaseTrial):
         ----------
         event : {"start", "stop"}
             The kind of event.
-        scenario : {"offline", "pseudo_online"}, default "offline"
-            Offline, an idle window lasts `idle_s`. Pseudo-online, it is all the rest or walk before
-            the event.
+        scenario : str, default "offline"
+            In "offline" and "uncalibrated", an idle window lasts `idle_s`. In "pseudo_online" and
+            "continuous", it is all the rest or walk before the event, with any distractors.
 
         Returns
         -------
@@ -123,8 +159,8 @@ class Trial(BaseTrial):
         Windows(onset=10.0, idle=Span(begin=3.5, end=7.5), active=Span(begin=8.0, end=12.0))
         """
         require_choice(scenario, get_args(Scenario), "scenario")
-        settings, bad = self.settings, [*bad_spans(self.raw), *self._dropouts]
-        everything = [onset for onsets in self.onsets.values() for onset in onsets]
+        settings, bad = self.settings, self._spoilt
+        everything = [onset for kind in self._moves for onset in self.onsets[kind]]
         found = [
             event_windows(
                 float(onset),
@@ -138,7 +174,7 @@ class Trial(BaseTrial):
             for onset in self.onsets.get(event, ())
             if onset not in self.doubtful
         ]
-        idle_s = settings.idle_s if scenario == "offline" else self.duration
+        idle_s = self.duration if scenario in ON_STREAM else settings.idle_s
         return [each._replace(idle=each.idle.last(idle_s)) for each in found if each]
 
     def stages(self) -> dict[str, Array]:
@@ -220,6 +256,14 @@ class Trial(BaseTrial):
         central = [] if signal.preprocessed else [n for n in SENSORIMOTOR if n in self.shared_cap]
         return list(signal.electrodes or dict.fromkeys([*self.settings.electrodes, *central]))
 
+    @property
+    def _moves(self) -> list[str]:
+        return [event for event in self.onsets if event != DISTRACTOR]
+
+    @property
+    def _spoilt(self) -> list[Span]:
+        return [*bad_spans(self.raw), *self._dropouts]
+
     @cached_property
     def _dropouts(self) -> list[Span]:
         return dropouts(self, self.settings.electrodes)
@@ -258,7 +302,7 @@ class Trial(BaseTrial):
         return signal
 
     def _analysed_until(self) -> float:
-        ends = [each.active.end for event in self.onsets for each in self.windows(event)]
+        ends = [each.active.end for event in self._moves for each in self.windows(event)]
         return max(ends, default=self.duration)
 
 
@@ -295,6 +339,8 @@ class Subject(BaseSubject):
     trials: tuple[Trial, ...]
     _reading_notes: tuple[str, ...]
     study: str = field(default=NAME, kw_only=True)
+    _source: SubjectSource[Settings] | None = field(default=None, kw_only=True, repr=False)
+    """Leads to the dataset's other people."""
 
     @property
     def settings(self) -> Settings:
@@ -308,7 +354,10 @@ class Subject(BaseSubject):
 
     @property
     def notes(self) -> list[str]:
-        """What a reader of the results should know: warnings, and whatever was left out."""
+        """What a reader of the results should know: warnings, and whatever was left out.
+
+        Once a method has learnt from other people, this also says whom it could not learn from.
+        """
         notes = list(self._reading_notes)
         for trial in self.trials:
             notes += dropout_notes(trial, trial._dropouts)
@@ -316,10 +365,13 @@ class Subject(BaseSubject):
                 used = [*(each.onset for each in trial.windows(event)), *trial.doubtful]
                 notes += left_out(trial.file, event, trial.onsets[event], used)
         for name in self.settings.methods:
-            scored = scenarios_of(get_method(name), self.settings.scenarios, get_args(Scenario))
-            if set(scored) != set(self.settings.scenarios):
-                notes.append(f"The method {name} supports only {scored[0]}, and is scored there.")
-        return notes
+            notes += _scenario_notes(get_method(name), self.settings)
+        notes += (note for pool in self._pools.values() for note in pool.left_out.values())
+        return list(dict.fromkeys(notes))
+
+    @cached_property
+    def _pools(self) -> dict[AnyMethod, Pool]:
+        return {}
 
     def event_window(self, event: str) -> tuple[float, float]:
         """The active window, which is the default of `to_epochs`.

@@ -8,8 +8,10 @@ import pandas as pd
 from gaitkit import evaluation
 from gaitkit._errors import InputError, listing
 from gaitkit.studies._core._results import RESULT_KEYS, one_scenario
+from gaitkit.studies.transitions._settings import ON_STREAM
 
 _METRICS = ["tpr", "fp_per_min", "precision", "wd", "balanced_accuracy", "latency_s"]
+_METRICS += ["state_accuracy", "distractor_rate"]
 _CELL = ["event", "method"]
 
 
@@ -77,7 +79,7 @@ def summarise(results: pd.DataFrame, scenario: str, *, drop_outliers: bool = Tru
     ----------
     results : pandas.DataFrame
         One dataset's rows of ``results.csv``: published, simulated or measured.
-    scenario : {"offline", "pseudo_online"}
+    scenario : {"offline", "pseudo_online", "uncalibrated", "continuous"}
         The scenario to summarise.
     drop_outliers : bool, default True
         Whether outliers in WD, as `gaitkit.evaluation.outliers` finds them, are left out.
@@ -170,7 +172,7 @@ def recompute_wd(results: pd.DataFrame, *, offline_fp_s: float, online_fp_s: flo
     """
     keys = [key for key in RESULT_KEYS if key != "metric"]
     wide = results.pivot(index=keys, columns="metric", values="value")
-    offline = wide.index.get_level_values("scenario") == "offline"
+    offline = ~wide.index.get_level_values("scenario").isin(ON_STREAM)
     seconds = pd.Series(online_fp_s, wide.index, dtype=float).mask(offline, offline_fp_s)
     wd = evaluation.weighted_discriminator(wide.tpr, wide.precision, wide.fp_per_min, seconds)
     fresh = wd.reindex(pd.MultiIndex.from_frame(results[keys])).to_numpy()

@@ -1,0 +1,87 @@
+"""The calibration curve: the offline score against the number of the person's own events."""
+
+from collections.abc import Mapping, Sequence
+from itertools import product
+
+import numpy as np
+import pandas as pd
+
+from gaitkit._errors import InputError
+from gaitkit._progress import tracked
+from gaitkit.studies._core._method import AnyMethod, Classifier, predict
+from gaitkit.studies.transitions._decoding import Design
+from gaitkit.studies.transitions._epochs import FEWEST_TRAINING_EVENTS
+from gaitkit.studies.transitions._features import methods_of
+from gaitkit.studies.transitions._subject import Subject
+
+_COUNTS = (0, 1, 2, 3, 5, 8, 12, 20, 30, 50, 100)
+
+
+def calibration_curve(
+    subject: Subject,
+    counts: Sequence[int] = _COUNTS,
+    pipelines: Mapping[str, Classifier] | None = None,
+) -> pd.DataFrame:
+    """Each method's offline score, when it learns from only a few of the person's own events.
+
+    Each trial is left out in turn, and the model learns from the first events of the other trials.
+    The curve ends at the score of `offline`. For a method that learns from other people, it begins
+    at that of `uncalibrated`. Any other method needs three events.
+
+    Parameters
+    ----------
+    subject : Subject
+        One person's recordings, from `gaitkit.studies.Cohort.load`.
+    counts : sequence of int
+        The numbers of events to try. Those that the person does not have are skipped, and a point
+        with all of their events is added.
+    pipelines : mapping of str to classifier, optional
+        As for `evaluate`.
+
+    Returns
+    -------
+    pandas.DataFrame
+        A row for each `method`, `event` and number of `own_events`, with its `balanced_accuracy`.
+        In the rows where `is_all` is true, that number is a mean over the left-out trials.
+
+    Examples
+    --------
+    >>> import mne
+    >>> import numpy as np
+    >>> from gaitkit.studies import Cohort
+    >>> from gaitkit.studies.transitions import calibration_curve
+    >>> noise = 1e-5 * np.random.default_rng(0).normal(size=(3, 3, 7000))
+    >>> info = mne.create_info(["C3", "Cz", "C4"], 200, "eeg")
+    >>> raws = [mne.io.RawArray(each, info, verbose=False) for each in noise]
+    >>> trials = {"S1": [{"eeg": raw, "markers": {"go": [10, 20, 30]}} for raw in raws]}
+    >>> settings = {"electrodes": ["C3", "Cz"], "methods": "fft"}
+    >>> subject = Cohort.from_raws(trials, "transitions", {"start": "go"}, settings).load()
+    >>> calibration_curve(subject).own_events.tolist()
+    [3.0, 5.0, 6.0]
+    """
+    if not all(isinstance(count, int | np.integer) and count >= 0 for count in counts):
+        raise InputError(f"counts cannot be {counts!r}. Give whole numbers, as in [0, 2, 5].")
+    rows, cells = [], list(product(methods_of(subject, pipelines), subject.events))
+    for method, event in tracked(cells, f"Calibration curves of {subject.id}"):
+        design = Design.of(subject, event, "offline")
+        totals = [sum(len(design.windows[i]) for i in split.train) for split in design.splits]
+        fewest = 0 if method.share else FEWEST_TRAINING_EVENTS
+        for count in sorted({count for count in counts if fewest <= count < min(totals)}):
+            rows.append((method.name, event, count, False, _score(design, method, count)))
+        outputs = design.outputs(method, subject.settings.controls)
+        score = design.score({i: labels for i, (labels, _) in outputs.items()})
+        rows.append((method.name, event, np.mean(totals), True, score))
+    columns = ["method", "event", "own_events", "is_all", "balanced_accuracy"]
+    return pd.DataFrame(rows, columns=columns)
+
+
+def _score(design: Design, method: AnyMethod, n_events: int) -> float:
+    features, context, labels = design.features(method), design.context(method), {}
+    for split in design.splits:
+        learnt, active = design.learnt(features, split)
+        # Each event has its idle epochs and then its active ones.
+        first = np.cumsum(np.r_[False, active[:-1] & ~active[1:]]) < n_events
+        tests = [features[i] for i in split.test]
+        said = predict(method, context, (learnt[first], active[first]), tests)
+        labels |= dict(zip(split.test, said, strict=True))
+    return design.score(labels)

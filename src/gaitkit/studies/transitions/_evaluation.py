@@ -1,0 +1,115 @@
+"""A subject's scores in every scenario, with the tables that lie behind them."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from itertools import product
+from typing import get_args
+
+import pandas as pd
+
+from gaitkit._progress import tracked
+from gaitkit.studies._core import _results
+from gaitkit.studies._core._method import Classifier
+from gaitkit.studies.transitions._calibration import calibration_curve
+from gaitkit.studies.transitions._continuous import score_stream, streams
+from gaitkit.studies.transitions._decoding import Design
+from gaitkit.studies.transitions._features import methods_of
+from gaitkit.studies.transitions._pooling import pool_table
+from gaitkit.studies.transitions._settings import Scenario
+from gaitkit.studies.transitions._subject import Subject, scenarios_for
+
+_DECISIONS = ["scenario", "method", "event", "trial", "onset_s", "active", "begin_s", "label"]
+
+
+@dataclass(frozen=True)
+class Evaluation(_results.Evaluation):
+    """The scores of `transitions`. A table that the settings do not call for is empty.
+
+    Parameters
+    ----------
+    trials, decisions : DataFrame
+        As in `gaitkit.studies.Evaluation`.
+    states : DataFrame
+        The scenario `continuous`: a row for each `method`, tested `trial` and step. It has the
+        `time_s`, `status`, `state` and `command` that `gaitkit live` prints, and whether the person
+        is `truly_walking`. The state filter adds `p_standing`, `p_starting` and so on.
+    pool : DataFrame
+        For each `method` that learns from other people, a row for each `member` of the dataset:
+        whether they were `used`, and if not, a `note` that says why.
+    calibration : DataFrame
+        What `calibration_curve` returns, if both `offline` and `uncalibrated` were scored.
+    """
+
+    states: pd.DataFrame = field(default_factory=pd.DataFrame)
+    pool: pd.DataFrame = field(default_factory=pd.DataFrame)
+    calibration: pd.DataFrame = field(default_factory=pd.DataFrame)
+
+
+def evaluate(subject: Subject, pipelines: Mapping[str, Classifier] | None = None) -> Evaluation:
+    """Run every scenario, method and kind of event in the subject's settings.
+
+    Parameters
+    ----------
+    subject : Subject
+        One person's recordings, from `gaitkit.studies.Cohort.load`.
+    pipelines : mapping of str to classifier, optional
+        scikit-learn classifiers of your own, to score as further methods. They get the FFT's
+        epochs in microvolts, shape (epochs, electrodes, times), with True for active.
+
+    Returns
+    -------
+    Evaluation
+        Its `decisions` have a row for each tested epoch: `scenario`, `method`, `event`, `trial`,
+        the event's `onset_s`, whether the epoch is truly `active`, its `begin_s`, and the
+        classifier's `label`. The scenario `continuous` has its steps in `states` instead.
+
+    Examples
+    --------
+    >>> import mne
+    >>> import numpy as np
+    >>> from gaitkit.studies import Cohort
+    >>> from gaitkit.studies.transitions import evaluate
+    >>> noise = 1e-5 * np.random.default_rng(0).normal(size=(2, 3, 7000))
+    >>> info = mne.create_info(["C3", "Cz", "C4"], 200, "eeg")
+    >>> raws = [mne.io.RawArray(each, info, verbose=False) for each in noise]
+    >>> trials = {"S1": [{"eeg": raw, "markers": {"go": [10, 20, 30]}} for raw in raws]}
+    >>> settings = {"electrodes": ["C3", "Cz"]}
+    >>> subject = Cohort.from_raws(trials, "transitions", {"start": "go"}, settings).load()
+    >>> subject = subject.with_settings(methods="fft", scenarios="offline")
+    >>> sorted(set(evaluate(subject).results.metric))
+    ['balanced_accuracy', 'fp_per_min', 'precision', 'tpr', 'wd']
+    """
+    settings, methods = subject.settings, methods_of(subject, pipelines)
+    scenarios = dict.fromkeys([*settings.scenarios, *get_args(Scenario)])
+    every = product(scenarios, methods, subject.events)
+    cells = [cell for cell in every if cell[0] in scenarios_for(cell[1], settings)]
+    scores, decisions, states = [], [], []
+    for scenario, method, event in tracked(cells, f"Scores of {subject.id}"):
+        metrics = {}
+        if scenario == "continuous":
+            for i, steps in streams(subject, method).items():
+                metrics[i] = score_stream(subject.trials[i], steps, event)
+                if event == "start":
+                    states.append(steps.table(subject.trials[i], method.name, i + 1))
+        else:
+            design = Design.of(subject, event, scenario)
+            # The controls will want the graded outputs of the same models.
+            for i, (labels, _) in design.outputs(method, settings.controls).items():
+                metrics[i] = design.metrics(i, labels)
+                where = {"scenario": scenario, "method": method.name, "event": event}
+                decisions.append(design.tables[i].assign(label=labels, trial=i + 1, **where))
+        for i, own in metrics.items():
+            cell = (*subject.result_keys(subject.trials[i].session), scenario, method.name, event)
+            scores += [(*cell, metric, i + 1, value) for metric, value in own.items()]
+    has_curve = {"offline", "uncalibrated"} <= {scenario for scenario, _, _ in cells}
+    return Evaluation(
+        pd.DataFrame(scores, columns=[*_results.RESULT_KEYS, "trial", "value"]),
+        _joined(decisions).reindex(columns=_DECISIONS),
+        _joined(states),
+        pool_table(subject),
+        calibration_curve(subject, pipelines=pipelines) if has_curve else pd.DataFrame(),
+    )
+
+
+def _joined(tables: list[pd.DataFrame]) -> pd.DataFrame:
+    return pd.concat(tables, ignore_index=True) if tables else pd.DataFrame()
