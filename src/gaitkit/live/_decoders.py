@@ -66,6 +66,11 @@ def train(
     >>> decoder.sfreq, decoder.trained_on["subject"]
     (500.0, 'H1')
     """
+    if subject.settings.step_cleaning:
+        raise InputError(
+            "step_cleaning looks ahead in time, so a live decoder cannot do it, and would meet "
+            "other signal than it learnt from. Train with --set step_cleaning=off."
+        )
     if isinstance(subject, Cohort):
         return _from_cohort(subject, method, like)
     if like is not None:
@@ -73,11 +78,6 @@ def train(
     studies = live_studies()
     if (study := studies.get(getattr(subject, "study", ""))) is None:
         raise InputError(f"Only these studies can run live: {listing(studies)}.")
-    if subject.settings.step_cleaning:
-        raise InputError(
-            "step_cleaning looks ahead in time, so a live decoder cannot do it, and would meet "
-            "other signal than it learnt from. Train with --set step_cleaning=off."
-        )
     model, trials = study.train(subject, method, all_trials)
     decoder = study.decoder(model)
     decoder.trained_on = {

@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Callable, Collection, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from gaitkit._arrays import Array
 from gaitkit._errors import InputError
@@ -83,6 +83,7 @@ def ids_of_person(source: Source, declared: Sequence[Sequence[str]]) -> list[str
 
 
 def _traces(source: Source) -> Arrays:
+    source = replace(source, settings=source.settings.with_changes(step_cleaning=None))
     return traces(source.read_trials(lambda recording: recording)[0])
 
 

@@ -147,6 +147,11 @@ class Settings(
                     f"{name} spans {length:g} s, too short for an epoch of {self.epoch_s:g} s. "
                     "Lengthen it, or shorten epoch_s."
                 )
+        if self.step_cleaning and "continuous" in self.scenarios:
+            raise ValueError(
+                "step_cleaning looks ahead in time, so the live decoder of continuous cannot do "
+                "it. Turn it off, or leave that scenario out."
+            )
         # A stream's epochs are not aligned with the window, so one fewer may fit.
         certain = len(epoch_times(active.last(self.idle_s), self.epoch_s, self.step_s)) - 1
         if set(ON_STREAM) & set(self.scenarios) and self.consecutive > certain:
