@@ -46,6 +46,8 @@ _NAMES = {
     "held_epochs": "Held epochs",
     "frequency_hz": "Frequency (Hz)",
     "latency_s": "Latency (s)",
+    "state_accuracy": "State accuracy",
+    "distractor_rate": "Distractors that fire",
 }
 
 
@@ -129,9 +131,10 @@ def legend_below(figure: Figure, ax: Axes, columns: int = 5) -> None:
 def mark_events(
     ax: Axes, onsets: Mapping[str, Array], within: tuple[float, float] = (-np.inf, np.inf)
 ) -> None:
+    styles = {"start": "-", "distractor": ":"}
     for event, times in onsets.items():
         for time in times[(times >= within[0]) & (times <= within[1])]:
-            ax.axvline(time, color=INK, ls="-" if event == "start" else "--", lw=1, label=event)
+            ax.axvline(time, color=INK, ls=styles.get(event, "--"), lw=1, label=event)
 
 
 def stack(

@@ -13,7 +13,7 @@ from matplotlib.figure import Figure
 from gaitkit.plots._style import WINDOWED, labelled, name_of
 
 _PERCENT: tuple[str, ...] = ("tpr", "precision", "accuracy", "sensitivity", "specificity")
-_PERCENT += ("success_rate", "rejected_data", "held_epochs")
+_PERCENT += ("success_rate", "rejected_data", "held_epochs", "distractor_rate")
 _STATISTICS = {
     "partial_eta_sq": "partial η²",
     "mauchly_w": "Mauchly W",

@@ -1,6 +1,7 @@
 """Explorers: live with a kernel, and still responsive in a static page."""
 
 from gaitkit.widgets._artifacts import artifact_explorer
+from gaitkit.widgets._beyond import recentring_explorer, state_explorer
 from gaitkit.widgets._burg import burg_explorer
 from gaitkit.widgets._dashboard import attention_dashboard, attention_monitor
 from gaitkit.widgets._gait_cycle import stride_explorer
@@ -20,6 +21,8 @@ __all__ = [
     "hjorth_explorer",
     "imf_explorer",
     "mistakes_explorer",
+    "recentring_explorer",
+    "state_explorer",
     "stockwell_explorer",
     "stride_explorer",
     "transform_explorer",

@@ -1,5 +1,6 @@
 """Figures and tables of the start and stop study."""
 
+from gaitkit.plots.transitions._beyond import calibration, states
 from gaitkit.plots.transitions._cap import cap, laplacian_weights
 from gaitkit.plots.transitions._cohort import scores, wd_erratum
 from gaitkit.plots.transitions._decisions import decisions, evaluation_scheme, feature_space
@@ -11,6 +12,7 @@ from gaitkit.plots.transitions._trial import filter_stages, protocol, traces, wa
 
 __all__ = [
     "band_powers",
+    "calibration",
     "cap",
     "cohort_tables",
     "decisions",
@@ -25,6 +27,7 @@ __all__ = [
     "protocol",
     "scores",
     "sifting",
+    "states",
     "statistics_tables",
     "time_frequency",
     "traces",

@@ -1,5 +1,6 @@
 """Is a gait start or stop under way? Ortiz et al. (2017), Frontiers in Neuroscience 11:660."""
 
+from gaitkit.studies.transitions._calibration import calibration_curve
 from gaitkit.studies.transitions._controls import controls
 from gaitkit.studies.transitions._epochs import (
     Epoch,
@@ -7,7 +8,7 @@ from gaitkit.studies.transitions._epochs import (
     example_epoch,
     labelled_epochs,
 )
-from gaitkit.studies.transitions._evaluation import evaluate
+from gaitkit.studies.transitions._evaluation import Evaluation, evaluate
 from gaitkit.studies.transitions._settings import Settings
 from gaitkit.studies.transitions._steps import make_classifier, make_features
 from gaitkit.studies.transitions._subject import Subject, Trial
@@ -15,11 +16,13 @@ from gaitkit.studies.transitions._summary import Summary, recompute_wd, summaris
 
 __all__ = [
     "Epoch",
+    "Evaluation",
     "LabelledEpochs",
     "Settings",
     "Subject",
     "Summary",
     "Trial",
+    "calibration_curve",
     "controls",
     "evaluate",
     "example_epoch",

@@ -26,9 +26,10 @@ from gaitkit.studies.transitions._control_designs import (
     peripheral,
     sham_onsets,
 )
-from gaitkit.studies.transitions._decoding import Design, scenarios_for
+from gaitkit.studies.transitions._decoding import Design
 from gaitkit.studies.transitions._features import features_of, methods_of
-from gaitkit.studies.transitions._subject import Subject, Trial
+from gaitkit.studies.transitions._stream_controls import StreamControls
+from gaitkit.studies.transitions._subject import Subject, Trial, scenarios_for
 
 _LONGEST_RULE = 12
 _NOT_OFFLINE = Finding("The score from before the onset alone needs the scenario offline.")
@@ -58,8 +59,10 @@ def controls(subject: Subject, pipelines: Mapping[str, Classifier] | None = None
         ScoreKey(scenario, method.name, event): (design_of(event, scenario), method)
         for method in methods_of(subject, pipelines)
         for scenario, event in product(scenarios_for(method, settings), subject.events)
+        if scenario != "continuous"
     }
-    contrasts = {event: _contrasts(design_of(event, "offline")) for event in subject.events}
+    # These are the offline windows, but need no second trial to learn from.
+    contrasts = {event: _contrasts(design_of(event, "uncalibrated")) for event in subject.events}
     outer = peripheral_electrodes(trials, settings.electrodes)
     periphery = peripheral(subject, outer) if outer else None
     moved_out = cache(lambda method: at_periphery(method, outer, settings))
@@ -77,8 +80,22 @@ def controls(subject: Subject, pipelines: Mapping[str, Classifier] | None = None
         if key.scenario == "pseudo_online":
             rules += [(method.name, key.event, *rule) for rule in _rules(design, labels)]
 
+    streamed = {}
+    for method in methods_of(subject, pipelines):
+        if "continuous" in scenarios_for(method, settings):
+            key, stream = (
+                ScoreKey("continuous", method.name, "start"),
+                StreamControls(subject, method),
+            )
+            values[key], streamed[key] = stream.interval(), stream.permutable()
+            builder.add_pattern(key, contrasts["start"], stream.outputs())
+            if periphery:
+                with builder.attempt(f"The score of {method.name} from the periphery"):
+                    values[key]["peripheral"] = stream.peripheral(periphery, moved_out(method))
+
     shifts = _Shifts(subject, builder)
-    for key, tested in shifts.test(cells, {key: values[key]["score"] for key in cells}).items():
+    scores = {key: values[key]["score"] for key in cells}
+    for key, tested in shifts.test(cells, scores, streamed).items():
         values[key] |= tested
     predicts = _add_before_onset(
         {k: v for k, v in cells.items() if k.scenario == "offline"}, values, shifts
@@ -156,12 +173,15 @@ class _Shifts:
         self._streams: dict[str, list[_Stream]] = {}
 
     def test(
-        self, cells: Cells, scores: Mapping[ScoreKey, float]
+        self,
+        cells: Cells,
+        scores: Mapping[ScoreKey, float],
+        others: Mapping[ScoreKey, Permutable[Array]] | None = None,
     ) -> dict[ScoreKey, dict[str, float]]:
         tests = {
             key: Permutable(key.method, scores[key], partial(self._shifted, *cells[key]), True)
             for key in scores
-        }
+        } | dict(others or {})
         draw = partial(self._rng.random, len(self._subject.trials))
         return against_chance(tests, draw, self._subject.settings.permutations, self._builder)
 

@@ -23,7 +23,7 @@ from gaitkit.studies.transitions._features import context_of, features_of
 from gaitkit.studies.transitions._pooling import pool_of, with_shares
 from gaitkit.studies.transitions._scoring import judged_windows, n_right, score_trial
 from gaitkit.studies.transitions._settings import Settings
-from gaitkit.studies.transitions._subject import Subject, scenarios_for  # noqa: F401
+from gaitkit.studies.transitions._subject import Subject
 
 
 @dataclass(frozen=True, eq=False)
