@@ -27,7 +27,8 @@ EXERCISE = Exercise(
         Cut the steady part of each task out of the signal, and compute its power: the mean of the
         squared samples.
 
-        Which task has the least power? Is the count more like the rest, or more like the imagery?
+        Which task has the least power? If the exoskeleton's motion had caused that, what would you
+        expect in the count? Look at the picture too: could one short burst have changed a mean?
     """,
     given={
         "x": "one rhythm at one electrode, in µV",
@@ -41,8 +42,10 @@ EXERCISE = Exercise(
         for task, (begin, end) in zip(tasks, spans):
             part = slice(round(begin * sfreq), <<round(end * sfreq)>>)
             powers.append(<<np.mean(x[part] ** 2)>>)
-            print(f"{task}: {powers[-1]:.1f} µV²")
             plot(times[part], x[part], label=task, xlabel="s", ylabel="µV")
+
+        for task, power in zip(tasks, powers):
+            print(f"{task}: {power:.1f} µV²")
     """,
     hint="""
         Seconds times the sampling rate give a number of samples. `x[part]` holds the task's

@@ -85,7 +85,7 @@ def modes_and_bands(summary: Summary, kind: str) -> Figure:
     wide = summary.average["mean"].unstack("method", sort=False)
     modes, bands = wide.filter(like="imf"), wide.filter(like="filter")
     pairs = list(zip(modes, bands, strict=False))
-    figure, axes = new_figure("Modes against Butterworth bands; a line is a subject", kind, 3.6)
+    figure, axes = new_figure("Modes and fixed bands; a line joins one person's values", kind, 3.6)
     ax = axes[0, 0]
     ax.axhline(0, color=GREY, lw=0.8)
     for i, pair in enumerate(pairs):

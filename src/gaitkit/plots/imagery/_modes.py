@@ -153,7 +153,9 @@ def borders(effects: BorderEffects, kind: str, tolerance: float = 0.2) -> Figure
     ax.axhline(tolerance, color=GREY, ls=":")
     ax.set(xlabel="Time in the epoch (s)", ylabel="Median error / RMS of the mode", ylim=(0, None))
     ax.set_title(
-        "Above the dotted line is spoiled: the key gives that share", loc="left", fontsize=10
+        "Above the dotted line is spoiled. The legend gives each mode's spoiled share.",
+        loc="left",
+        fontsize=10,
     )
     legend_below(figure, ax)
     return figure

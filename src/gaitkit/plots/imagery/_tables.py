@@ -119,7 +119,7 @@ def peak_tables(summary: Summary, kind: str) -> Html:
         kind,
     )
     if not (chance := summary.peaks_against_chance).empty:
-        cells = {"Chance (s)": chance.chance, "Peak less chance (s)": _with_interval(chance, 2)}
+        cells = {"Chance (s)": chance.chance, "Peak minus chance (s)": _with_interval(chance, 2)}
         shown = pd.DataFrame(cells).rename(index=name_of, level="method")
         pieces += table(shown, "Against chance, with 95% intervals over the trials", kind)
     each = _with_interval(summary.peaks, 2).unstack("method", sort=False)
@@ -154,8 +154,8 @@ def statistics_tables(summary: Summary, kind: str) -> Html:
     averaged = normality[normality.index.get_level_values("electrode") == "average"]
     n_failed = int((averaged.p < LEVEL).sum())
     verdict = (
-        f"Averaged over the electrodes, {n_failed} of {len(averaged)} pairs of subject and mode "
-        f"fail Shapiro-Wilk at {LEVEL} ({kind})."
+        f"Averaged over the electrodes, Shapiro-Wilk rejects a normal distribution (p < {LEVEL}) "
+        f"in {n_failed} of {len(averaged)} tests, one for each subject and mode ({kind})."
         if len(averaged)
         else "Shapiro-Wilk needs three trials."
     )
@@ -173,8 +173,8 @@ def _between_electrodes(tests: pd.DataFrame, kind: str) -> Html:
     if tests.empty:
         return Html()
     count = (
-        f"The electrodes differ, by Kruskal-Wallis at {LEVEL}, in {(tests.p < LEVEL).sum()} of "
-        f"{len(tests)} pairs of subject and mode ({kind})."
+        f"Kruskal-Wallis finds that the electrodes differ (p < {LEVEL}) in "
+        f"{(tests.p < LEVEL).sum()} of {len(tests)} tests, one for each subject and mode ({kind})."
     )
     named = tests.rename(index=name_of, level="method")
     every = table(named, "Kruskal-Wallis of ΔP between electrodes", kind)

@@ -120,8 +120,9 @@ def _imagery() -> Html:
     legend_below(figure, ax)
     return picture(figure, f"{title} (measured): a dot for each person and rhythm") + show_text(
         f"Each dot is one of {len(wide)} seated people, who imagined moving both feet for 4 s at a "
-        f"time. The mean power fell in {(logs.mean() < 0).sum()} of the {logs.shape[1]} modes and "
-        "bands. The means are geometric, and the intervals are not corrected for their number.",
+        f"time. The geometric mean is below zero in {(logs.mean() < 0).sum()} of the "
+        f"{logs.shape[1]} modes and bands. An interval that includes zero may be chance, and the "
+        "intervals are not corrected for making so many tests.",
         "There was no exoskeleton, no counting task and no electrode at the eyes. So this is not "
         "a repetition of the paper's experiment, and a change in the slow rhythms may come from "
         "the eyes.",

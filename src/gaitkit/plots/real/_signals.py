@@ -22,7 +22,7 @@ from gaitkit.plots._style import (
     new_figure,
     stack,
 )
-from gaitkit.plots._tables import Html, picture, show_text
+from gaitkit.plots._tables import Html, picture
 from gaitkit.preprocessing._zero_phase import bandpass, notch
 from gaitkit.studies._real import _traces
 from gaitkit.studies._real._averages import BETA_HZ, BLINK_ELECTRODES, SFREQ, TASK_S, stored_average
@@ -250,8 +250,8 @@ def erd() -> Html:
         mne.viz.plot_topomap(scalp[task].to_numpy(), shrunk, axes=head, show=False, **style)
         head.set_title(f"Beta, {task}", fontsize=10)
     figure.colorbar(image, ax=heads, label="Against rest (dB)", shrink=0.8)
-    return picture(figure, title) + show_text(
-        "The mean of ten seated people, after a Laplacian. They moved between the two vertical "
+    return picture(figure, title) + _caption(
+        "The mean of ten seated people. They moved between the two vertical "
         "lines, and rest is the 2 s before the first. The heads are seen from above, nose up, and "
         f"show 13 to 30 Hz during the movement. {CREDITS['eegmmidb']}"
     )
@@ -278,6 +278,10 @@ def _draw_spectra(ax: Axes, spectra: pd.DataFrame, band: tuple[float, float]) ->
         ax.legend(frameon=False)
 
 
+def _caption(text: str) -> Html:
+    return Html(f"<p><small>{escape(text)}</small></p>")
+
+
 def _captioned(
     figure: Figure,
     title: str,
@@ -288,7 +292,7 @@ def _captioned(
     source: str = "eegmmidb",
 ) -> Html:
     described = f"{title}: {traces.kind} traces on the left, and a measured average on the right"
-    shown = picture(figure, described) + show_text(f"{about} {CREDITS[source]}")
+    shown = picture(figure, described) + _caption(f"{about} {CREDITS[source]}")
     if traces.kind == "measured":
         return shown
     command = fetch_command(source, (SHOWN,) if source == "eegmmidb" else (), fetched)
