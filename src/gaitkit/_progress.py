@@ -28,7 +28,8 @@ def tracked(items: Collection[Item], label: str) -> Iterator[Item]:
         return
     from tqdm.auto import tqdm
 
-    with tqdm(total=len(items), desc=label, leave=False) as bar:
+    unwatched = bool(os.environ.get("TQDM_DISABLE"))  # tqdm's own notebook bar ignores this
+    with tqdm(total=len(items), desc=label, leave=False, disable=unwatched) as bar:
         for done, item in enumerate(items):
             announce(label, done, len(items))
             yield item
