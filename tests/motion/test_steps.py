@@ -188,6 +188,8 @@ def test_markers_that_cannot_be_steps_are_refused():
         steps_from_markers([1], ["heel_strike"])
     with pytest.raises(InputError, match=r"no marker is a heel strike.*are: go"):
         steps_from_markers([1], ["go"])
+    with pytest.warns(UserWarning, match="Left out 1 steps with no side: toe_off"):
+        steps_from_markers([1, 2], ["LHS", "toe_off"])
 
 
 def test_events_stored_in_c3d_files(real_data):

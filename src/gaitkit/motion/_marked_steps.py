@@ -1,6 +1,7 @@
 """Steps that another program or a person has marked."""
 
 import os
+import warnings
 from collections.abc import Sequence
 from pathlib import Path
 
@@ -60,6 +61,9 @@ def steps_from_markers(onsets: ArrayLike, names: Sequence[str]) -> pd.DataFrame:
             "no marker is a heel strike or a toe-off. Name them like left_heel_strike, LHS or "
             f"Left Foot Strike. The markers are: {listing(sorted(set(names)))}."
         )
+    if unsided := [name for name in names if name in meanings and name not in sided]:
+        message = f"Left out {len(unsided)} steps with no side: {listing(sorted(set(unsided)))}."
+        warnings.warn(message, stacklevel=2)
     marked = zip(times.tolist(), names, strict=True)
     return steps_table((time, *sided[name]) for time, name in marked if name in sided)
 

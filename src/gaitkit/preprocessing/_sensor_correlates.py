@@ -110,7 +110,8 @@ def _delayed(motion: Array, samples: Array, sfreq: float) -> Array:
     """The strongest principal components of the sensors at every delay, shape (terms, times)."""
     lags = np.unique(np.round(np.arange(*_LAGS_S, _LAG_STEP_S) * sfreq).astype(int))
     copies = np.vstack([motion.take(samples - lag, axis=1, mode="clip") for lag in lags])
-    powers, axes = np.linalg.eigh(copies @ copies.T)
+    few = np.ascontiguousarray(copies[:, :: max(int(sfreq * _LAG_STEP_S), 1)])
+    powers, axes = np.linalg.eigh(few @ few.T)
     n_terms = min(round(_TERMS_A_SECOND * len(samples) / sfreq), np.sum(powers > 1e-9 * powers[-1]))
     return axes[:, len(powers) - n_terms :].T @ copies
 
