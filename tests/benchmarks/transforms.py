@@ -1,6 +1,7 @@
 """The transforms beside their peers, on the same simulated 1 s epochs at 500 Hz."""
 
 import tempfile
+import time
 import timeit
 import tracemalloc
 from concurrent.futures import ThreadPoolExecutor
@@ -11,6 +12,7 @@ import pyemd_rs
 from mne.time_frequency import tfr_array_stockwell
 from PyEMD import EMD
 from scipy.fft import rfft, set_workers
+from scipy.signal import hilbert
 from statsmodels.regression.linear_model import burg as statsmodels_burg
 from threadpoolctl import threadpool_limits
 
@@ -23,17 +25,22 @@ ROUNDS = 9
 
 def compare(name, ours, peer_name, peer, signals, n_peer, agreement=""):
     """Each side's best time for a signal. They take turns, so that both meet the same machine."""
+    # With several threads, what counts is how long one waits.
+    timer = time.process_time if numba.get_num_threads() == 1 else time.perf_counter
     sides = ((ours, signals), (peer, signals[:n_peer]))
     for work, x in sides:
         work(x)  # it may compile
     rounds = [
-        [timeit.timeit(lambda w=work, x=x: w(x), number=1) / len(x) for work, x in sides]
+        [
+            timeit.timeit(lambda w=work, x=x: w(x), number=1, timer=timer) / len(x)
+            for work, x in sides
+        ]
         for _ in range(ROUNDS)
     ]
     mine, theirs = np.min(rounds, axis=0)
     memory = "/".join(f"{kilobytes(work, signals[:n_peer]):.0f}" for work, _ in sides)
     print(
-        f"{name:<19}{1e6 * mine:8.1f} µs {theirs / mine:8.2f} x {peer_name:<14}"
+        f"{name:<19}{1e6 * mine:8.1f} µs {theirs / mine:8.2f} x {peer_name:<16}"
         f"{memory:>9} kB  {agreement}"
     )
 
@@ -53,6 +60,16 @@ def marginal(x):
 
 def plane(x):
     return transforms.stockwell(x, 500, 8, 50)
+
+
+def hilbert_marginal(imfs):
+    return transforms.hilbert_marginal(imfs, 500, 8, 50)
+
+
+def by_scipy(imfs):
+    """Only the amplitude and phase of the modes that exist, without the spectrum."""
+    analytic = hilbert(imfs[imfs.any(axis=-1)])
+    return np.abs(analytic), np.angle(analytic)
 
 
 def stockwell_agreement(signals):
@@ -101,6 +118,8 @@ def run(signals, threads):
         for name, peer, n in (("PyEMD", by_pyemd, 31), ("pyemd-rs", by_rust, len(signals))):
             alike = emd_agreement(signals, peer)
             compare("EMD", transforms.emd, name, each(peer), signals, n, alike)
+        modes = transforms.emd(signals[:124]).imfs
+        compare("Hilbert marginal", hilbert_marginal, "SciPy's hilbert", by_scipy, modes, 124)
         loop = each(lambda x: statsmodels_burg(x, 16))
         compare(
             "Burg, 31 channels", burg, "statsmodels", loop, signals, 124, burg_agreement(signals)

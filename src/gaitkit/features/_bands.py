@@ -9,8 +9,9 @@ from numpy.typing import ArrayLike
 from gaitkit import transforms
 from gaitkit._arrays import Array, as_signal, check_band
 from gaitkit._errors import InputError
+from gaitkit._threads import threaded_map
 from gaitkit.features._base import EpochTransformer, as_epochs
-from gaitkit.transforms._blocks import blocks, in_threads
+from gaitkit.transforms._blocks import blocks
 from gaitkit.transforms._emd import MAX_SIFTS, Engine
 
 Bands = Sequence[tuple[float, float]]
@@ -273,7 +274,7 @@ class HilbertHuangFeatures(BandFeatures):
 
     def _each_block(self, work: Callable[[slice], None], n_signals: int, n_times: int) -> None:
         if self.engine == "numba":
-            in_threads(work, blocks(n_signals, n_times))
+            threaded_map(work, blocks(n_signals, n_times))
         else:  # PyEMD is plain Python, which threads do not speed up
             super()._each_block(work, n_signals, n_times)
 

@@ -7,7 +7,8 @@ from numpy.typing import ArrayLike
 
 from gaitkit._arrays import Array, as_signal
 from gaitkit._errors import InputError, require_choice
-from gaitkit.transforms._blocks import blocks, in_threads
+from gaitkit._threads import threaded_map
+from gaitkit.transforms._blocks import blocks
 from gaitkit.transforms._ensemble import Ensemble, decompose_with_noise, pyemd
 
 Engine = Literal["numba", "pyemd"]
@@ -153,7 +154,8 @@ def envelopes(x: ArrayLike) -> tuple[Array, Array]:
 def _decompose_with_numba(residues: Array, imfs: Array, max_sifts: int) -> None:
     from gaitkit.transforms._sifting import decompose_rows  # numba is slow to import
 
-    in_threads(
+    # numba's own parallel loops take seconds longer to compile, and their idle threads spin.
+    threaded_map(
         lambda block: decompose_rows(residues[block], imfs[block], max_sifts),
         blocks(*residues.shape),
     )
