@@ -111,7 +111,10 @@ def stockwell_marginal(
     n_times = signal.shape[-1]
     voices = frequency_bins(n_times, sfreq, fmin, fmax)
     n_bins = _bins_in_reach(voices, n_times, width, _SQUARED_REACH)
-    coefficients = rfft(signal.reshape(-1, n_times))
+    rows = signal.reshape(-1, n_times)
+    coefficients = np.empty((len(rows), n_times // 2 + 1), np.complex128)
+    with np.errstate(invalid="ignore"):
+        np.fft.rfft(rows, out=coefficients)  # a little faster than SciPy's
     if not np.isfinite(coefficients[:, 0]).all():  # the sum of the samples shows a bad one
         as_signal(signal)
     squares = np.square(coefficients.view(np.float64)[:, : 2 * n_bins]).ravel()
