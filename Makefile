@@ -18,6 +18,8 @@ lab: $(READY)
 
 bench: $(READY)
 	$(BIN)/python tests/benchmarks/transforms.py
+	$(BIN)/python tests/benchmarks/default_run.py --book
+	$(BIN)/python tests/benchmarks/peer.py
 	$(BIN)/python tests/benchmarks/cohort.py
 	$(BIN)/python tests/benchmarks/growth.py
 	$(BIN)/python tests/benchmarks/interactive.py
