@@ -26,6 +26,8 @@ DATA = Path(os.environ.get("GAITKIT_DATA", ""))
 CAP = "Fp1 Fp2 F7 F3 Fz F4 F8 FC5 FC1 FC2 FC6 T7 C3 Cz C4 T8 CP5 CP1 CP2 CP6 P7 P3 Pz P4 P8 O1 O2"
 MARKERS = ("LeftHS", "RightHS", "LeftTO", "RightTO")
 NULLS_A_PERSON = 4
+# The controls were last changed after a trial on runs 6 and 10, with seeds from 0.
+RUNS, FIRST_SEED = (5, 9), 100
 
 
 class Walk(NamedTuple):
@@ -61,9 +63,7 @@ def corridor():
 @cache
 def seated(person):
     """Three minutes or four, against the common average."""
-    files = (
-        [person / f"{person.name}R{n:02d}.edf" for n in (6, 10)] if person.is_dir() else [person]
-    )
+    files = [person / f"{person.name}R{n:02d}.edf" for n in RUNS] if person.is_dir() else [person]
     raws = []
     for raw in map(read_recording, files):
         raw.pick([name for name in CAP.split() if name in raw.ch_names]).load_data(verbose="error")
@@ -173,12 +173,12 @@ if __name__ == "__main__":
     if not (people := [*real_people("eegmmidb"), *real_people("eegmat")]):
         sys.exit("Set GAITKIT_DATA to the folder of real recordings.")
     rows = [
-        outcome(name, person, number + len(people) * again + again)
+        outcome(name, person, FIRST_SEED + number + len(people) * again + again)
         for name in sys.argv[1:] or CASES
         for number, person in enumerate(people)
         for again in range(NULLS_A_PERSON if name == "nothing" else 1)
     ]
-    cases = pd.DataFrame(rows).groupby("case", sort=False)
-    counts = cases.sum().drop(columns=["strides", "beta index"]).astype(int)
+    cases = pd.DataFrame(rows).set_index("case").astype(float).groupby("case", sort=False)
+    counts = cases.sum(min_count=1).drop(columns=["strides", "beta index"]).astype("Int64")
     sizes = {"n": cases.size(), "strides": cases.strides.median()}
     print(counts.assign(**sizes, index_db=cases["beta index"].mean().round(2)).to_string())

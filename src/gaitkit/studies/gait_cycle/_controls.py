@@ -27,6 +27,7 @@ _LEAST_LOCKED_SHARE, _LEAST_COHERENCE, _LEAST_DB = 0.02, 0.05, 0.1
 BURST_PCT = (-4, 14)  # around each heel strike
 _BROAD_FROM_HZ, _MUSCLE_FROM_HZ = 13, 60
 _MUSCLE_SHARE = 0.5  # of the largest score. The wide windows up there let in some low gamma.
+_RIM_SHARE = 0.5  # a source in the legs' cortex has faded far more than this at the rim
 _AFTER_CLEANING = (
     "These controls see the signal after step_cleaning, which removes just what the controls for "
     "harmonics and coherence look for. So their silence says little. Run them without it too."
@@ -57,8 +58,8 @@ def controls(subject: Subject) -> Controls:
     """Test one person's modulation against chance, and look for the signs of step artefact.
 
     The signs are harmonics of the step rate in the voltage, broadband bursts at heel strike,
-    modulation in the range of muscle, a rim that is modulated as much as the motor cortex, and
-    coherence with the motion sensors. Any of them raises `warns_of_artifact`.
+    modulation in the range of muscle, a rim that is modulated half as much as the motor cortex,
+    and coherence with the motion sensors. Any of them raises `warns_of_artifact`.
 
     Parameters
     ----------
@@ -238,13 +239,16 @@ def _rim(measured: _Measured) -> Iterator[Finding]:
             measured.repeats(own[:, measured.rim]),
         )
         measured.add(band_name(band), peripheral=index, peripheral_p=p)
-        is_larger = index >= max(_LEAST_DB, modulation_index(own[:, measured.motor]))
-        suspect += [band] * bool(is_larger and p * len(measured.bands) <= CONTROL_LEVEL)
+        is_large = index >= max(_LEAST_DB, _RIM_SHARE * modulation_index(own[:, measured.motor]))
+        suspect += [band] * bool(is_large and p * len(measured.bands) <= CONTROL_LEVEL)
     if suspect:
         yield Finding(
-            f"Warning: from {bands_in_words(suspect)}, the rim of the cap is modulated at least as "
-            "much as the motor cortex. The rim lies over the muscles of the neck, jaw and eyes.",
+            f"Warning: from {bands_in_words(suspect)}, the rim of the cap is modulated at least "
+            "half as much as the motor cortex. Muscles and moving cables reach that far, and a "
+            "source in the legs' cortex hardly does.",
             "artifact",
         )
     else:
-        yield Finding("In no band is the rim of the cap clearly modulated as much as the middle.")
+        yield Finding(
+            "The rim of the cap shows no clear modulation of half the size of the scores."
+        )

@@ -21,11 +21,11 @@ def _markers() -> dict[str, list[str]]:
     for event in STEP_EVENTS:
         side, kind = event.split("_", 1)
         foot = f"(?:{side}|{side[0]})(?:foot)?"
-        markers[event] = [f"(?:comment)?(?:{foot}{_WORDS[kind]}|{_WORDS[kind]}{foot})"]
+        markers[event] = [f"(?:{foot}{_WORDS[kind]}|{_WORDS[kind]}{foot})"]
     return markers | {
         STAND: [
             "(?:start|begin)stand(?:ing)?|stand(?:ing)?(?:start|begin)",
-            "(?:comment)?stand(?:ing)?",
+            "stand(?:ing)?",
         ],
         STAND_END: ["(?:end|stop)stand(?:ing)?|stand(?:ing)?(?:end|stop)"],
     }
