@@ -7,6 +7,7 @@ import subprocess
 import sys
 import time
 
+import mne
 import nbformat
 import numpy as np
 import pytest
@@ -137,6 +138,17 @@ def test_the_epoch_explorer_scores_as_the_package_does(person, show, drag):
     check_scores(shown, person, "stop", epoch_s=0.5, **moved)
     shown.get_by_role("slider", name="Threshold").press("End")
     expect(shown.locator("dd")).to_have_text(["0%", "0.0", "0%", "0.00", "none"])
+
+
+def test_the_epoch_explorer_scores_real_eeg_as_the_package_does(real_data, show):
+    files = [real_data / "eegmmidb" / "S042" / f"S042R{run:02}.edf" for run in (5, 9, 13)]
+    raws = [mne.io.read_raw(file, verbose="error") for file in files]
+    settings = {"active_s": (0, 4), "gap_s": 0}
+    subject = Cohort.from_raws({"S042": raws}, "transitions", {"start": "T2"}, settings).load()
+    shown = show(widgets.epoch_explorer(subject))
+    check_scores(shown, subject, "start", electrodes=["Cz"])
+    shown.get_by_label("Detect from all").check()
+    check_scores(shown, subject, "start")
 
 
 def test_the_epoch_explorer_says_when_it_has_nothing_to_learn_from(toy_raw, show):

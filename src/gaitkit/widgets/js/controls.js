@@ -85,7 +85,12 @@ export class Controls {
   add(entry, i) {
     if (typeof entry === "string") {
       const spec = this.ui.specs[entry];
-      return { Slider: slider, Menu: menu, Switch: toggle }[spec.kind](this.node, entry, spec, this.ui);
+      return { Slider: slider, Menu: menu, Switch: toggle }[spec.kind](
+        this.node,
+        entry,
+        spec,
+        this.ui,
+      );
     }
     const button = html(this.node, "button", { type: "button" }, entry.label);
     // A button that is really disabled would lose the keyboard's focus.

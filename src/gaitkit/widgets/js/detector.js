@@ -17,10 +17,15 @@ export function eventWindows(trial, event, { active, gap, shortest, epoch, step 
     const during = [onset + active[0], onset + active[1]];
     const taken = everything.filter((other) => other < onset);
     const spoilt = trial.bad.filter(([begin]) => begin < during[1]).map(([, end]) => end);
-    const idle = [Math.max(0, ...taken.map((other) => other + Math.max(active[1], 0)), ...spoilt), during[0] - gap];
+    const idle = [
+      Math.max(0, ...taken.map((other) => other + Math.max(active[1], 0)), ...spoilt),
+      during[0] - gap,
+    ];
     const fits = idle[1] - idle[0] >= shortest - SLACK && during[1] <= trial.duration + SLACK;
     if (!fits || trial.doubtful.includes(onset)) return [];
-    return [{ onset, idle, active: during, idleEpochs: epochs(idle), activeEpochs: epochs(during) }];
+    return [
+      { onset, idle, active: during, idleEpochs: epochs(idle), activeEpochs: epochs(during) },
+    ];
   });
 }
 
@@ -45,22 +50,31 @@ export function probabilities(powers, active, tests) {
     const sorted = feature.slice().sort();
     return (1e-3 * (sorted[(sorted.length - 1) >> 1] + sorted[sorted.length >> 1])) / 2;
   });
-  const logs = (features) => features.map((feature, j) => feature.map((power) => Math.log10(power + floors[j])));
+  const logs = (features) =>
+    features.map((feature, j) => feature.map((power) => Math.log10(power + floors[j])));
   const features = logs(powers);
-  const means = features.map((feature) => [0, 1].map((kind) => mean(feature.filter((_, i) => active[i] === kind))));
-  const within = features.map((feature, j) => feature.map((value, i) => value - means[j][active[i]]));
+  const means = features.map((feature) =>
+    [0, 1].map((kind) => mean(feature.filter((_, i) => active[i] === kind))),
+  );
+  const within = features.map((feature, j) =>
+    feature.map((value, i) => value - means[j][active[i]]),
+  );
   const dot = (a, b) => {
     let total = 0;
     for (let i = 0; i < a.length; i++) total += a[i] * b[i];
     return total;
   };
   const covariance = within.map((a) => within.map((b) => dot(a, b) / (active.length - 2)));
-  const weights = solve(covariance, means.map(([idle, moving]) => moving - idle));
+  const weights = solve(
+    covariance,
+    means.map(([idle, moving]) => moving - idle),
+  );
   const odds = sum(active) / (active.length - sum(active));
   const intercept = Math.log(odds) - dot(weights, means.map(mean));
   return tests.map((others) => {
     const values = logs(others);
-    const score = (i) => weights.reduce((total, weight, j) => total + weight * values[j][i], intercept);
+    const score = (i) =>
+      weights.reduce((total, weight, j) => total + weight * values[j][i], intercept);
     return range(others[0].length, (i) => 1 / (1 + Math.exp(-score(i))));
   });
 }
@@ -68,13 +82,20 @@ export function probabilities(powers, active, tests) {
 // Those of `epochs` that complete a run of active labels.
 export function firings(epochs, probability, threshold, consecutive) {
   let run = 0;
-  return epochs.filter((epoch) => (run = probability[epoch] > threshold ? run + 1 : 0) && run % consecutive === 0);
+  return epochs.filter(
+    (epoch) => (run = probability[epoch] > threshold ? run + 1 : 0) && run % consecutive === 0,
+  );
 }
 
 // One trial's detections, as the times at which their epochs end, and its indices.
 export function score(windows, probability, { threshold, consecutive, epoch, step, fpSeconds }) {
-  const fired = (epochs) => firings(epochs, probability, threshold, consecutive).map((i) => i * step + epoch);
-  const hits = windows.flatMap(({ onset, activeEpochs }) => fired(activeEpochs).slice(0, 1).map((time) => ({ onset, time })));
+  const fired = (epochs) =>
+    firings(epochs, probability, threshold, consecutive).map((i) => i * step + epoch);
+  const hits = windows.flatMap(({ onset, activeEpochs }) =>
+    fired(activeEpochs)
+      .slice(0, 1)
+      .map((time) => ({ onset, time })),
+  );
   const falses = windows.flatMap(({ idleEpochs }) => fired(idleEpochs));
   const tpr = hits.length / windows.length;
   const precision = hits.length && hits.length / (hits.length + falses.length);

@@ -24,6 +24,8 @@ export const short = (value, digits = 3) =>
 
 // What Python stored in a page: JSON, deflated, as base64.
 export function inflate(payload) {
-  const stream = new Blob([bytes(payload)]).stream().pipeThrough(new DecompressionStream("deflate"));
+  const stream = new Blob([bytes(payload)])
+    .stream()
+    .pipeThrough(new DecompressionStream("deflate"));
   return new Response(stream).json();
 }

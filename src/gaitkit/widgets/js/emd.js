@@ -17,7 +17,7 @@ function extrema(x) {
     const step = Math.sign(x[i] - x[i - 1]);
     if (!step) continue;
     if (step * direction < 0) at.push((plateau + i - 1) >> 1);
-    direction = step, plateau = i;
+    ((direction = step), (plateau = i));
   }
   return at;
 }
@@ -27,18 +27,27 @@ function mirror(x, at, kind) {
   const outside = (x[0] - x[at[1]]) * (x[at[0]] - x[at[1]]) <= 0;
   const onExtremum = !outside && 2 * at[0] - at[Math.min(2 * MIRRORED, at.length - 1) - 1] <= 0;
   const knots = outside && kind === 1 ? [[0, x[0]]] : [];
-  for (let i = onExtremum && kind === 0 ? 2 : kind; knots.length < MIRRORED && i < at.length; i += 2) {
+  for (
+    let i = onExtremum && kind === 0 ? 2 : kind;
+    knots.length < MIRRORED && i < at.length;
+    i += 2
+  ) {
     knots.push([2 * (onExtremum ? at[0] : 0) - at[i], x[at[i]]]);
   }
   return knots;
 }
 
 function naturalSpline(knots, count) {
-  const [t, y, last] = [knots.map((knot) => knot[0]), knots.map((knot) => knot[1]), knots.length - 1];
+  const [t, y, last] = [
+    knots.map((knot) => knot[0]),
+    knots.map((knot) => knot[1]),
+    knots.length - 1,
+  ];
   const [ratio, curve, out] = [last + 1, last + 1, count].map((size) => new Float64Array(size));
   const slope = (k) => (y[k + 1] - y[k]) / (t[k + 1] - t[k]);
   for (let k = 1; k < last; k++) {
-    const before = t[k] - t[k - 1], after = t[k + 1] - t[k];
+    const before = t[k] - t[k - 1],
+      after = t[k + 1] - t[k];
     const pivot = 1 / (2 * (before + after) - before * ratio[k - 1]);
     ratio[k] = after * pivot;
     curve[k] = (3 * (slope(k) - slope(k - 1)) - before * curve[k - 1]) * pivot;
@@ -60,10 +69,19 @@ function naturalSpline(knots, count) {
 export function sift(x) {
   const [at, last] = [extrema(x), x.length - 1];
   if (at.length < 3) return null;
-  const [reversed, fromEnd] = [x.slice().reverse(), at.slice(-2 * MIRRORED - 1).reverse().map((i) => last - i)];
+  const [reversed, fromEnd] = [
+    x.slice().reverse(),
+    at
+      .slice(-2 * MIRRORED - 1)
+      .reverse()
+      .map((i) => last - i),
+  ];
   const kinds = [0, 1].map((kind) => {
     const own = at.filter((_, i) => i % 2 === kind);
-    const after = mirror(reversed, fromEnd, (at.length - 1 - kind) % 2).map(([t, y]) => [last - t, y]);
+    const after = mirror(reversed, fromEnd, (at.length - 1 - kind) % 2).map(([t, y]) => [
+      last - t,
+      y,
+    ]);
     const knots = [...mirror(x, at, kind).reverse(), ...own.map((i) => [i, x[i]]), ...after];
     return [own, naturalSpline(knots, x.length)];
   });
@@ -71,12 +89,14 @@ export function sift(x) {
   const mean = upper.map((value, i) => 0.5 * (value + lower[i]));
   let [unusual, beyond, crossings] = [0, 0, 0];
   for (let i = 0; i <= last; i++) {
-    const offset = 2 * Math.abs(mean[i]), gap = Math.abs(upper[i] - lower[i]);
+    const offset = 2 * Math.abs(mean[i]),
+      gap = Math.abs(upper[i] - lower[i]);
     unusual += offset > USUAL_LIMIT * gap;
     beyond += offset > HARD_LIMIT * gap;
     crossings += i > 0 && x[i] > 0 !== x[i - 1] > 0;
   }
-  const passes = !beyond && unusual <= UNUSUAL_SHARE * x.length && Math.abs(at.length - crossings) <= 1;
+  const passes =
+    !beyond && unusual <= UNUSUAL_SHARE * x.length && Math.abs(at.length - crossings) <= 1;
   return { maxima, minima, upper, lower, mean, crossings, passes, even: 1 - unusual / x.length };
 }
 
@@ -84,9 +104,13 @@ export function sift(x) {
 export function emd(x, maxSifts = 100) {
   let residue = centred(x);
   const [imfs, stages, negligible] = [[], [], 1e-10 * span(residue)];
-  while (imfs.length < Math.ceil(Math.log2(x.length)) && span(residue) > negligible && extrema(residue).length >= 3) {
+  while (
+    imfs.length < Math.ceil(Math.log2(x.length)) &&
+    span(residue) > negligible &&
+    extrema(residue).length >= 3
+  ) {
     const own = [residue];
-    for (let passes = 0; own.length <= maxSifts; ) {
+    for (let passes = 0; own.length <= maxSifts;) {
       const found = sift(own.at(-1));
       passes = found?.passes ? passes + 1 : 0;
       if (!found || passes === PASSES_IN_A_ROW) break;

@@ -3,16 +3,35 @@
 import { short } from "./dom.js";
 import { emd } from "./emd.js";
 import { centred, decibels, largest, mean, powerSpectrum, range, reach } from "./signal.js";
-import { burg, burgDensity, hilbertSpectrum, instantaneous, stockwellEnergy, waveletDetails } from "./transforms.js";
+import {
+  burg,
+  burgDensity,
+  hilbertSpectrum,
+  instantaneous,
+  stockwellEnergy,
+  waveletDetails,
+} from "./transforms.js";
 
 const tone = (hertz, t) => 10 * Math.sin(2 * Math.PI * hertz * t);
 
 // For each signal: its faster frequency, its value at a time, and what it holds in words.
 const SIGNALS = {
   "two tones": [30, (f, t) => tone(10, t) + tone(f, t), (f) => `10 and ${f} Hz, all the time`],
-  "one after the other": [30, (f, t) => tone(t < 1 ? 10 : f, t), (f) => `10 Hz for a second, then ${f} Hz`],
-  "two close tones": [23, (f, t) => tone(20, t) + tone(f, t), (f) => `20 and ${f} Hz, all the time`],
-  "a glide": [40, (f, t) => tone(8 + ((f - 8) * t) / 4, t), (f) => `one tone that rises from 8 to ${f} Hz`],
+  "one after the other": [
+    30,
+    (f, t) => tone(t < 1 ? 10 : f, t),
+    (f) => `10 Hz for a second, then ${f} Hz`,
+  ],
+  "two close tones": [
+    23,
+    (f, t) => tone(20, t) + tone(f, t),
+    (f) => `20 and ${f} Hz, all the time`,
+  ],
+  "a glide": [
+    40,
+    (f, t) => tone(8 + ((f - 8) * t) / 4, t),
+    (f) => `one tone that rises from 8 to ${f} Hz`,
+  ],
   "a burst": [
     35,
     (f, t) => tone(10, t) + tone(f, t) * Math.exp(-(((t - 1) / 0.1) ** 2)),
@@ -28,7 +47,10 @@ export function view(x, method, { sfreq, band, range_db, wavelet, burg_order }) 
     const deepest = Math.floor(Math.log2(Math.min(sfreq / freqs[0], x.length / 7)));
     const energy = (detail) => instantaneous(detail, sfreq).amplitude.map((value) => value ** 2);
     const levels = waveletDetails(signal, deepest, wavelet).map(energy);
-    return Array.from(freqs, (hertz) => levels[Math.min(Math.max(Math.floor(Math.log2(sfreq / hertz)), 1), deepest) - 1]);
+    return Array.from(
+      freqs,
+      (hertz) => levels[Math.min(Math.max(Math.floor(Math.log2(sfreq / hertz)), 1), deepest) - 1],
+    );
   };
   const timeless = (spectrum) => Array.from(spectrum, (value) => Float64Array.of(value));
   const rows = {
@@ -38,27 +60,60 @@ export function view(x, method, { sfreq, band, range_db, wavelet, burg_order }) 
     wavelet: octaves,
     Burg: () => timeless(burgDensity(burg(signal, burg_order), sfreq, freqs)),
   }[method]();
-  const belowPeak = (values, peak) => values.map((value) => Math.max(decibels(value / peak), -range_db));
+  const belowPeak = (values, peak) =>
+    values.map((value) => Math.max(decibels(value / peak), -range_db));
   const [spectrum, peak] = [Float64Array.from(rows, mean), largest(rows.map(largest))];
-  return { freqs, spectrum: belowPeak(spectrum, largest(spectrum)), plane: rows.map((row) => belowPeak(row, peak)) };
+  return {
+    freqs,
+    spectrum: belowPeak(spectrum, largest(spectrum)),
+    plane: rows.map((row) => belowPeak(row, peak)),
+  };
 }
 
 export function draw(ui, state, data) {
   const [usual, value, words] = SIGNALS[state.name];
   const faster = usual + state.shift;
-  const signal = range(data.noise.length, (i) => value(faster, i / data.sfreq) + state.noise * data.noise[i]);
+  const signal = range(
+    data.noise.length,
+    (i) => value(faster, i / data.sfreq) + state.noise * data.noise[i],
+  );
   const { key, colour } = data.methods[state.method];
   const { freqs, spectrum, plane } = view(signal, key, data);
 
   const [x, top] = [[0, signal.length / data.sfreq], Math.max(25, 1.05 * reach(signal))];
   ui.plot({ x, y: [-top, top], yLabel: "µV", title: "The signal", height: 80 }).line(signal);
-  const picture = ui.plot({ x, y: data.band, xLabel: "Time (s)", yLabel: "Frequency (Hz)", title: state.method, height: 210 });
+  const picture = ui.plot({
+    x,
+    y: data.band,
+    xLabel: "Time (s)",
+    yLabel: "Frequency (Hz)",
+    title: state.method,
+    height: 210,
+  });
   picture.heat(plane, { levels: [-data.range_db, 0], label: "dB", smooth: key === "stockwell" });
   const pulled = { at: { y: faster }, to: ({ y }) => ({ y: y - usual }) };
-  picture.handle({ y: "shift", label: "The faster tone", colour: ui.colours.red, grip: 0.95, bare: true, ...pulled });
-  const axes = { x: data.band, y: [-data.range_db, 2], xLabel: "Frequency (Hz)", yLabel: "dB below peak" };
+  picture.handle({
+    y: "shift",
+    label: "The faster tone",
+    colour: ui.colours.red,
+    grip: 0.95,
+    bare: true,
+    ...pulled,
+  });
+  const axes = {
+    x: data.band,
+    y: [-data.range_db, 2],
+    xLabel: "Frequency (Hz)",
+    yLabel: "dB below peak",
+  };
   const plot = ui.plot({ ...axes, title: "Over the whole signal", height: 110 });
-  if (key !== "fft") plot.line(view(signal, "fft", data).spectrum, { x: freqs, colour: ui.colours.grey, width: 1, label: "FFT" });
+  if (key !== "fft")
+    plot.line(view(signal, "fft", data).spectrum, {
+      x: freqs,
+      colour: ui.colours.grey,
+      width: 1,
+      label: "FFT",
+    });
   plot.line(spectrum, { x: freqs, colour, width: 2.2, label: state.method });
   const timeless = plane[0].length === 1 ? ` ${state.method} cannot say when.` : "";
   ui.caption(`The signal holds ${words(short(faster))}.${timeless}`);

@@ -14,7 +14,12 @@
 
 import { clamp, html } from "./dom.js";
 
-const ARROWS = { ArrowLeft: ["x", -1], ArrowRight: ["x", 1], ArrowDown: ["y", -1], ArrowUp: ["y", 1] };
+const ARROWS = {
+  ArrowLeft: ["x", -1],
+  ArrowRight: ["x", 1],
+  ArrowDown: ["y", -1],
+  ArrowUp: ["y", 1],
+};
 
 export class Handles {
   constructor(plot) {
@@ -137,7 +142,8 @@ export class Handles {
     let [axis, steps] = ARROWS[event.key] ?? ["x", far];
     if (!handle[axis]) axis = axis === "x" ? "y" : "x";
     const spec = this.ui.specs[handle[axis]];
-    const stride = (spec.stride ?? spec.step ?? (spec.high - spec.low) / 100) * (event.shiftKey ? 10 : 1);
+    const stride =
+      (spec.stride ?? spec.step ?? (spec.high - spec.low) / 100) * (event.shiftKey ? 10 : 1);
     event.preventDefault();
     event.stopPropagation(); // the book turns its pages with the arrows
     this.set(handle, { [axis]: this.ui.state[handle[axis]] + steps * stride });

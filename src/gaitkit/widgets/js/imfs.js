@@ -1,7 +1,14 @@
 // The IMF explorer: the sifting of one epoch, step by step, and the spectrum of its modes.
 
 import { emd, sift } from "./emd.js";
-import { bandPeaks, chooseEpoch, peaksInWords, showMarginals, showPlane, verdict } from "./excerpt.js";
+import {
+  bandPeaks,
+  chooseEpoch,
+  peaksInWords,
+  showMarginals,
+  showPlane,
+  verdict,
+} from "./excerpt.js";
 import { range, reach, sum } from "./signal.js";
 import { hilbertSpectrum, instantaneous, marginal } from "./transforms.js";
 
@@ -9,7 +16,10 @@ const count = (n, noun) => `${n} ${noun}${n === 1 ? "" : "s"}`;
 
 function meanFrequency(mode, sfreq) {
   const { amplitude, frequency } = instantaneous(mode, sfreq);
-  return sum(frequency.map((hertz, i) => hertz * amplitude[i] ** 2)) / sum(amplitude.map((value) => value ** 2));
+  return (
+    sum(frequency.map((hertz, i) => hertz * amplitude[i] ** 2)) /
+    sum(amplitude.map((value) => value ** 2))
+  );
 }
 
 function showSifting(ui, state, data, stages) {
@@ -24,7 +34,11 @@ function showSifting(ui, state, data, stages) {
   ui.limit("sift", 0, last);
   ui.controls("mode", "sift");
   ui.controls(
-    { label: "Back", disabled: mode === 1 && !position, press: () => (position ? go(mode, Math.ceil(position) - 1) : go(mode - 1, 0)) },
+    {
+      label: "Back",
+      disabled: mode === 1 && !position,
+      press: () => (position ? go(mode, Math.ceil(position) - 1) : go(mode - 1, 0)),
+    },
     { label: "Sift once", disabled: done === last, press: () => go(mode, done + 1) },
     { label: "Finish this mode", disabled: done === last, press: () => go(mode, last) },
     { label: "Next mode", disabled: mode === stages.length, press: () => go(mode + 1, 0) },
@@ -36,7 +50,14 @@ function showSifting(ui, state, data, stages) {
   const [signal, top] = [moved(own[done]), 1.25 * reach(own[0])];
   const x = [0, (signal.length - 1) / data.sfreq];
   const title = `Sifting IMF ${mode}`;
-  const plot = ui.plot({ x, y: [-top, top], xLabel: "Time in the epoch (s)", yLabel: "µV", title, height: 170 });
+  const plot = ui.plot({
+    x,
+    y: [-top, top],
+    xLabel: "Time in the epoch (s)",
+    yLabel: "µV",
+    title,
+    height: 170,
+  });
   plot.rule({ y: 0, opacity: 0.3 });
   plot.line(signal);
   if (!found) return ui.caption(`Fewer than three extrema are left, so this is IMF ${mode}.`);
@@ -47,14 +68,20 @@ function showSifting(ui, state, data, stages) {
     [lower, found.minima, colours.sky, "lower envelope"],
   ]) {
     plot.line(curve, { colour, label, width: 1.3 });
-    plot.dots(at.map((i) => i / data.sfreq), at.map((i) => signal[i]), { colour, r: ui.narrow ? 1.8 : 2.5 });
+    plot.dots(
+      at.map((i) => i / data.sfreq),
+      at.map((i) => signal[i]),
+      { colour, r: ui.narrow ? 1.8 : 2.5 },
+    );
   }
   plot.line(moved(found.mean), { colour: colours.green, width: 2.6, label: "their mean" });
   const end = last === state.max_sifts ? "No more sifts are allowed" : "The stop rule is met";
   ui.caption(
     `After ${count(done, "sift")} there are ${found.maxima.length + found.minima.length} extrema and ` +
       `${count(found.crossings, "zero crossing")}. The mean is small at ${Math.floor(100 * found.even)}% of the samples. ` +
-      (done === last ? `${end}, so this is IMF ${mode}.` : "The next sift subtracts the green line."),
+      (done === last
+        ? `${end}, so this is IMF ${mode}.`
+        : "The next sift subtracts the green line."),
   );
 }
 
@@ -66,7 +93,8 @@ export function draw(ui, state, data) {
     const name = (mode, i) => `IMF ${i + 1}, ${meanFrequency(mode, sfreq).toFixed(0)} Hz`;
     return { ...found, names: found.imfs.map(name) };
   });
-  if (!imfs.length) return ui.caption("This epoch has fewer than three extrema, so it has no modes.");
+  if (!imfs.length)
+    return ui.caption("This epoch has fewer than three extrema, so it has no modes.");
   showSifting(ui, state, data, stages);
 
   const switches = imfs.map((_, i) => `imf${i + 1}`);
@@ -83,18 +111,40 @@ export function draw(ui, state, data) {
     title: "The modes",
     height: 30 * rows.length,
   });
-  const row = (signal, i, style) => plot.line(signal.map((value) => value / spacing - i), style);
+  const row = (signal, i, style) =>
+    plot.line(
+      signal.map((value) => value / spacing - i),
+      style,
+    );
   const current = Math.min(state.mode, imfs.length);
   plot.shade(plot.x, { y: [-current - 0.5, -current + 0.5], opacity: 0.07 });
   row(epoch, 0, { colour: ui.colours.grey, width: 1, label: "the epoch" });
-  row(range(epoch.length, (t) => sum(kept.map((mode) => mode[t]))), 0, { colour: data.colour, label: "sum" });
+  row(
+    range(epoch.length, (t) => sum(kept.map((mode) => mode[t]))),
+    0,
+    { colour: data.colour, label: "sum" },
+  );
   imfs.forEach((mode, i) => row(mode, i + 1, { opacity: isOn[i] ? 1 : 0.2 }));
   row(residue, imfs.length + 1, { opacity: 0.5 });
 
-  const plane = ui.memo("plane", [state.lag, state.max_sifts, isOn], () => hilbertSpectrum(kept, epoch.length, sfreq, ...shown_hz));
-  showPlane(ui, data, plane, { title: "Hilbert spectrum", label: "dB µV²", smooth: false, height: 170, share: 0.58 });
+  const plane = ui.memo("plane", [state.lag, state.max_sifts, isOn], () =>
+    hilbertSpectrum(kept, epoch.length, sfreq, ...shown_hz),
+  );
+  showPlane(ui, data, plane, {
+    title: "Hilbert spectrum",
+    label: "dB µV²",
+    smooth: false,
+    height: 170,
+    share: 0.58,
+  });
   const spectrum = marginal(plane, sfreq);
   const peaks = bandPeaks(spectrum, data.bands);
-  showMarginals(ui, data, { title: "Its marginal", height: 170, share: 0.42 })(spectrum, { colour: data.colour }, peaks);
-  ui.caption(`${verdict(state, data)} It has ${count(imfs.length, "mode")}. Band peaks: ${peaksInWords(peaks)}.${data.note}`);
+  showMarginals(ui, data, { title: "Its marginal", height: 170, share: 0.42 })(
+    spectrum,
+    { colour: data.colour },
+    peaks,
+  );
+  ui.caption(
+    `${verdict(state, data)} It has ${count(imfs.length, "mode")}. Band peaks: ${peaksInWords(peaks)}.${data.note}`,
+  );
 }

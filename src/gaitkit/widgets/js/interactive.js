@@ -35,25 +35,40 @@ function unpack(item, arrays) {
   if (Array.isArray(item)) return item.map((each) => unpack(each, arrays));
   if (item === null || typeof item !== "object") return item;
   if (item.$array === undefined) {
-    return Object.fromEntries(Object.entries(item).map(([key, each]) => [key, unpack(each, arrays)]));
+    return Object.fromEntries(
+      Object.entries(item).map(([key, each]) => [key, unpack(each, arrays)]),
+    );
   }
   const stored = new TYPES[item.type](bytes(arrays[item.$array]).buffer);
   const nest = (flat, [count, ...rest]) => {
     if (!rest.length) return flat;
     const size = flat.length / count;
-    return Array.from({ length: count }, (_, i) => nest(flat.subarray(i * size, (i + 1) * size), rest));
+    return Array.from({ length: count }, (_, i) =>
+      nest(flat.subarray(i * size, (i + 1) * size), rest),
+    );
   };
-  return nest(new Float64Array(stored).map((value) => value * item.scale), item.shape);
+  return nest(
+    new Float64Array(stored).map((value) => value * item.scale),
+    item.shape,
+  );
 }
 
 class UI {
   constructor(el, form, state, draw, changed) {
-    Object.assign(this, { state, draw, changed, specs: structuredClone(form.controls), colours: form.colours });
+    Object.assign(this, {
+      state,
+      draw,
+      changed,
+      specs: structuredClone(form.controls),
+      colours: form.colours,
+    });
     Object.assign(this, { items: [], memos: new Map(), maps: {} });
     for (const [name, table] of Object.entries(form.maps)) this.maps[name] = bytes(table);
 
     el.replaceChildren();
-    const root = html(el, "div", { class: "gaitkit-explorer interactive tex2jax_ignore mathjax_ignore" });
+    const root = html(el, "div", {
+      class: "gaitkit-explorer interactive tex2jax_ignore mathjax_ignore",
+    });
     const header = html(root, "div", { class: "header" });
     html(header, "strong", {}, form.title);
     const first = { ...state };

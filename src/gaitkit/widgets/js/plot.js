@@ -7,7 +7,10 @@ import { Handles } from "./handles.js";
 const MARGIN = { top: 6, right: 12, bottom: 22, left: 50 };
 const LETTER_WIDTH = 6.6;
 
-export const scale = ([a, b], [from, to]) => (value) => from + ((value - a) / (b - a || 1)) * (to - from);
+export const scale =
+  ([a, b], [from, to]) =>
+  (value) =>
+    from + ((value - a) / (b - a || 1)) * (to - from);
 
 // Round values, as [value, name].
 export function ticks([first, last], most) {
@@ -182,6 +185,14 @@ export class Plot {
   // Fills the plot with `rows`, the first at the bottom, coloured from levels[0] to levels[1].
   // `map` is "energy", or "diverging" for signed values.
   heat(rows, { levels, map = "energy", smooth = true, label }) {
+    const painted = [rows, ...levels, map]; // the same `rows` must hold the same values
+    if (painted.some((part, i) => part !== this.painted?.[i])) this.paint(rows, levels, map);
+    this.painted = painted;
+    Object.assign(this.canvas.style, { display: "", imageRendering: smooth ? "" : "pixelated" });
+    this.colourBar(levels, map, label);
+  }
+
+  paint(rows, levels, map) {
     const [height, width] = [rows.length, rows[0].length];
     const [table, place] = [this.ui.maps[map], this.painter(levels)];
     const image = new ImageData(width, height);
@@ -192,10 +203,9 @@ export class Plot {
         image.data[at + 3] = 255;
       }
     }
-    Object.assign(this.canvas, { width, height });
+    if (this.canvas.width !== width || this.canvas.height !== height)
+      Object.assign(this.canvas, { width, height });
     this.canvas.getContext("2d").putImageData(image, 0, 0);
-    Object.assign(this.canvas.style, { display: "", imageRendering: smooth ? "" : "pixelated" });
-    this.colourBar(levels, map, label);
   }
 
   // Something to drag: see handles.js.

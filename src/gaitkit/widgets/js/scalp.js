@@ -31,7 +31,9 @@ export class Scalp extends Plot {
   // Selects the electrode of least cost among those that the menu offers.
   choose(cost) {
     const { options } = this.ui.specs[this.select];
-    const costs = this.names.map((name, i) => (options.includes(name) ? cost(this.places[i]) : Infinity));
+    const costs = this.names.map((name, i) =>
+      options.includes(name) ? cost(this.places[i]) : Infinity,
+    );
     const least = Math.min(...costs);
     if (least < Infinity) this.ui.set({ [this.select]: this.names[costs.indexOf(least)] });
   }
@@ -57,7 +59,8 @@ export class Scalp extends Plot {
     const outline = { fill: "none", stroke: "currentColor", opacity: 0.6 };
     svg(head, "circle", { r: radius, ...outline });
     svg(head, "path", { d: `M-8 ${-radius}l8 -9l8 9`, ...outline });
-    const gap = ([a, b], i) => Math.min(...places.slice(0, i).map(([c, d]) => Math.hypot(a - c, b - d)));
+    const gap = ([a, b], i) =>
+      Math.min(...places.slice(0, i).map(([c, d]) => Math.hypot(a - c, b - d)));
     const gaps = places.map(gap).sort((a, b) => a - b);
     const r = Math.max(4, Math.min(16, 0.49 * radius * gaps[Math.floor(gaps.length / 5)]));
     places.forEach(([right, front], i) => {
@@ -78,7 +81,8 @@ export class Scalp extends Plot {
       svg(disc, "text", { y: 3.5, "text-anchor": "middle", style }, names[i]);
     });
     const [right, front] = (select && places[names.indexOf(this.ui.state[select])]) || [];
-    if (right !== undefined) svg(head, "circle", { cx: right * radius, cy: -front * radius, r: r + 1.5, class: "chosen" });
+    if (right !== undefined)
+      svg(head, "circle", { cx: right * radius, cy: -front * radius, r: r + 1.5, class: "chosen" });
     if (values) this.colourBar(levels, map, label);
     return this;
   }

@@ -10,7 +10,10 @@ const NARROWEST_COLUMN = 300;
 
 function drawKey(parent, panel) {
   const key = html(parent, "div", { class: "key" });
-  for (const [items, opacity] of [[panel.shades, 0.5], [panel.lines, 1]]) {
+  for (const [items, opacity] of [
+    [panel.shades, 0.5],
+    [panel.lines, 1],
+  ]) {
     for (const { label, colour } of items.filter((item) => item.label)) {
       const entry = html(key, "span");
       const swatch = html(entry, "span", { class: "swatch" });
@@ -59,7 +62,12 @@ function drawScalp(plot, { places, names }, levels, width, height) {
   places.forEach(([right, front], i) => {
     const [red, rest] = [Math.min(255, 510 - 2 * levels[i]), Math.max(0, 255 - 2 * levels[i])];
     const disc = { cx: right * radius, cy: -front * radius, r, stroke: "#888" };
-    svg(svg(head, "circle", { ...disc, fill: `rgb(${red},${rest},${rest})` }), "title", {}, names[i]);
+    svg(
+      svg(head, "circle", { ...disc, fill: `rgb(${red},${rest},${rest})` }),
+      "title",
+      {},
+      names[i],
+    );
   });
 }
 
@@ -161,7 +169,10 @@ function mount(el, form, choose) {
   const controls = html(root, "div", { class: "controls" });
   const shows = form.controls
     .filter(({ options }) => options.length > 1)
-    .map((control) => [control.name, addControl(controls, control, (o) => choose(control.name, o))]);
+    .map((control) => [
+      control.name,
+      addControl(controls, control, (o) => choose(control.name, o)),
+    ]);
   const panels = html(root, "div", { class: "panels" });
   const caption = html(root, "div", { class: "caption", "aria-live": "polite" });
   const mode = form.live

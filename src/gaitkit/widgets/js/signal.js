@@ -1,11 +1,21 @@
 // Arrays and Fourier transforms. Where gaitkit.transforms has the same routine, a test compares them.
 
-export const range = (count, value = (i) => i) => Float64Array.from({ length: count }, (_, i) => value(i));
-export const sum = (x) => x.reduce((total, value) => total + value, 0);
+export function range(count, value = (i) => i) {
+  const values = new Float64Array(count);
+  for (let i = 0; i < values.length; i++) values[i] = value(i);
+  return values;
+}
+
+export function sum(x) {
+  let total = 0;
+  for (let i = 0; i < x.length; i++) total += x[i];
+  return total;
+}
+
 export const mean = (x) => sum(x) / x.length;
 export const largest = (x) => x.reduce((most, value) => Math.max(most, value), -Infinity);
 export const reach = (x) => x.reduce((most, value) => Math.max(most, Math.abs(value)), 0);
-export const decibels = (power) => 10 * Math.log10(Math.max(power, 1e-30));
+export const decibels = (power) => (power > 1e-30 ? 10 * Math.log10(power) : -300);
 
 export function centred(x) {
   const offset = mean(x);
@@ -22,7 +32,10 @@ export function noise(count, seed = 0) {
     bits ^= bits + Math.imul(bits ^ (bits >>> 7), bits | 61);
     return (((bits ^ (bits >>> 14)) >>> 0) + 0.5) / 2 ** 32;
   };
-  return range(count, () => Math.sqrt(-2 * Math.log(uniform())) * Math.cos(2 * Math.PI * uniform()));
+  return range(
+    count,
+    () => Math.sqrt(-2 * Math.log(uniform())) * Math.cos(2 * Math.PI * uniform()),
+  );
 }
 
 const circles = new Map();
@@ -40,16 +53,19 @@ function radix2(re, im) {
     for (; j & bit; bit >>= 1) j ^= bit;
     j ^= bit;
     if (i >= j) continue;
-    const a = re[i], b = im[i];
-    re[i] = re[j], im[i] = im[j], re[j] = a, im[j] = b;
+    const a = re[i],
+      b = im[i];
+    ((re[i] = re[j]), (im[i] = im[j]), (re[j] = a), (im[j] = b));
   }
   for (let half = 1; half < n; half *= 2) {
     const stride = n / (2 * half);
     for (let first = 0; first < n; first += 2 * half) {
       for (let k = 0, i = first, j = first + half; k < half; k++, i++, j++) {
-        const c = cos[k * stride], s = sin[k * stride];
-        const a = re[j] * c - im[j] * s, b = re[j] * s + im[j] * c;
-        re[j] = re[i] - a, im[j] = im[i] - b, re[i] += a, im[i] += b;
+        const c = cos[k * stride],
+          s = sin[k * stride];
+        const a = re[j] * c - im[j] * s,
+          b = re[j] * s + im[j] * c;
+        ((re[j] = re[i] - a), (im[j] = im[i] - b), (re[i] += a), (im[i] += b));
       }
     }
   }
@@ -73,7 +89,10 @@ export function fft(re, im = new Float64Array(re.length)) {
   const size = 2 ** Math.ceil(Math.log2(2 * n - 1));
   const { chirp, kernel } = cached(chirps, n, () => {
     const angle = (k) => (Math.PI * ((k * k) % (2 * n))) / n;
-    const wrapped = (wave) => range(size, (k) => (Math.min(k, size - k) < n ? wave(angle(Math.min(k, size - k))) / size : 0));
+    const wrapped = (wave) =>
+      range(size, (k) =>
+        Math.min(k, size - k) < n ? wave(angle(Math.min(k, size - k))) / size : 0,
+      );
     return {
       chirp: [range(n, (k) => Math.cos(angle(k))), range(n, (k) => -Math.sin(angle(k)))],
       kernel: radix2(wrapped(Math.cos), wrapped(Math.sin)),

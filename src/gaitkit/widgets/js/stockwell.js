@@ -2,7 +2,14 @@
 
 import { short } from "./dom.js";
 import { emd } from "./emd.js";
-import { bandPeaks, chooseEpoch, peaksInWords, showMarginals, showPlane, verdict } from "./excerpt.js";
+import {
+  bandPeaks,
+  chooseEpoch,
+  peaksInWords,
+  showMarginals,
+  showPlane,
+  verdict,
+} from "./excerpt.js";
 import { centred, powerSpectrum, range, reach } from "./signal.js";
 import { hilbertSpectrum, marginal, stockwellEnergy } from "./transforms.js";
 
@@ -14,15 +21,28 @@ export function draw(ui, state, data) {
   const n = recorded.length;
   const burst = range(n, (i) => {
     const t = i / sfreq - state.burst_s;
-    return state.burst_uv * bell((4 * t) / state.burst_length) * Math.cos(2 * Math.PI * state.burst_hz * t);
+    return (
+      state.burst_uv *
+      bell((4 * t) / state.burst_length) *
+      Math.cos(2 * Math.PI * state.burst_hz * t)
+    );
   });
   const epoch = centred(recorded.map((value, i) => value + burst[i]));
-  const inputs = ["lag", "burst_s", "burst_hz", "burst_uv", "burst_length"].map((name) => state[name]);
-  const plane = ui.memo("plane", [inputs, state.width], () => stockwellEnergy(epoch, sfreq, ...shown_hz, state.width));
-  const hilbert = ui.memo("hilbert", inputs, () => hilbertSpectrum(emd(epoch, data.max_sifts).imfs, n, sfreq, ...shown_hz));
+  const inputs = ["lag", "burst_s", "burst_hz", "burst_uv", "burst_length"].map(
+    (name) => state[name],
+  );
+  const plane = ui.memo("plane", [inputs, state.width], () =>
+    stockwellEnergy(epoch, sfreq, ...shown_hz, state.width),
+  );
+  const hilbert = ui.memo("hilbert", inputs, () =>
+    hilbertSpectrum(emd(epoch, data.max_sifts).imfs, n, sfreq, ...shown_hz),
+  );
   // Twice the power is the squared amplitude, which the other two planes show.
   const power = powerSpectrum(epoch, sfreq, ...shown_hz);
-  const fourier = { freqs: power.freqs, values: Array.from(power.values, (value) => new Float64Array(n).fill(2 * value)) };
+  const fourier = {
+    freqs: power.freqs,
+    values: Array.from(power.values, (value) => Float64Array.of(2 * value)),
+  };
 
   ui.controls("width", "burst_uv", "burst_length");
   const top = 1.1 * Math.max(reach(recorded) + state.burst_uv, 1e-9);
@@ -30,29 +50,69 @@ export function draw(ui, state, data) {
   const trace = ui.plot({ x: [0, epoch_s], y: [-top, top], yLabel: "µV", title, height: 110 });
   const [x, sigma] = [[0, (n - 1) / sfreq], state.width / state.point_hz];
   // The transform joins the end of the epoch to its start, and so does its window.
-  const window = range(n, (i) => 0.95 * top * Math.max(...[-1, 0, 1].map((turn) => bell((i / sfreq - state.point_s + turn * epoch_s) / sigma))));
-  trace.between(window.map((value) => -value), window, { x, colour: colours.stockwell, opacity: 0.22, label: "the point's window" });
-  const wave = window.map((value, i) => value * Math.cos(2 * Math.PI * state.point_hz * (i / sfreq - state.point_s)));
+  const window = range(
+    n,
+    (i) =>
+      0.95 *
+      top *
+      Math.max(
+        ...[-1, 0, 1].map((turn) => bell((i / sfreq - state.point_s + turn * epoch_s) / sigma)),
+      ),
+  );
+  trace.between(
+    window.map((value) => -value),
+    window,
+    { x, colour: colours.stockwell, opacity: 0.22, label: "the point's window" },
+  );
+  const wave = window.map(
+    (value, i) => value * Math.cos(2 * Math.PI * state.point_hz * (i / sfreq - state.point_s)),
+  );
   trace.line(wave, { x, colour: colours.stockwell, width: 1, opacity: 0.7 });
-  if (state.burst_uv) trace.line(burst, { x, colour: ui.colours.red, width: 1.3, label: "your burst" });
+  if (state.burst_uv)
+    trace.line(burst, { x, colour: ui.colours.red, width: 1.3, label: "your burst" });
   trace.line(epoch, { x, width: 1.2 });
   const side = state.point_s > epoch_s / 2 ? -1 : 1;
-  const edge = { at: { x: state.point_s + side * sigma }, to: (place) => ({ x: side * (place.x - state.point_s) * state.point_hz }) };
-  trace.handle({ x: "width", label: "Edge of the window", colour: colours.stockwell, grip: 0.2, ...edge });
+  const edge = {
+    at: { x: state.point_s + side * sigma },
+    to: (place) => ({ x: side * (place.x - state.point_s) * state.point_hz }),
+  };
+  trace.handle({
+    x: "width",
+    label: "Edge of the window",
+    colour: colours.stockwell,
+    grip: 0.2,
+    ...edge,
+  });
 
   const picture = showPlane(ui, data, plane, { title: "Stockwell", label: "dB µV²", height: 210 });
   const blurHz = 1 / (2 * Math.PI * sigma);
-  const around = (wave, centre, radius) => range(49, (i) => centre + radius * wave((2 * Math.PI * i) / 48));
-  picture.line(around(Math.sin, state.point_hz, blurHz), { x: around(Math.cos, state.point_s, sigma), colour: "#fff", width: 1.5 });
-  picture.handle({ x: "point_s", y: "point_hz", label: "The point", colour: "#fff", anywhere: "hover" });
+  const around = (wave, centre, radius) =>
+    range(49, (i) => centre + radius * wave((2 * Math.PI * i) / 48));
+  picture.line(around(Math.sin, state.point_hz, blurHz), {
+    x: around(Math.cos, state.point_s, sigma),
+    colour: "#fff",
+    width: 1.5,
+  });
+  picture.handle({
+    x: "point_s",
+    y: "point_hz",
+    label: "The point",
+    colour: "#fff",
+    anywhere: "hover",
+  });
   picture.handle({ x: "burst_s", y: "burst_hz", label: "Your burst", colour: ui.colours.red });
 
   showPlane(ui, data, fourier, { title: "FFT", smooth: false, height: 130, share: 1 / 2 });
-  showPlane(ui, data, hilbert, { title: "Hilbert-Huang", smooth: false, height: 130, share: 1 / 2 });
+  showPlane(ui, data, hilbert, {
+    title: "Hilbert-Huang",
+    smooth: false,
+    height: 130,
+    share: 1 / 2,
+  });
   const add = showMarginals(ui, data, { title: "Summed over time", height: 110 });
   const spectrum = marginal(plane, sfreq);
   const peaks = bandPeaks(spectrum, data.bands);
-  add(marginal(fourier, sfreq), { colour: colours.fft, width: 1, label: "FFT" });
+  add(marginal(fourier, sfreq / n), { colour: colours.fft, width: 1, label: "FFT" });
   add(marginal(hilbert, sfreq), { colour: colours.hht, width: 1, label: "Hilbert-Huang" });
   add(spectrum, { colour: colours.stockwell, width: 2.5, label: "Stockwell" }, peaks);
   ui.caption(

@@ -1,6 +1,15 @@
 // The routines of gaitkit.transforms, for one signal. Tests hold each to the package's answer.
 
-import { analytic, centred, frequencyBins, oneSided, range, sum, synthesise, variance } from "./signal.js";
+import {
+  analytic,
+  centred,
+  frequencyBins,
+  oneSided,
+  range,
+  sum,
+  synthesise,
+  variance,
+} from "./signal.js";
 
 // The squared magnitude of the Stockwell transform: a row for each frequency.
 export function stockwellEnergy(x, sfreq, fmin, fmax, width) {
@@ -11,10 +20,11 @@ export function stockwellEnergy(x, sfreq, fmin, fmax, width) {
     const [a, b] = [new Float64Array(n), new Float64Array(n)];
     for (let k = 0; 2 * k <= n; k++) {
       const gain = Math.exp(-2 * ((Math.PI * width * (k - voice)) / Math.max(voice, 1e-9)) ** 2);
-      a[k] = gain * re[k], b[k] = gain * im[k];
+      ((a[k] = gain * re[k]), (b[k] = gain * im[k]));
     }
     const [real, imaginary] = synthesise(a, b);
-    return real.map((value, i) => value ** 2 + imaginary[i] ** 2);
+    for (let i = 0; i < n; i++) a[i] = real[i] * real[i] + imaginary[i] * imaginary[i];
+    return a;
   });
   return { values, freqs };
 }
@@ -31,8 +41,12 @@ export function instantaneous(x, sfreq) {
   const turns = range(last + 1, (i) =>
     Math.atan2(im[i + 1] * re[i] - re[i + 1] * im[i], re[i + 1] * re[i] + im[i + 1] * im[i]),
   );
-  const hertz = (i) => ((turns[Math.max(i - 1, 0)] + turns[Math.min(i, last)]) * sfreq) / (4 * Math.PI);
-  return { amplitude: re.map((value, i) => Math.hypot(value, im[i])), frequency: range(x.length, hertz) };
+  const hertz = (i) =>
+    ((turns[Math.max(i - 1, 0)] + turns[Math.min(i, last)]) * sfreq) / (4 * Math.PI);
+  return {
+    amplitude: re.map((value, i) => Math.hypot(value, im[i])),
+    frequency: range(x.length, hertz),
+  };
 }
 
 // Of modes that have `n` samples each. There may be no mode.
@@ -66,7 +80,9 @@ export function burg(x, order) {
       ahead[t] -= reflection * backward[t];
       backward[t] -= reflection * value;
     });
-    coefficients = coefficients.map((c, lag, old) => (lag < stage ? c - reflection * old[stage - 1 - lag] : 0));
+    coefficients = coefficients.map((c, lag, old) =>
+      lag < stage ? c - reflection * old[stage - 1 - lag] : 0,
+    );
     coefficients[stage] = reflection;
     noise = (Math.max(1 - reflection ** 2, 0) * energy) / (2 * ahead.length);
   }
@@ -76,14 +92,20 @@ export function burg(x, order) {
 // The spectrum of what `burg` returns, at any frequencies.
 export function burgDensity(model, sfreq, freqs) {
   return freqs.map((hertz) => {
-    const part = (wave) => sum(model.coefficients.map((c, k) => c * wave((2 * Math.PI * hertz * (k + 1)) / sfreq)));
-    return ((2 / sfreq) * model.variance) / Math.max((1 - part(Math.cos)) ** 2 + part(Math.sin) ** 2, 1e-300);
+    const part = (wave) =>
+      sum(model.coefficients.map((c, k) => c * wave((2 * Math.PI * hertz * (k + 1)) / sfreq)));
+    return (
+      ((2 / sfreq) * model.variance) /
+      Math.max((1 - part(Math.cos)) ** 2 + part(Math.sin) ** 2, 1e-300)
+    );
   });
 }
 
 export function hjorth(x, sfreq) {
   const difference = (y) => y.subarray(1).map((value, i) => value - y[i]);
-  const [level, slope, curvature] = [x, difference(x), difference(difference(x))].map((y) => Math.sqrt(variance(y)));
+  const [level, slope, curvature] = [x, difference(x), difference(difference(x))].map((y) =>
+    Math.sqrt(variance(y)),
+  );
   const ratio = (top, bottom) => (bottom > 0 ? top / bottom : 0);
   const radians = ratio(slope, level);
   return [level ** 2, (radians * sfreq) / (2 * Math.PI), ratio(ratio(curvature, slope), radians)];
@@ -99,10 +121,16 @@ export function waveletDetails(x, deepest, low) {
     const value = (i) => sum(filter.map((tap, k) => tap * mirrored(2 * i + 1 - k)));
     return range(Math.floor((y.length + taps - 1) / 2), value);
   };
-  const up = (y, filter, count) => range(count, (i) => sum(filter.map((tap, k) => tap * (y[(i + k - 1) / 2] ?? 0))));
+  const up = (y, filter, count) =>
+    range(count, (i) => sum(filter.map((tap, k) => tap * (y[(i + k - 1) / 2] ?? 0))));
   const smooth = [x];
   while (smooth.length < deepest) smooth.push(down(smooth.at(-1), low));
   return smooth.map((y, level) =>
-    smooth.slice(0, level).reduceRight((rebuilt, finer) => up(rebuilt, low, finer.length), up(down(y, high), high, y.length)),
+    smooth
+      .slice(0, level)
+      .reduceRight(
+        (rebuilt, finer) => up(rebuilt, low, finer.length),
+        up(down(y, high), high, y.length),
+      ),
   );
 }
