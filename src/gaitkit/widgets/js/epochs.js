@@ -54,7 +54,7 @@ function showScores(ui, scores) {
   const percent = (value) => `${(100 * value).toFixed(0)}%`;
   ui.readouts({
     "Events found (TPR)": average("tpr", percent),
-    "False a minute (FP/min)": average("fpPerMin", (value) => value.toFixed(1)),
+    "False positives (FP/min)": average("fpPerMin", (value) => value.toFixed(1)),
     "Precision (Acc)": average("precision", percent),
     "Combined (WD)": average("wd", (value) => signed(value, 2)),
     "Delay (latency)": average("latency", (value) => `${signed(value, 2)} s`),
