@@ -17,8 +17,8 @@ EXERCISE = Exercise(
         and the idle ones. Then compute the indices. One false positive lasts as long as one idle
         window.
 
-        When it is correct, put 0.2 in place of the 0.5. Which index gets better, and which get
-        worse?
+        When it is correct, put 0.2 in place of the 0.5. Which indices get worse? Does any get
+        better?
     """,
     given={
         "active": "the labels of the epochs, with one row for each active window",
@@ -45,6 +45,7 @@ EXERCISE = Exercise(
     hint="Each event has one active window, so `len(active)` is the number of events.",
     answer=_answer,
     mistakes=[
+        Mistake("detected / len(active)", "detected", "TPR is a share. Divide by the events."),
         Mistake("shares > 0.5", "shares >= 0.5", "A window with exactly half 1s must not fire."),
         Mistake("false / idle_minutes", "false / len(idle)", "Divide by the idle minutes."),
     ],

@@ -34,8 +34,8 @@ EXERCISE = Exercise(
         these times to the next. A pause of 2 s or more separates two walks: the time before it is a
         stop, and the time after it is a start.
 
-        When it is correct, put 0.1 in place of the 2. Why are there more starts now? Then put the 2
-        back, and try half the threshold.
+        When it is correct, try `4 * threshold`. Do the starts come earlier or later? Keep that, and
+        put 0.1 in place of the 2. Why are there more starts now?
     """,
     given={
         "times": "the time of each sample, in s",

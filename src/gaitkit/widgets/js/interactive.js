@@ -77,7 +77,7 @@ class UI {
       changed();
     });
     if (form.hint) html(root, "div", { class: "instructions" }, form.hint);
-    this.body = html(root, "div", { class: "body" });
+    this.body = html(root, "div", { class: "parts" });
     if (form.note) html(root, "div", { class: "mode" }, form.note);
     // JupyterLab would take the arrow keys and the space bar for itself.
     root.dataset.lmSuppressShortcuts = true;
