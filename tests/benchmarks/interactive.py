@@ -2,6 +2,7 @@
 
 import json
 import os
+import shutil
 import subprocess
 import sys
 import tempfile
@@ -9,9 +10,11 @@ import time
 import timeit
 
 import numpy as np
+from playwright.sync_api import sync_playwright
 
 from gaitkit import widgets
 from gaitkit.studies import open_cohort
+from gaitkit.widgets._interactive import Interactive
 
 BUDGET_S = 0.3
 _CORNER = "every control at its last option"
@@ -83,16 +86,45 @@ def updates(explorer):
     return seconds
 
 
+def redraws(explorer):
+    """The processor seconds that Chromium needs to answer an arrow key, for each slider or handle.
+
+    They include the script, the layout and the painting, but not the graphics card's work.
+    """
+    with sync_playwright() as playwright:
+        path = shutil.which(os.environ.get("GAITKIT_CHROMIUM", "chromium"))
+        page = playwright.chromium.launch(executable_path=path).new_page()
+        page.set_content(explorer._repr_mimebundle_()[0]["text/html"])
+        page.locator(".plot").first.wait_for()
+        meter, seconds = page.context.new_cdp_session(page), {}
+        meter.send("Performance.enable", {"timeDomain": "threadTicks"})
+
+        def used():
+            metrics = meter.send("Performance.getMetrics")["metrics"]
+            return next(each["value"] for each in metrics if each["name"] == "TaskDuration")
+
+        for control in page.locator("input[type=range], [role=slider]").all():
+            control.focus()
+            before = used()
+            for key in ("ArrowRight", "ArrowLeft") * 4:
+                page.keyboard.press(key)
+                page.evaluate("new Promise(requestAnimationFrame)")
+            seconds[control.get_attribute("aria-label")] = (used() - before) / 8
+    return seconds
+
+
 def main():
     starting()
     print(f"An explorer's update on simulated recordings, as a share of {BUDGET_S} s:")
     print(f"{'explorer':>18} {'corner':>7} {'median':>7} {'worst':>7}  at")
     for name, explorer in explorers():
-        shares = {label: seconds / BUDGET_S for label, seconds in updates(explorer).items()}
-        corner = shares.pop(_CORNER)
+        measure = redraws if isinstance(explorer, Interactive) else updates
+        shares = {label: seconds / BUDGET_S for label, seconds in measure(explorer).items()}
+        corner = shares.pop(_CORNER, np.nan)
         median, worst = np.median([*shares.values()]), max(shares, key=shares.get)
         print(f"{name:>18} {corner:7.2f} {median:7.2f} {shares[worst]:7.2f}  {worst}")
     print(f"The corner has {_CORNER}; the others move one control from the defaults.")
+    print("An explorer with no corner computes in JavaScript, and is timed in Chromium.")
 
 
 if __name__ == "__main__":
