@@ -24,8 +24,5 @@ def test_the_solution_passes_and_each_mistake_is_explained(name, seed):
 
 
 @pytest.mark.parametrize("name", exercise_names())
-def test_every_given_variable_is_described_and_the_code_fits_the_page(name, rng):
-    found = find_exercise(name)
-    arguments = found.example(rng)
-    assert set(found.prepare(**arguments) if found.prepare else arguments) == set(found.given)
-    assert max(map(len, found.solution.splitlines())) <= 80
+def test_the_code_fits_the_page(name):
+    assert max(map(len, find_exercise(name).solution.splitlines())) <= 80

@@ -44,12 +44,13 @@ class Cell(anywidget.AnyWidget):
     markup = traitlets.Unicode().tag(sync=True)
     palette = traitlets.Dict().tag(sync=True)
 
-    def __init__(self, name: str, found: Exercise, given: Mapping[str, Any]) -> None:
+    def __init__(self, name: str, found: Exercise, values: Mapping[str, Any]) -> None:
+        given = {key: values[key] for key in found.given}
         self._exercise, self._stop = found, threading.Event()
         explanations = [" ".join(each.explanation.split()) for each in found.mistakes]
         self.task = _runner.pack(
             given,
-            found.answer(**given),
+            found.answer(**values),
             tolerance=found.tolerance,
             helpers=inspect.cleandoc(found.helpers),
             mistakes=list(zip(found.wrong_solutions, explanations, strict=True)),
@@ -82,12 +83,12 @@ class Cell(anywidget.AnyWidget):
     def _static_html(self) -> str:
         shown = self.run(self._exercise.solution)[:-1]
         stored = {"task": self.task, "palette": self.palette, "shown": shown}
-        # As base64, no text of a user's can close the script.
-        payload = base64.b64encode(json.dumps(stored, separators=(",", ":")).encode()).decode()
+        # Without "<", no text of a user's can close the script.
+        payload = json.dumps(stored, separators=(",", ":")).replace("<", r"\u003c")
         key = f"gaitkit-{uuid.uuid4().hex}"
         return (
             f'<style>{STYLE}</style><div id="{key}">{self.markup}</div><script type="module">'
-            f'{_SCRIPT}\nshowInPage(document.getElementById("{key}"), "{payload}");</script>'
+            f'{_SCRIPT}\nshowInPage(document.getElementById("{key}"), {payload});</script>'
         )
 
     def _repr_mimebundle_(self, **kwargs: Any) -> Any:

@@ -45,7 +45,10 @@ class Exercise:
     example: Callable[[np.random.Generator], Mapping[str, Any]]
     """Arguments for `exercise`, for the tests."""
     prepare: Callable[..., Mapping[str, Any]] | None = None
-    """From the arguments of `exercise` to the given variables, if they are not the same."""
+    """From the arguments of `exercise` to the given variables, if they are not the same.
+
+    It may return further values, which `answer` gets and the reader does not.
+    """
     helpers: str = ""
     """Code that runs before the reader's, and is not shown."""
     tolerance: float = 1e-4

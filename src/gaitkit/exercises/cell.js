@@ -157,8 +157,7 @@ function whyNoPython() {
   }
 }
 
-export function showInPage(el, payload) {
-  const { task, palette, shown } = JSON.parse(atob(payload));
+export function showInPage(el, { task, palette, shown }) {
   const reason = whyNoPython();
   const python = reason ? null : pagePython(window.gaitkitPython, task);
   const { tell, output } = mountCell(el, python, palette, location.pathname);
