@@ -11,6 +11,7 @@ from playwright.sync_api import expect
 from gaitkit._files import NOTEBOOKS
 from gaitkit.batch._notebooks import Job, execute_all, parameter_names
 from gaitkit.batch._reference import public_members, public_names
+from gaitkit.exercises._exercise import find_exercise
 
 CHAPTERS = sorted(NOTEBOOKS.glob("*/[0-9]*.ipynb"))
 PHONE, DESK = {"width": 390, "height": 800}, {"width": 1300, "height": 900}
@@ -63,18 +64,23 @@ def book(tmp_path_factory, gaitkit):
     return out
 
 
+class Handler(SimpleHTTPRequestHandler):
+    def log_request(self, *details):
+        self.server.requested.append(self.path)
+
+
+@pytest.fixture
+def server(book):
+    with ThreadingHTTPServer(("127.0.0.1", 0), partial(Handler, directory=book)) as serving:
+        serving.address, serving.requested = f"http://127.0.0.1:{serving.server_port}", []
+        threading.Thread(target=serving.serve_forever, daemon=True).start()
+        yield serving
+        serving.shutdown()
+
+
 @pytest.fixture(params=["file", "http"])
-def address(request, book):
-    if request.param == "file":
-        yield book.as_uri()
-        return
-    server = ThreadingHTTPServer(
-        ("127.0.0.1", 0), partial(SimpleHTTPRequestHandler, directory=book)
-    )
-    threading.Thread(target=server.serve_forever, daemon=True).start()
-    yield f"http://127.0.0.1:{server.server_port}"
-    server.shutdown()
-    server.server_close()
+def address(request, book, server):
+    return book.as_uri() if request.param == "file" else server.address
 
 
 def pages(book):
@@ -156,7 +162,7 @@ def test_every_image_is_described_and_no_page_is_heavy(book):
         described = [text for text in texts if " " in text.strip() and "_images" not in text]
         assert len(described) == len(images), file
         weight = sum((file.parent / name).stat().st_size for name in {file.name, *images})
-        assert weight <= 6e6, file
+        assert weight <= 3e6, file
 
 
 def check_explorer(explorer, name):
@@ -203,6 +209,121 @@ def test_every_page_works_offline_in_the_dark_theme(book, address, page):
         for explorer in found.all():
             check_explorer(explorer, name)
         assert page.problems == [], name
+
+
+def cells_by_page(book):
+    found = {
+        file.relative_to(book).as_posix(): attributes(
+            file.read_text(encoding="utf-8"), "div", "data-gaitkit-cell"
+        )
+        for file in pages(book)
+    }
+    return {name: cells for name, cells in found.items() if cells}
+
+
+def run(cell, code=None):
+    """The last thing that the cell shows. The first run also waits for Python to start."""
+    if code is not None:
+        cell.locator("textarea").fill(code)
+    cell.get_by_role("button", name="Run").click()
+    expect(cell.locator("output")).to_have_attribute("aria-busy", "false", timeout=180_000)
+    return cell.locator("output > div").last
+
+
+def test_every_cell_passes_its_solution_and_explains_a_wrong_answer(book, server, page):
+    """The chapters open in a frame, and use the Python that the first one has started."""
+    assert (book / "_static/python").is_dir(), "the build could not fetch Python: install npm"
+    chapters = cells_by_page(book)
+    assert len(chapters) >= 12
+    page.add_init_script("if (top !== self) window.gaitkitWorker = top.gaitkitWorker")
+    page.goto(f"{server.address}/{next(iter(chapters))}")
+    first = page.locator("[data-gaitkit-cell]").first
+    expect(first.get_by_role("button", name="Run")).to_be_enabled()
+    assert not [path for path in server.requested if "/python/" in path]
+    expect(run(first)).to_contain_text("still has three dots")
+    page.set_content('<iframe name="chapter" width="1200" height="850"></iframe>')
+    frame = page.frame("chapter")
+    for chapter, names in chapters.items():
+        frame.goto(f"{server.address}/{chapter}")
+        for i, name in enumerate(names):
+            cell, found = frame.locator("[data-gaitkit-cell]").nth(i), find_exercise(name)
+            verdict = run(cell, cell.locator("details pre").text_content())
+            assert verdict.inner_text().startswith("Correct."), (chapter, verdict.inner_text())
+            assert "NaN" not in cell.locator("output").inner_html(), chapter
+            said = run(cell, found.wrong_solutions[0]).inner_text()
+            assert " ".join(found.mistakes[0].explanation.split()) in said, (chapter, said)
+    assert sum(path.endswith(".wasm") for path in server.requested) == 1
+    assert page.problems == []
+
+
+def test_a_cell_shows_errors_stops_and_keeps_its_edits_on_a_phone(book, server, page):
+    page.set_viewport_size(PHONE)
+    page.emulate_media(color_scheme="dark")
+    page.goto(f"{server.address}/{next(iter(cells_by_page(book)))}")
+    cell = page.locator("[data-gaitkit-cell]").first
+    editor, output = cell.locator("textarea"), cell.locator("output")
+    starter = editor.input_value()
+
+    editor.fill("")
+    editor.press_sequentially("while True:\npass")
+    assert editor.input_value() == "while True:\n    pass"
+    page.reload()
+    expect(editor).to_have_value("while True:\n    pass")
+    editor.press("Control+Enter")
+    expect(cell.locator(".status")).to_contain_text("Starting Python")
+    expect(cell.locator(".status")).to_have_text("Running…", timeout=180_000)
+    cell.get_by_role("button", name="Stop").click()
+    expect(output).to_contain_text("Stopped")
+
+    error = run(cell, "print('<b>a</b>')\nplot([1, 3, 2], label='<i>')\n1 / 0")
+    expect(error).to_contain_text("Line 3: 1 / 0\nZeroDivisionError")
+    expect(output.locator(".text")).to_have_text("<b>a</b>")
+    expect(output.locator("polyline")).to_be_visible()
+    expect(output.locator(".key")).to_have_text("<i>")
+    assert page.evaluate(FAINT) == []
+    assert page.evaluate("document.documentElement.scrollWidth") <= PHONE["width"]
+
+    editor.fill("a")
+    editor.press("Tab")
+    expect(editor).to_have_value("a    ")
+    editor.press("Escape")
+    editor.press("Tab")
+    expect(cell.get_by_role("button", name="Run")).to_be_focused()
+    cell.get_by_role("button", name="Reset").click()
+    expect(editor).to_have_value(starter)
+    cell.get_by_role("button", name="Undo reset").click()
+    expect(editor).to_have_value("a    ")
+    cell.get_by_role("button", name="Reset").click()
+    page.reload()
+    expect(cell.get_by_role("button", name="Run")).to_be_enabled()
+    expect(editor).to_have_value(starter)
+    assert page.problems == []
+
+
+def test_a_cell_that_cannot_run_says_why(book, server, page):
+    chapter, cell = next(iter(cells_by_page(book))), page.locator("[data-gaitkit-cell]").first
+    page.goto((book / chapter).as_uri())
+    expect(cell.locator(".status")).to_contain_text("python -m http.server")
+    expect(cell.get_by_role("button", name="Run")).to_be_disabled()
+    expect(cell.locator("output > :is(.text, .picture)").first).to_be_visible()
+
+    page.route("**/python/worker.mjs", lambda route: route.abort())
+    page.goto(f"{server.address}/{chapter}")
+    expect(run(cell)).to_contain_text("press Run again")
+
+    page.route("**/python.js*", lambda route: route.fulfill(body=""))  # as if built without it
+    page.reload()
+    expect(cell.locator(".status")).to_contain_text("built without Python")
+
+
+def test_a_chapter_folds_its_parameters_and_hides_a_quizs_source(book, page):
+    page.goto((book / "attention/06_days.html").as_uri())
+    parameters = page.locator(".cell_input", has_text="manifest = None")
+    expect(parameters).to_be_hidden()
+    page.get_by_text("Show this chapter's parameters").click()
+    expect(parameters).to_be_visible()
+    expect(page.locator(".gaitkit-quiz")).to_be_visible()
+    expect(page.locator(".cell_input", has_text="quiz(")).to_have_count(0)
 
 
 def test_the_menu_and_the_search_work_on_a_phone(address, page):

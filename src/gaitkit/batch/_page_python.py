@@ -77,6 +77,10 @@ def render_with_python(source: Path, out: Path, *extensions: str) -> None:
     shutil.copyfile(PACKAGE / "exercises" / "worker.mjs", folder / "worker.mjs")
     shutil.copyfile(PACKAGE / "exercises" / "_runner.py", folder / "runner.py")
     write_text(folder / "NOTICE.txt", _NOTICE)
+    tell(
+        "A browser runs the book's cells only from a server. In the book's folder, start "
+        "'python -m http.server --bind 127.0.0.1', and open http://127.0.0.1:8000."
+    )
 
 
 def fetch(wanted: Download) -> Path:

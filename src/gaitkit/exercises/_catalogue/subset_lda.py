@@ -57,7 +57,7 @@ EXERCISE = Exercise(
     """,
     hint="""
         `m[good]` keeps the good rows of a matrix, and `m[:, good]` keeps the good columns. Do one
-        after the other. `np.argmin(..., axis=0)` gives the row of the smallest value in each column.
+        after the other. `np.argmin(m, axis=0)` gives the row of each column's smallest value.
     """,
     answer=_answer,
     mistakes=[
