@@ -221,11 +221,18 @@ def cells_by_page(book):
     return {name: cells for name, cells in found.items() if cells}
 
 
+def test_nine_chapters_in_ten_have_an_explorer_or_a_cell(book):
+    marks = ("data-gaitkit-cell=", "This explorer needs JavaScript")
+    texts = {name: (book / name).read_text(encoding="utf-8") for name in map(page_of, CHAPTERS)}
+    without = [name for name, html in texts.items() if not any(mark in html for mark in marks)]
+    assert len(without) <= len(CHAPTERS) / 10, without
+
+
 def run(cell, code=None):
     """The last thing that the cell shows. The first run also waits for Python to start."""
     if code is not None:
-        cell.locator("textarea").fill(code)
-    cell.get_by_role("button", name="Run").click()
+        cell.locator("textarea").evaluate("(editor, code) => (editor.value = code)", code)
+    cell.locator("button.run").dispatch_event("click")  # with no scrolling, which is slow
     expect(cell.locator("output")).to_have_attribute("aria-busy", "false", timeout=180_000)
     return cell.locator("output > div").last
 
@@ -235,12 +242,14 @@ def test_every_cell_passes_its_solution_and_explains_a_wrong_answer(book, server
     assert (book / "_static/python").is_dir(), "the build could not fetch Python: install npm"
     chapters = cells_by_page(book)
     assert len(chapters) >= 12
+    page.route("**/tex-svg-full.js*", lambda route: route.fulfill(body=""))  # to save time
     page.add_init_script("if (top !== self) window.gaitkitWorker = top.gaitkitWorker")
     page.goto(f"{server.address}/{next(iter(chapters))}")
     first = page.locator("[data-gaitkit-cell]").first
     expect(first.get_by_role("button", name="Run")).to_be_enabled()
     assert not [path for path in server.requested if "/python/" in path]
-    expect(run(first)).to_contain_text("still has three dots")
+    first.get_by_role("button", name="Run").click()
+    expect(first.locator("output")).to_contain_text("still has three dots", timeout=180_000)
     page.set_content('<iframe name="chapter" width="1200" height="850"></iframe>')
     frame = page.frame("chapter")
     for chapter, names in chapters.items():

@@ -17,6 +17,8 @@ def folded(notebook: Any) -> Any:
                 tags.append("remove-input")  # it holds the answers
         if "parameters" in tags:
             content = "this chapter's parameters"
+        elif _calls(cell, "exercise"):
+            content = "where this exercise gets its data"
         else:
             content = "the answer" if "hide-cell" in tags and cell.outputs else "the code"
         prompts = {"code_prompt_show": f"Show {content}", "code_prompt_hide": f"Hide {content}"}
@@ -25,4 +27,4 @@ def folded(notebook: Any) -> Any:
 
 
 def _calls(cell: Any, function: str) -> bool:
-    return bool(re.search(rf"(?m)^(exercises\.)?{function}\(", cell.source))
+    return bool(re.search(rf"(?m)^ *(\w+ = )?(exercises\.)?{function}\(", cell.source))

@@ -158,7 +158,7 @@ def _plain(name: str, value: Any) -> Any:
 
 def _summary(value: Any) -> str:
     if np.size(value) > 3 or np.ndim(value) > 1:
-        return f"shape {np.shape(value)}" if np.ndim(value) > 1 else f"{len(value)} values"
+        return " × ".join(map(str, np.shape(value))) + " values"
     words = [f"{v:.4g}" if isinstance(v, float) else str(v) for v in np.ravel(value).tolist()]
     return ", ".join(words)
 

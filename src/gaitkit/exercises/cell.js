@@ -1,6 +1,7 @@
 // The editor and its buttons. The code runs in a worker beside the book, or on a kernel.
 
 const INDENT = "    ";
+const EXPERIMENTING = "You had it right before. If you are now trying a change, a difference is expected.";
 
 // A browser may refuse storage. Edits then last only as long as the page.
 function storage(method, ...values) {
@@ -61,6 +62,7 @@ function mountCell(el, python, palette, place) {
   const key = `gaitkit:${place}:${find("[data-gaitkit-cell]").dataset.gaitkitCell}`;
   const tell = (text) => (status.textContent = text);
   let running = false;
+  let solved = false;
   let beforeReset = null;
 
   function fit() {
@@ -87,7 +89,11 @@ function mountCell(el, python, palette, place) {
     setRunning(true);
     output.replaceChildren();
     tell("Running…");
-    showItems(output, await python.run(editor.value, tell), palette);
+    const items = await python.run(editor.value, tell);
+    const verdict = items.at(-1);
+    solved ||= verdict.kind === "right";
+    if (solved && verdict.kind === "wrong") verdict.text += `\n${EXPERIMENTING}`;
+    showItems(output, items, palette);
     tell("");
     setRunning(false);
   }

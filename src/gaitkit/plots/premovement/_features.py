@@ -239,7 +239,7 @@ def backward_spread(settings: Settings) -> Figure:
         "High-pass": [f.highpass(jolt, sfreq, cutoff) for f in (_zero_phase, _filters)],
         f"Wavelet {band}": [detail(jolt), detail(jolt[times <= 0])],
     }
-    figure, axes = new_figure("A jolt at time zero, seen from before it", "simulated", 3.4, 1, 2)
+    figure, axes = new_figure("A signal that begins at time zero", "simulated", 3.4, 1, 2)
     for ax, (name, (offline, causal)), reach in zip(
         axes.flat, steps.items(), (1.2, 0.4), strict=True
     ):
