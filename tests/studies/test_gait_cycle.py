@@ -377,9 +377,13 @@ def test_init_drafts_the_study_from_step_markers_and_check_passes(tmp_path, caps
     signal, events, _ = noise(0)
     raw = recording(signal, events, np.resize(["RHS", "LTO", "LHS", "RTO"], len(events)))
     raw.save(tmp_path / "sub-01_raw.fif", verbose="error")
+    times = np.arange(0, raw.times[-1], 0.02)
+    imu = {f"head_{kind}_{axis}": np.sin(6 * times) for kind in ("acc", "gyr") for axis in "xyz"}
+    pd.DataFrame({"time": times} | imu).to_csv(tmp_path / "sub-01_imu.csv", index=False)
     init(tmp_path, False, lambda: False)
     (dataset,) = yaml.safe_load((tmp_path / "data_manifest.yaml").read_text())["datasets"].values()
     assert (dataset["study"], dataset["events"]["left_toe_off"]) == ("gait_cycle", "LTO")
+    assert "motion: sub-01_imu.csv" in (tmp_path / "data_manifest.yaml").read_text()
     check(tmp_path / "data_manifest.yaml")
     assert "41 right_heel_strike" in capsys.readouterr().out
 

@@ -105,7 +105,7 @@ class Draft:
         """A trial's keys for its other files, and remarks on some."""
         entry: dict[str, Any] = {}
         remarks: dict[str, str] = {}
-        sensors = () if self.guess.events else self.study.sensors
+        sensors = self.study.drafting.also_sensors if self.guess.events else self.study.sensors
         for key in ("marker_files", *sensors):
             files, values = recording.companions.get(key, []), dict[str, Any]()
             if key in recording.sensor_keys:

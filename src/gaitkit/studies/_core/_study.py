@@ -115,6 +115,8 @@ class Drafting:
         Settings for markers that are cues, which the movement follows.
     fewest_trials : int
         A person with fewer recordings has them split into several trials.
+    also_sensors : tuple of str
+        The sensors whose files are listed even when markers give the events.
 
     Examples
     --------
@@ -128,6 +130,7 @@ class Drafting:
     fallbacks: Sequence[Mapping[str, object]] = ()
     after_cue: Mapping[str, object] = field(default_factory=dict)
     fewest_trials: int = 1
+    also_sensors: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True)

@@ -46,6 +46,7 @@ STUDY = Study(
         _markers(),
         suits=lambda events, sensors: 3 * any(event.endswith("heel_strike") for event in events),
         fallbacks=[{"side": "left"}],
+        also_sensors=("motion",),
     ),
     simulate=simulate_gait_cycle,
     notebooks=NOTEBOOKS / NAME,
