@@ -5,8 +5,10 @@ for _library in ("OMP", "OPENBLAS"):
     os.environ.setdefault(f"{_library}_NUM_THREADS", "1")
 
 import shutil
+import socket
 import subprocess
 import sys
+import time
 from pathlib import Path
 
 import mne
@@ -90,6 +92,33 @@ def page(browser):
     tab.on("console", lambda line: line.type == "error" and tab.problems.append(line.text))
     yield tab
     tab.close()
+
+
+@pytest.fixture
+def jupyter_lab(tmp_path):
+    with socket.socket() as probe:
+        probe.bind(("127.0.0.1", 0))
+        port = probe.getsockname()[1]
+    options = [
+        *(f"--port={port}", "--ip=127.0.0.1", "--no-browser", "--allow-root"),
+        *("--IdentityProvider.token=test", "--LabApp.expose_app_in_browser=True"),
+        *("--LabApp.news_url=", "--LabApp.extension_manager=readonly"),
+        "--LabApp.check_for_updates_class=jupyterlab.NeverCheckForUpdate",
+    ]
+    private = {
+        f"JUPYTER_{part}_DIR": str(tmp_path / part) for part in ("CONFIG", "DATA", "RUNTIME")
+    }
+    command = [sys.executable, "-m", "jupyterlab", *options]
+    with subprocess.Popen(command, cwd=tmp_path, env=os.environ | private) as server:
+        try:
+            for _ in range(240):
+                with socket.socket() as probe:
+                    if probe.connect_ex(("127.0.0.1", port)) == 0:
+                        break
+                time.sleep(0.25)
+            yield f"http://127.0.0.1:{port}"
+        finally:
+            server.terminate()
 
 
 @pytest.fixture(scope="session")

@@ -1,11 +1,6 @@
 """Each explorer in Chromium: what it shows is the package's answer, however it is moved."""
 
-import os
 import re
-import socket
-import subprocess
-import sys
-import time
 
 import mne
 import nbformat
@@ -249,33 +244,6 @@ def test_a_static_page_of_scenes_shows_what_python_would(walker, show):
     shown.get_by_label("From").press("Home")
     explorer.choice = explorer.choice | {"begin_s": "0 s", "step": "notch"}
     expect(shown.locator(".caption")).to_have_text(explorer.frame["scene"]["caption"])
-
-
-@pytest.fixture
-def jupyter_lab(tmp_path):
-    with socket.socket() as probe:
-        probe.bind(("127.0.0.1", 0))
-        port = probe.getsockname()[1]
-    options = [
-        *(f"--port={port}", "--ip=127.0.0.1", "--no-browser", "--allow-root"),
-        *("--IdentityProvider.token=test", "--LabApp.expose_app_in_browser=True"),
-        *("--LabApp.news_url=", "--LabApp.extension_manager=readonly"),
-        "--LabApp.check_for_updates_class=jupyterlab.NeverCheckForUpdate",
-    ]
-    private = {
-        f"JUPYTER_{part}_DIR": str(tmp_path / part) for part in ("CONFIG", "DATA", "RUNTIME")
-    }
-    command = [sys.executable, "-m", "jupyterlab", *options]
-    with subprocess.Popen(command, cwd=tmp_path, env=os.environ | private) as server:
-        try:
-            for _ in range(240):
-                with socket.socket() as probe:
-                    if probe.connect_ex(("127.0.0.1", port)) == 0:
-                        break
-                time.sleep(0.25)
-            yield f"http://127.0.0.1:{port}"
-        finally:
-            server.terminate()
 
 
 def test_the_explorers_work_with_a_kernel(jupyter_lab, tmp_path, simulated, person, page, drag):
