@@ -111,3 +111,16 @@ def test_the_feets_units_are_on_the_trials_clock(raw, feet):
     left, cut = foot_imus(whole)["left"], foot_imus(part)["left"]
     assert left.name == "3-1_lf" and not foot_imus(bare)
     np.testing.assert_allclose(cut.gyroscope[cut.times >= 0.005][0], left.gyroscope[1001])
+
+
+def test_orientations_alone_will_do_as_sensors(brain, tmp_path):
+    times = np.arange(brain.shape[1]) / SFREQ
+    half_angle = 0.2 * np.sin(7 * times)
+    rows = np.column_stack([times, np.cos(half_angle), np.sin(half_angle), 0 * times, 0 * times])
+    np.savetxt(
+        file := tmp_path / "head.csv", rows, "%.6f", ",", header="time,qw,qx,qy,qz", comments=""
+    )
+    eeg = brain + 5e-5 * np.cos(7 * times)
+    raw = mne.io.RawArray(eeg, mne.create_info(ELECTRODES, SFREQ, "eeg"), verbose=False)
+    (trial,), _ = read({"eeg": raw, "motion": str(file)}, step_cleaning="sensors")
+    assert np.var(trial.raw.get_data() - brain) < 0.05 * np.var(eeg - brain)

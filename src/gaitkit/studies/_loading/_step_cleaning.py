@@ -3,6 +3,7 @@
 import re
 import warnings
 from collections.abc import Iterator
+from contextlib import nullcontext, suppress
 from dataclasses import replace
 
 import numpy as np
@@ -22,6 +23,7 @@ from gaitkit.studies._loading._sensors import _hints, _on_one_clock, timed_imus,
 from gaitkit.studies._loading._steps import sensor_entry, trial_steps
 
 _ACCELERATION = re.compile(r"(?<!s)acc(?:el|[xyz]|[^a-z]|$)|^[xyz]_dir$", re.IGNORECASE)
+_GYRO = re.compile("gyr", re.IGNORECASE)
 _FLAT_S = 0.05
 _REMEDIES = {
     "template": "A moving stride template was subtracted from the EEG.",
@@ -119,20 +121,15 @@ def _sensors(recording: Recording, kind: str) -> Iterator[Sensor]:
     if kind == "insole":
         yield from (sensor for _, sensor in timed_insoles(files, sfreq, names, beside))
         return
-    refusal, found = None, []
-    try:
-        for _, imu in timed_imus(files, sfreq, (), beside):
-            times, turning = angular_velocity(imu)
-            found.append(Sensor([f"{imu.name} {axis}" for axis in "xyz"], times, turning.T))
-    except InputError as error:  # an accelerometer alone will do
-        refusal = error
-    try:
+    tables, found = [], []
+    with suppress(InputError):  # a table with no header, say, whose rotations are read below
         tables = [(f, s) for f in files for s in sensors_in(f, (), sfreq, _hints(f, beside))]
-    except InputError:  # a table with no header, say, whose rotations were read above
-        tables = []
     for (_, each), times in zip(tables, _on_one_clock(tables, beside), strict=True):
-        if rows := [i for i, name in enumerate(each.names) if _ACCELERATION.search(name)]:
-            found.append(Sensor([each.names[row] for row in rows], times, each.values[rows]))
-    if refusal and not found:
-        raise refusal
+        rows = [i for i, n in enumerate(each.names) if _ACCELERATION.search(n) or _GYRO.search(n)]
+        found += [Sensor([each.names[i] for i in rows], times, each.values[rows])] * bool(rows)
     yield from found
+    if not any(_GYRO.search(name) for each in found for name in each.names):
+        with suppress(InputError) if found else nullcontext():  # an accelerometer alone will do
+            for _, imu in timed_imus(files, sfreq, (), beside):
+                times, turning = angular_velocity(imu)
+                yield Sensor([f"{imu.name} {axis}" for axis in "xyz"], times, turning.T)
