@@ -28,7 +28,8 @@ def write_manifest(data, folder, source=EEGMMIDB, people=PEOPLE):
     for dataset in datasets.values():
         for person in dataset["subjects"].values():
             for trial in person["trials"]:
-                trial["eeg"] = str(data / trial["eeg"])
+                for key in trial.keys() & {"eeg", "emg"}:
+                    trial[key] = str(data / trial[key])
     manifest = Path(folder, "data_manifest.yaml")
     manifest.write_text(yaml.safe_dump({"version": 1, "datasets": datasets}), encoding="utf-8")
     return manifest
