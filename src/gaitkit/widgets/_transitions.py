@@ -93,7 +93,7 @@ def imf_explorer(
     settings, excerpts = subject.settings, Excerpts(subject, "hht", electrode)
     n_times = settings.epoch_s * max(trial.sfreq for trial in subject.trials)
     n_modes, cap = int(np.ceil(np.log2(n_times + 1))), max(MAX_SIFTS, settings.emd_max_sifts)
-    controls = excerpts.controls | {
+    controls: dict[str, Any] = excerpts.controls | {
         "max_sifts": Slider("Most sifts for a mode:", 1, cap, settings.emd_max_sifts, step=1),
         "mode": Slider("Mode", 1, n_modes, 1, step=1, on_top=False),
         "sift": Slider("Sifts done:", 0, cap, 0, play=1, stride=0.25, on_top=False),
