@@ -79,7 +79,7 @@ def steps_agreement(
     rows = {}
     for event in KINDS:
         times = ([onsets_of(steps, event, side) for steps in (marked, found)] for side in SIDES)
-        pairs = pd.DataFrame(np.vstack([match_events(*own, tolerance_s) for own in times]))
+        pairs = pd.DataFrame(np.vstack([match_events(a, b, tolerance_s) for a, b in times]))
         errors_ms = 1000 * (pairs[1] - pairs[0])
         rows[event_name(event).capitalize()] = {
             "Marked": pairs[0].count(),
