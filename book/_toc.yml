@@ -51,8 +51,10 @@ parts:
   - caption: The gait cycle
     numbered: 1
     chapters:
+      - file: gait_cycle/01_steps
       - file: gait_cycle/02_power
       - file: gait_cycle/03_artefact
+      - file: gait_cycle/04_removing_artefact
   - caption: Trusting a score
     numbered: 1
     chapters:

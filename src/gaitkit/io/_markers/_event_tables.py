@@ -37,7 +37,13 @@ _ONSETS = [
         r"latency",
     )
 ] + [re.compile("position", re.IGNORECASE)]
-_STEPS = ("heel_strike", "toe_off")
+_SIDE = re.compile("side|foot|context", re.IGNORECASE)
+_FEET = {"left": "left", "l": "left", "right": "right", "r": "right"}
+_STEP = re.compile(
+    r"(?:heel|foot|initial|final|terminal)[\W_]*(?:strike|contact)|(?:toe|foot)[\W_]*off"
+    r"|hs|to|ic|tc",
+    re.IGNORECASE,
+)
 _OF_ANALYZER = ["type", "description", "position"]
 ONSET = re.compile("|".join(pattern.pattern for pattern in _ONSETS), re.IGNORECASE)
 _DURATION = re.compile(rf"(?:durations?|dur|length){_UNIT}", re.IGNORECASE)
@@ -147,10 +153,11 @@ def _read(file: Path, column: str | None, timeline: Timeline) -> list[Marker]:
     names = [label_text(next(filter(None, row), "")) for row in rows]
     if is_analyzers and column is None:  # as in a .vmrk file
         names = [f"{kind}/{text}" for kind, text in zip(*map(table.texts, (0, 1)), strict=True)]
-    if "side" in folded:  # a step is named left/heel_strike, and still answers to heel_strike
-        sides = (side.strip().casefold() for side in table.texts(folded.index("side")))
+    # A step is named like left/heel_strike, and still answers to heel_strike.
+    for index in _matching(table, _SIDE)[:1]:
+        sides = (_FEET.get(side.strip().casefold()) for side in table.texts(index))
         names = [
-            f"{side}/{name}" if name in _STEPS and side in ("left", "right") else name
+            f"{side}/{name}" if side and _STEP.fullmatch(name) else name
             for name, side in zip(names, sides, strict=False)
         ]
     markers = zip(
