@@ -5,7 +5,7 @@ from typing import Any
 
 
 def folded(notebook: Any) -> Any:
-    """A cell that has its own tag for hiding or removing keeps it."""
+    """A cell keeps its own tag for hiding or removing, its own prompts and its own description."""
     for cell in (cell for cell in notebook.cells if cell.cell_type == "code"):
         tags = cell.metadata.setdefault("tags", [])
         if not any(tag.startswith(("hide-", "remove-")) for tag in tags):
@@ -22,8 +22,15 @@ def folded(notebook: Any) -> Any:
         else:
             content = "the answer" if "hide-cell" in tags and cell.outputs else "the code"
         prompts = {"code_prompt_show": f"Show {content}", "code_prompt_hide": f"Hide {content}"}
-        cell.metadata["mystnb"] = prompts | cell.metadata.get("mystnb", {})
+        cell.metadata["mystnb"] = prompts | _description(cell) | cell.metadata.get("mystnb", {})
     return notebook
+
+
+def _description(cell: Any) -> dict[str, Any]:
+    """A figure's title, for a reader who cannot see it."""
+    texts = (output.get("data", {}).get("text/plain", "") for output in cell.outputs)
+    titles = [text for text in texts if text.startswith("Figure: ")]
+    return {"image": {"alt": "; ".join(titles)}} if titles else {}
 
 
 def _calls(cell: Any, function: str) -> bool:
