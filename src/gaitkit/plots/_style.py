@@ -106,6 +106,10 @@ class _NotebookFigure(Figure):
         self.savefig(buffer, format="png", dpi=self.dpi)
         return buffer.getvalue()
 
+    def __repr__(self) -> str:
+        """The book describes the picture by this, where its cell has no description."""
+        return f"Figure: {' '.join(self.get_suptitle().split())}"
+
 
 def new_figure(
     title: str, kind: str | None, height: float, rows: int = 1, columns: int = 1, **grid: Any
