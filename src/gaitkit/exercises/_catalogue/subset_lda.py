@@ -16,7 +16,8 @@ def _answer(x: Array, means: Array, covariance: Array, good: Array, truth: Array
 
 
 def _example(rng: np.random.Generator) -> dict[str, Any]:
-    means, covariance = np.array([[0, 0, 0], [1, 0, 1]]), [[1, 1, 0], [1, 1.04, 0], [0, 0, 0.25]]
+    means = np.array([[0, 0, 0], [1, 0, 1]])
+    covariance = np.array([[1, 1, 0], [1, 1.04, 0], [0, 0, 0.25]])
     truth = rng.integers(2, size=200)
     x = means[truth] + rng.multivariate_normal(np.zeros(3), covariance, 200)
     good = [True, False, True]
