@@ -8,8 +8,8 @@ import mne
 from gaitkit._errors import InputError, listing
 from gaitkit.io import standard_name
 from gaitkit.preprocessing._stream import StreamDecoder
-from gaitkit.studies import BaseSubject, Cohort, LiveDecoding
-from gaitkit.studies._core._cohort import AnyCohort
+from gaitkit.studies import BaseSubject, LiveDecoding
+from gaitkit.studies._core._cohort import AnyCohort, Cohort
 from gaitkit.studies._core._registry import STUDIES
 from gaitkit.studies._core._streaming import learn_signal, require_rate
 

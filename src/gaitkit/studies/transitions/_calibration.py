@@ -6,6 +6,7 @@ from itertools import product
 import numpy as np
 import pandas as pd
 
+from gaitkit._arrays import Array
 from gaitkit._errors import InputError
 from gaitkit._progress import tracked
 from gaitkit.studies._core._method import AnyMethod, Classifier, predict
@@ -61,7 +62,8 @@ def calibration_curve(
     """
     if not all(isinstance(count, int | np.integer) and count >= 0 for count in counts):
         raise InputError(f"counts cannot be {counts!r}. Give whole numbers, as in [0, 2, 5].")
-    rows, cells = [], list(product(methods_of(subject, pipelines), subject.events))
+    rows: list[tuple[str, str, float, bool, float]] = []
+    cells = list(product(methods_of(subject, pipelines), subject.events))
     for method, event in tracked(cells, f"Calibration curves of {subject.id}"):
         design = Design.of(subject, event, "offline")
         totals = [sum(len(design.windows[i]) for i in split.train) for split in design.splits]
@@ -70,13 +72,13 @@ def calibration_curve(
             rows.append((method.name, event, count, False, _score(design, method, count)))
         outputs = design.outputs(method, subject.settings.controls)
         score = design.score({i: labels for i, (labels, _) in outputs.items()})
-        rows.append((method.name, event, np.mean(totals), True, score))
+        rows.append((method.name, event, float(np.mean(totals)), True, score))
     columns = ["method", "event", "own_events", "is_all", "balanced_accuracy"]
     return pd.DataFrame(rows, columns=columns)
 
 
 def _score(design: Design, method: AnyMethod, n_events: int) -> float:
-    features, context, labels = design.features(method), design.context(method), {}
+    features, context, labels = design.features(method), design.context(method), dict[int, Array]()
     for split in design.splits:
         learnt, active = design.learnt(features, split)
         # Each event has its idle epochs and then its active ones.

@@ -38,7 +38,7 @@ class Course:
 
     def is_known(self, begins: Array, ends: Array) -> Array:
         spoilt = [(ends > a + SLACK_S) & (begins < b - SLACK_S) for a, b in self.unknown]
-        return ~np.any([np.zeros(len(begins), bool), *spoilt], axis=0)
+        return np.reshape(spoilt, (len(spoilt), len(begins))).sum(axis=0) == 0
 
     def in_windows(self, event: str, times: Array) -> Array:
         """Shape (events, times): whether each time is in each event's active window."""

@@ -61,7 +61,7 @@ def _adapted(trial: Trial, method: AnyMethod, begins: Array) -> Iterator[Array]:
     """As live, the adapter has seen each epoch of the stream that ends no later than this one."""
     assert method.adapter
     context, stream = context_of(trial, method), stream_times(trial)
-    n_before = np.searchsorted(stream, begins + 0.5 / trial.sfreq + 1e-9)
+    n_before = np.rint(stream * trial.sfreq).searchsorted(np.rint(begins * trial.sfreq), "right")
     adapter, seen = method.adapter(context), _unadapted(trial, method, stream[: n_before[-1] + 1])
     wanted = _unadapted(trial, method, begins)
     for (done, due), features in zip(pairwise([0, *n_before]), wanted[:, None], strict=True):

@@ -86,6 +86,9 @@ def _phase_numbers(phases: Phases) -> Array:
 class StateFilter:
     """It commands the other state once that state's probability is above `confidence`."""
 
+    _belief: Array
+    _previous: Array | None
+
     def __init__(self, model: FilterModel, confidence: float) -> None:
         self._model, self._confidence = model, confidence
         self._phases, states = _phase_numbers(model.phases), model.phases.states()
@@ -122,6 +125,6 @@ class StateFilter:
     def fall_back(self) -> str | None:
         """Without a signal, stand."""
         command, self.walking = "stand" if self.walking else None, False
-        self._belief: Array = np.eye(1, len(self._phases))[0]
-        self._previous: Array | None = None
+        self._belief = np.eye(1, len(self._phases))[0]
+        self._previous = None
         return command

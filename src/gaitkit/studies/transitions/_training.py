@@ -198,7 +198,8 @@ def train_on_cohort(
     if not pool.shares("pseudo_online start"):
         raise InputError(f"{who}: a live decoder begins standing, so it needs start events.")
     phases = Phases.of(settings, [event for event, count in counts.items() if count > 1])
-    nothing, seen, profiled = LabelledStream(np.empty(0, int), np.empty((0, 0))), [], []
+    nothing = LabelledStream(np.empty(0, int), np.empty((0, 0)))
+    seen, profiled = list[tuple[Array, Array]](), list[Trial]()
     for source in tracked([each for each in sources if each.id in pool.members], "People"):
         trials = load_member(source, method, settings).trials
         if len(profiled) < _MOST_PROFILED and _suits(trials[0], channels, sfreq):

@@ -1,11 +1,14 @@
 // Band power in decibels, less its causal running mean: recentring for a single electrode.
 
+const RENEWED_EVERY = 5; // epochs, as in the package
+
 export function recentred(db, rate) {
-  let [count, mean] = [0, 0];
-  return db.map((value) => {
+  let [count, mean, used] = [0, 0, 0];
+  return db.map((value, i) => {
     count = Math.exp(-rate) * count + 1;
     mean += (value - mean) / count;
-    return value - mean;
+    if (i % RENEWED_EVERY === 0) used = mean;
+    return value - used;
   });
 }
 
