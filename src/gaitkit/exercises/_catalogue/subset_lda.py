@@ -10,9 +10,7 @@ from gaitkit.exercises._exercise import Exercise, Mistake
 
 
 def _answer(x: Array, means: Array, covariance: Array, good: Array, truth: Array) -> dict[str, Any]:
-    return {
-        "predicted": [nearest_class(row, means, covariance) for row in np.where(good, x, np.nan)]
-    }
+    return {"predicted": nearest_class(np.where(good, x, np.nan), means, covariance)}
 
 
 def _example(rng: np.random.Generator) -> dict[str, Any]:
