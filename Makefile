@@ -30,6 +30,7 @@ bench: $(READY)
 	$(BIN)/python tests/benchmarks/gait_cycle.py
 	$(BIN)/python tests/benchmarks/limits.py
 	$(BIN)/python tests/benchmarks/eegmmidb.py
+	$(BIN)/python tests/benchmarks/transfer.py
 	$(BIN)/python tests/benchmarks/steps.py
 	$(BIN)/python tests/benchmarks/step_cleaning.py
 

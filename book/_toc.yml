@@ -62,11 +62,17 @@ parts:
       - file: trust/02_controls
       - file: trust/03_riemann
       - file: trust/04_real
+  - caption: Beyond the papers
+    numbered: 1
+    chapters:
+      - file: beyond/01_transfer
+      - file: beyond/02_continuous
   - caption: Using gaitkit
     chapters:
       - file: own_recordings
       - file: public_data
       - file: live
+      - file: transfer
       - file: cluster
       - file: contributing
       - file: teaching

@@ -9,6 +9,7 @@ from gaitkit.studies.transitions._epochs import (
     labelled_epochs,
 )
 from gaitkit.studies.transitions._evaluation import Evaluation, evaluate
+from gaitkit.studies.transitions._measured import transfer_scores
 from gaitkit.studies.transitions._settings import Settings
 from gaitkit.studies.transitions._steps import make_classifier, make_features
 from gaitkit.studies.transitions._subject import Subject, Trial
@@ -31,4 +32,5 @@ __all__ = [
     "make_features",
     "recompute_wd",
     "summarise",
+    "transfer_scores",
 ]

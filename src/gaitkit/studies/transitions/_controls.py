@@ -178,10 +178,11 @@ class _Shifts:
         scores: Mapping[ScoreKey, float],
         others: Mapping[ScoreKey, Permutable[Array]] | None = None,
     ) -> dict[ScoreKey, dict[str, float]]:
-        tests = {
+        tests: dict[ScoreKey, Permutable[Array]] = {
             key: Permutable(key.method, scores[key], partial(self._shifted, *cells[key]), True)
             for key in scores
-        } | dict(others or {})
+        }
+        tests |= others or {}
         draw = partial(self._rng.random, len(self._subject.trials))
         return against_chance(tests, draw, self._subject.settings.permutations, self._builder)
 
