@@ -95,7 +95,7 @@ def _solve(kernel: Array, low: Array, high: Array, tol: np.float32) -> tuple[Arr
             residual[t] = value
             top = max(top, _ranked(value + rises[t], t))
             bottom = max(bottom, _ranked(falls[t] - value, t))
-        i, intercept = top & _INDEX, intercept + shift
+        i, intercept = int(top & _INDEX), intercept + float(shift)
         highest, lowest = residual[i], residual[bottom & _INDEX]
         # Residuals are kept near zero, where `_ranked` tells them apart finely.
         shift = (highest + lowest) / two
@@ -107,7 +107,7 @@ def _solve(kernel: Array, low: Array, high: Array, tol: np.float32) -> tuple[Arr
         for t in range(n):
             gap = max(highest - residual[t] + falls[t], zero)
             best = max(best, _ranked(gap * gap / _curvature(row[t]), t))
-        j = best & _INDEX
+        j = int(best & _INDEX)
         up, down = high[i] - weights[i], weights[j] - low[j]
         step = min((highest - residual[j]) / _curvature(row[j]), up, down)
         weights[i] = high[i] if step == up else weights[i] + step

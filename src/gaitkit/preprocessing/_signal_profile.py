@@ -78,8 +78,8 @@ class SignalProfile(Strict):
 
     @model_validator(mode="after")
     def _parts_fit(self) -> Self:
-        others = (self.weakest_uv, self.least_fall, self.least_likeness, self.correlation)
-        if any(len(part) != len(self.loudest_uv) for part in (*others, *self.correlation)):
+        others = [self.weakest_uv, self.least_fall, self.least_likeness, *self.correlation]
+        if {len(self.correlation), *map(len, others)} != {len(self.loudest_uv)}:
             raise ValueError("its parts have different numbers of channels")
         if not all(0 < low <= up for low, up in zip(self.weakest_uv, self.loudest_uv, strict=True)):
             raise ValueError("weakest_uv must be above zero, and not above loudest_uv")

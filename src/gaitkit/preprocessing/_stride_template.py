@@ -102,7 +102,7 @@ def _alike_steps(strikes: list[Array], is_good: Array) -> list[Array]:
     steps, sides = np.column_stack([every[order][:-1], every[order][1:]]), sides[order]
     bad_before = np.r_[0, np.cumsum(~is_good)]
     is_usable = bad_before[steps[:, 0].astype(int)] == bad_before[steps[:, 1].astype(int) + 1]
-    kinds = []
+    kinds: list[Array] = []
     # With one foot, or where the other's heel strike is missing, a whole stride is one kind.
     for pair in ((0, 1), (1, 0), (0, 0), (1, 1)):
         own = steps[is_usable & (sides[:-1] == pair[0]) & (sides[1:] == pair[1])]
