@@ -152,7 +152,7 @@ def walks_from_insoles(
 
 def _note_zeros(file: Path, times: Array, loads: Array) -> None:
     """Some programs write zeros while the insoles are out of reach, which looks like standing."""
-    for first, end in runs(~loads.any(axis=0)):
+    for first, end in runs(np.count_nonzero(loads, axis=0) == 0):
         if first and end < len(times) and times[end] - times[first] > 2 * LONGEST_GAP_S:
             warnings.warn(
                 f"{file.name}: every load is zero from {times[first]:.2f} to {times[end]:.2f} s. "
