@@ -45,7 +45,7 @@ def write_report(
         source = Path(scratch)
         write_page(front, source / "index.ipynb")
         for member in finished:
-            page = _report_page(member.notebook)
+            page = read_page(member.notebook, code=False)
             page.cells[0].source = f"# {markdown_heading(f'{member.id} ({member.cohort.name})')}"
             write_page(page, source / f"{member.page}.ipynb")
         chapters = [{"file": member.page} for member in finished]
@@ -67,20 +67,7 @@ def _execute_cohort(member: SubjectRun, stage: Path) -> Any:
             failure += f" See {out / name}."
         if failure:
             raise BuildError(f"The report failed: {failure}")
-    return _report_page(job.target)
-
-
-def _report_page(executed: Path) -> Any:
-    """Without progress bars, which leave a line of plain text above the first screen."""
-    page = read_page(executed, code=False)
-    for cell in page.cells:
-        if cell.cell_type == "code":
-            cell.outputs = [each for each in cell.outputs if not _is_progress_bar(each)]
-    return page
-
-
-def _is_progress_bar(output: Any) -> bool:
-    return output.output_type == "display_data" and "?it/s]" in output.data.get("text/plain", "")
+    return read_page(job.target, code=False)
 
 
 def _sweep_cells(plot: Path) -> list[Any]:
