@@ -23,7 +23,7 @@ _REFERENCES = {"car": "the common average", "laplacian": "a surface Laplacian"}
 
 
 def describe(settings: Settings) -> Description:
-    is_stockwell = settings.transform == "stockwell"
+    is_stockwell = settings.transform != "morlet"
     transform = (
         f"the Stockwell transform (Stockwell et al., 1996; width {settings.stockwell_width:g})"
         if is_stockwell

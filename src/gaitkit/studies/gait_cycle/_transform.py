@@ -26,9 +26,9 @@ def frequencies(settings: Settings, sfreq: float) -> Array:
 
 def window_widths(settings: Settings, freqs: Array) -> Array:
     """The standard deviation of each frequency's window, in seconds."""
-    if settings.transform == "stockwell":
-        return settings.stockwell_width / freqs
-    return np.geomspace(*settings.morlet_cycles, len(freqs)) / (2 * np.pi * freqs)
+    if settings.transform == "morlet":
+        return np.geomspace(*settings.morlet_cycles, len(freqs)) / (2 * np.pi * freqs)
+    return settings.stockwell_width / freqs
 
 
 def band_weights(freqs: Array, bands: list[Band]) -> Array:
