@@ -133,7 +133,7 @@ def test_a_second_run_touches_nothing(first_run, capsys):
 
 
 def test_a_cluster_gives_the_same_tables(first_run, tmp_path, cluster, monkeypatch):
-    monkeypatch.setattr(Outputs, "write_report", lambda *_: None)
+    monkeypatch.setattr(Outputs, "_write_report", lambda *_: None)
     chosen = [f"--subject={name}" for name in IDS[:2]]
     address = f"--scheduler={cluster.scheduler_address}"
     assert in_process("run", first_run[0], "--out", tmp_path, address, *chosen, *QUICK) == 0
@@ -148,7 +148,7 @@ def test_a_run_on_one_subject_keeps_the_others_unless_they_are_stale(
 ):
     folder = shutil.copytree(first_run[0], tmp_path / "copy")
     toy_raw(99).save(folder / "1-0_raw.fif", overwrite=True, verbose="error")
-    monkeypatch.setattr(Outputs, "write_report", lambda *_: None)
+    monkeypatch.setattr(Outputs, "_write_report", lambda *_: None)
     assert in_process("run", folder, "--out", folder / "out", "--subject", "01", *QUICK) == 0
     assert "left out" in capsys.readouterr().err
     assert len(list((folder / "out" / "subjects").glob("*/report.html"))) == 0

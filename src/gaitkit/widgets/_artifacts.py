@@ -99,4 +99,7 @@ def _recordings() -> list[mne.io.BaseRaw]:
         simulate_transitions(folder, subjects=1, effect=0, artifacts=0)
         files = sorted(Path(folder).glob("*/*.vhdr"))[:_N_TRIALS]
         raws = [read_recording(file).pick("eeg").resample(_SFREQ) for file in files]
-    return [raw.set_annotations(mne.Annotations(_SPANS[:, 0], 0, "task")) for raw in raws]
+    # New objects, since MNE cannot crop a recording whose file is gone.
+    task = mne.Annotations(_SPANS[:, 0], 0, "task")
+    in_memory = (mne.io.RawArray(raw.get_data(), raw.info, verbose="warning") for raw in raws)
+    return [raw.set_annotations(task) for raw in in_memory]
