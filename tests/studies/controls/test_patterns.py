@@ -207,5 +207,5 @@ def test_the_real_ankle_score_is_not_shown_to_be_prediction(real_data, write_coh
     settings = {"methods": "riemann", "windows_s": [[-1, 0]], "permutations": 19}
     found = analyse_subject(open_cohort(manifest, settings=settings))
     assert "not shown to be prediction" in said(found.controls, "drift")
-    values = found.controls.table.set_index("metric").value
+    values = found.controls.table.query("method == 'riemann[-1,0]'").set_index("metric").value
     assert values.matched < values.score - 0.05

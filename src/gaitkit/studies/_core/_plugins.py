@@ -47,9 +47,9 @@ class Registry(Generic[Thing]):
 
     def problems(self) -> list[str]:
         """Why each plug-in that cannot be used cannot."""
-        chosen, found = self._entries(), []
+        chosen, found = dict[str, EntryPoint](), []
         for entry in _scan(self._group, _search_path()):
-            if (owner := chosen[entry.name]) is not entry:
+            if (owner := chosen.setdefault(entry.name, entry)) is not entry:
                 found.append(
                     f"{self._described(entry)} is not used, because {_package(owner)} has a "
                     f"{self._noun} of that name. Give it another name, or uninstall it."
