@@ -103,11 +103,11 @@ def test_an_epochs_features_use_no_later_signal(raws, cohort_of):
 
 @pytest.mark.slow
 def test_with_no_effect_every_scenario_is_at_chance(recordings, cohort_of):
-    people = {str(n): recordings(n, effect=0) for n in range(10, 16)}
+    people = {str(n): recordings(n, effect=0) for n in range(10, 22)}
     found = evaluate_cohort(
         cohort_of(people, scenarios="offline,uncalibrated,pseudo_online,continuous")
     )
-    # 120 windows offline: the standard error is 0.05, and less where the decoder seldom fires.
+    # 120 windows pseudo-online: the standard error is under 0.05. Offline has twice as many.
     assert len(_scores(found)) == 4
     assert np.abs(_scores(found) - 0.5).max() < 0.1
 

@@ -183,7 +183,10 @@ class _Shifts:
             for key in scores
         }
         tests |= others or {}
-        draw = partial(self._rng.random, len(self._subject.trials))
+
+        def draw() -> Array:
+            return self._rng.random(len(self._subject.trials))
+
         return against_chance(tests, draw, self._subject.settings.permutations, self._builder)
 
     def score_and_test(self, cells: Cells, where: str) -> dict[ScoreKey, dict[str, float]]:

@@ -47,7 +47,7 @@ class Course:
 
     def is_walking(self, times: Array) -> Array:
         if not self.has_stops:
-            return self.in_windows("start", times).any(axis=0)
+            return self.in_windows("start", times).sum(axis=0) > 0
         starts, stops = self.onsets.get("start", np.empty(0)), self.onsets["stop"]
         began, ended = (
             np.r_[-np.inf, each][np.searchsorted(each, times, "right")] for each in (starts, stops)
