@@ -161,7 +161,8 @@ def test_every_image_is_described_and_no_page_is_heavy(book):
         # Given no text, Sphinx writes the file's name.
         described = [text for text in texts if " " in text.strip() and "_images" not in text]
         assert len(described) == len(images), file
-        weight = sum((file.parent / name).stat().st_size for name in {file.name, *images})
+        linked = {name for name in images if not name.startswith("data:")}  # the rest are in it
+        weight = sum((file.parent / name).stat().st_size for name in {file.name, *linked})
         assert weight <= 3e6, file
 
 
