@@ -29,12 +29,15 @@ export function draw(ui, state, data) {
   for (const person of data.people) {
     const isLast = person === data.people.at(-1);
     const db = person.db[state.band].map((value) => value - zero + isLast * state.gain);
-    const values = state.recentre ? recentred(db, data.step / state.memory) : db;
+    const centred = recentred(db, data.step / state.memory);
+    const values = state.recentre ? centred : db;
     const x = [0, person.times.at(-1)];
     const plot = ui.plot({ x, y: [-20, 20], title: person.name, xLabel: isLast ? "Time (s)" : "", yLabel: "Power (dB)" });
     for (const span of person.idle) plot.shade(span, { colour: ui.colours.idle, label: "idle" });
     for (const span of person.active) plot.shade(span, { colour: ui.colours.active, label: "active" });
     plot.line(values, { x: person.times });
+    const mean = db.map((value, i) => value - centred[i]);
+    if (!state.recentre) plot.line(mean, { x: person.times, colour: ui.colours.green, label: "running mean" });
     plot.handle({ y: "threshold", colour: ui.colours.red, grip: 0.97 });
     scores[`Balanced accuracy, ${person.name}`] = balancedAccuracy(person, values, state.threshold, data.epoch).toFixed(2);
   }
