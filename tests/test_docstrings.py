@@ -49,6 +49,7 @@ def case(path):
     return pytest.param(path, marks=[pytest.mark.slow] * is_slow)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("path", [case(path) for path in WITH_EXAMPLES])
 def test_an_example_gives_what_it_shows(path, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)

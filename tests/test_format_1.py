@@ -18,6 +18,7 @@ def test_the_manifest():
     assert (cohort.groups, cohort.settings.windows_s) == ({"010": "healthy"}, ((-1, 0),))
 
 
+@pytest.mark.slow
 def test_the_results_open_and_its_manifest_still_gives_the_same_rows():
     stored = read_results(KEPT / "results")
     assert transitions.summarise(stored, "offline").by_subject.shape == (1, 10)

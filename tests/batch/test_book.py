@@ -361,6 +361,7 @@ def failing_chapters(study, given, folder):
     return {name: why for name, why in execute_all(jobs, 2, lambda *_: None) if why}
 
 
+@pytest.mark.slow
 def test_transitions_chapters_run_on_one_electrode_with_marked_starts(
     tmp_path, toy_raw, write_cohort
 ):
@@ -373,6 +374,7 @@ def test_transitions_chapters_run_on_one_electrode_with_marked_starts(
     assert failing_chapters("transitions", given, tmp_path) == {}
 
 
+@pytest.mark.slow
 def test_premovement_chapters_run_with_marked_starts_and_no_cleaning(
     tmp_path, toy_raw, write_cohort
 ):

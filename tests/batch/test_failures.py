@@ -107,6 +107,7 @@ def lab(tmp_path, toy_raw, write_cohort, monkeypatch):
         process.communicate()
 
 
+@pytest.mark.slow
 def test_a_change_redoes_only_what_it_touches_and_spares_other_files(lab, toy_raw, monkeypatch):
     monkeypatch.delenv("NUMBA_NUM_THREADS", raising=False)
     assert lab.run(jobs=2) and lab.began() == "abc"
@@ -137,6 +138,7 @@ def test_a_change_redoes_only_what_it_touches_and_spares_other_files(lab, toy_ra
         _run.run(lab.home, lab.out, overrides={}, sweeps={"svm_c": [1, 2]})
 
 
+@pytest.mark.slow
 def test_a_dead_kernel_and_an_error_are_named_and_tried_again(lab, capsys):
     lab.befall(a="die", b="raise")
     assert not lab.run(jobs=2) and list(lab.scores) == ["c"]
@@ -150,6 +152,7 @@ def test_a_dead_kernel_and_an_error_are_named_and_tried_again(lab, capsys):
     assert not list(lab.out.rglob("failed.ipynb"))
 
 
+@pytest.mark.slow
 def test_a_file_that_changes_during_the_run_gives_no_result(lab, toy_raw, capsys):
     lab.befall(a="hang")
     with ThreadPoolExecutor() as pool:
@@ -162,6 +165,7 @@ def test_a_file_that_changes_during_the_run_gives_no_result(lab, toy_raw, capsys
     assert not list(lab.out.rglob("*.csv"))
 
 
+@pytest.mark.slow
 def test_ctrl_c_keeps_the_finished_and_ends_the_kernel(lab):
     lab.befall(b="hang")
     process = lab.start()
@@ -173,6 +177,7 @@ def test_ctrl_c_keeps_the_finished_and_ends_the_kernel(lab):
     assert has_ended(kernel) and list(lab.scores) == ["a"]
 
 
+@pytest.mark.slow
 def test_a_second_run_waits_and_takes_over_after_kill_9(lab, capsys):
     assert lab.run(subjects=["c"], svm_c=2)
     lab.befall(b="hang")
@@ -243,6 +248,7 @@ def test_the_marks_need_no_room(tmp_path):
     assert (n_banners, text.split()) == (1, words) and text.endswith("<pre>\n  x</pre>")
 
 
+@pytest.mark.slow
 def test_a_subject_that_was_finished_but_not_yet_moved_is_not_redone(lab):
     assert lab.run(subjects=["a"]) and lab.began() == "a"
     folder, stage = lab.folder("a"), _folder.new_workplace(lab.out) / "stage"
@@ -259,6 +265,7 @@ def test_a_folder_from_before_resuming_is_taken_over(lab):
     assert lab.run(subjects=["a"]) and (lab.out / "index.html").read_text() == "toy/a"
 
 
+@pytest.mark.slow
 def test_a_full_disk_loses_no_finished_subject(lab):
     lab.befall(b="fill")
     lab.out.mkdir()
@@ -275,6 +282,7 @@ def test_a_full_disk_loses_no_finished_subject(lab):
     assert lab.run() and lab.began() == "b"
 
 
+@pytest.mark.slow
 def test_a_killed_workers_subject_goes_to_another_until_none_is_left(
     lab, cluster, monkeypatch, capsys
 ):

@@ -179,6 +179,7 @@ def test_bad_input_exits_2_and_writes_nothing(first_run, tmp_path, capsys, argum
     assert not (tmp_path / "out").exists()
 
 
+@pytest.mark.slow
 def test_two_studies_share_a_run_and_each_takes_its_own_settings(tmp_path, toy_raw, write_cohort):
     manifest = write_cohort(tmp_path, {"a": [toy_raw(seed) for seed in range(3)]})
     content = yaml.safe_load(manifest.read_text())

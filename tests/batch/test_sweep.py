@@ -29,6 +29,7 @@ def calls(monkeypatch):
     return counts
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("key", "values", "extractions"),
     [
@@ -48,6 +49,7 @@ def test_each_point_is_a_plain_evaluation_and_unchanged_features_are_reused(
         pd.testing.assert_frame_equal(rows.drop(columns=key).reset_index(drop=True), alone)
 
 
+@pytest.mark.slow
 def test_only_new_points_are_computed_unless_a_file_has_changed(manifest, calls, toy_raw):
     cohort, out = open_cohort(manifest, settings=QUICK), manifest.parent / "out"
     sweep(cohort, "01", {"epoch_s": [1]}, out)
@@ -58,6 +60,7 @@ def test_only_new_points_are_computed_unless_a_file_has_changed(manifest, calls,
     assert calls["transform"] == 9
 
 
+@pytest.mark.slow
 def test_premovement_is_cleaned_once(tmp_path, toy_raw, write_cohort, calls):
     settings = {"scenarios": "offline", "windows_s": [[-1, 0]], "ica": None, "folds": 3}
     settings |= {"min_correlation": None}

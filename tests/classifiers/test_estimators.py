@@ -6,6 +6,7 @@ from sklearn.utils.estimator_checks import check_estimator
 from gaitkit.classifiers import LogPower, SOMClassifier
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("estimator", [LogPower(), SOMClassifier(size=5, n_steps=300)])
 def test_scikit_learns_contract(estimator):
     check_estimator(estimator, on_skip=None)

@@ -16,6 +16,7 @@ def samples(seed):
     ], labels
 
 
+@pytest.mark.slow
 @given(st.integers(0, 1000), st.sets(st.integers(0, 7), max_size=6))
 def test_it_is_the_lda_that_was_fitted_without_the_missing_features(seed, missing):
     x, y = samples(seed)

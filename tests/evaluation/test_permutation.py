@@ -7,6 +7,7 @@ from gaitkit.evaluation._mistakes import MISTAKES
 from gaitkit.evaluation._permutation import permutation_test, permutation_tests, rate_interval
 
 
+@pytest.mark.slow
 def test_stopping_early_keeps_the_level(rng):
     found = [permutation_test(rng.random(), rng.random, 39).p for _ in range(4000)]
     assert np.mean(np.less_equal(found, 0.05)) == pytest.approx(0.05, abs=0.01)
@@ -14,6 +15,7 @@ def test_stopping_early_keeps_the_level(rng):
     assert permutation_test(0.5, lambda: 0.5, 39) == (0.5, 1, 1)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("shared", [0, 0.8])
 def test_both_kinds_of_p_hold_their_level_over_unlike_scores(rng, shared):
     spreads = np.geomspace(0.02, 0.2, 8)
@@ -46,6 +48,7 @@ def mean_score(*mistakes):
     return np.mean([noise_experiment(*mistakes, seed=seed).score for seed in range(20, 30)])
 
 
+@pytest.mark.slow
 def test_noise_is_at_chance_until_a_mistake_is_made():
     assert mean_score() == pytest.approx(0.5, abs=0.04)
     assert min(mean_score(mistake) for mistake in MISTAKES) > 0.56

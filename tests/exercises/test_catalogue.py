@@ -7,6 +7,7 @@ from gaitkit.exercises import exercise
 from gaitkit.exercises._exercise import exercise_names, find_exercise
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(3))
 @pytest.mark.parametrize("name", exercise_names())
 def test_the_solution_passes_and_each_mistake_is_explained(name, seed):

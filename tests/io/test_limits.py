@@ -62,6 +62,7 @@ def test_the_samples_of_an_xdf(tmp_path, walk, write_xdf, monkeypatch, footers):
         read_recording(file)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("suffix", ["xdf", "xdfz"])
 def test_an_xdf_far_past_the_limit_is_refused_from_its_beginning(
     tmp_path, write_xdf, monkeypatch, rng, suffix

@@ -44,6 +44,7 @@ def test_bad_arguments_name_the_mend(toys, saved, simulated, tmp_path):
     assert not list(tmp_path.iterdir())
 
 
+@pytest.mark.slow
 def test_a_real_lsl_round_trip_on_loopback_alone(saved, people, tmp_path):
     unshare = ["unshare", "--net", *(["--map-root-user"] if os.geteuid() else [])]
     tools = shutil.which("unshare") and shutil.which("ip")

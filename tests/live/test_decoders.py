@@ -70,6 +70,7 @@ def assert_labels_are_the_evaluations(person, file):
         assert labels == rows.label.tolist()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "changes",
     [
@@ -113,6 +114,7 @@ def test_each_command_is_the_first_firing_of_the_model_whose_turn_it_is(labels, 
     assert {i: command for i, command in enumerate(heard) if command} == expected
 
 
+@pytest.mark.slow
 def test_with_no_stop_model_a_walk_ends_with_the_start_models_labels(people):
     person = people["transitions"].with_settings(event_types="start")
     found = commands(live.replay(live.train(person), person.trials[-1].raw))
@@ -151,6 +153,7 @@ FAULTS = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("fault", FAULTS)
 def test_a_fault_is_named_and_never_walks(saved, people, fault):
     decoder, signal = begin(saved, people, "transitions")
@@ -165,6 +168,7 @@ def test_a_fault_is_named_and_never_walks(saved, people, fault):
     assert again == (pytest.approx(27, abs=0.7), "walk")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("fault", [fault for fault in FAULTS if fault != "one flat"])
 def test_attention_gives_no_level_in_a_fault_and_its_thresholds_survive(saved, people, fault):
     decoder, signal = begin(saved, people, "attention")
@@ -179,6 +183,7 @@ def test_attention_gives_no_level_in_a_fault_and_its_thresholds_survive(saved, p
     )
 
 
+@pytest.mark.slow
 def test_a_bad_span_is_a_gap_that_no_epoch_spans(saved, people):
     raw = people["transitions"].trials[-1].raw.copy()
     raw.annotations.append([6.3, 30], [1, 0], ["BAD", "boundary"])
@@ -235,6 +240,7 @@ def test_a_stall_or_a_gap_stops_a_walk(saved, people, status, resumed):
     ]
 
 
+@pytest.mark.slow
 def test_channels_are_found_by_name_and_the_wrong_ones_are_refused(saved, people):
     decoder, signal = begin(saved, people, "transitions")
     raw = people["transitions"].trials[-1].raw

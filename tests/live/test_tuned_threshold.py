@@ -16,6 +16,7 @@ def streamed(people):
     return people["transitions"].with_settings(scenarios="pseudo_online", methods="fft")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "changes", [{}, {"classifier": "lda"}, {"classifier": "som"}, {"methods": "riemann"}]
 )
@@ -47,6 +48,7 @@ def test_offline_scores_are_left_alone(streamed):
     assert transitions.evaluate(tuned).decisions.equals(transitions.evaluate(plain).decisions)
 
 
+@pytest.mark.slow
 def test_a_pipeline_is_tuned_if_it_gives_more_than_labels(streamed):
     class LabelsOnly(RidgeClassifier):
         decision_function = property()

@@ -103,6 +103,7 @@ def test_a_map_has_each_value_at_its_electrode_with_the_nose_up():
         assert [2.6 * across, -2.6 * down] == pytest.approx(cap_places([name])[0], abs=0.05)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "electrodes", [["C3", "Cz", "C4", "Fz", "VEOG"], ["Cz"], ["T3", "T7", "Cz"], ["$a$", "b"]]
 )

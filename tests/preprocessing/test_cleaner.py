@@ -44,6 +44,7 @@ def test_if_too_few_channels_are_left_the_mend_is_named(sources):
         cleaner(min_correlation=0.7).fit(sources)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("at", [7000, 9950], ids=["inside a piece", "across two"])
 def test_asr_repairs_a_burst_and_leaves_the_rest(sources, mixing, rng, at):
     x = mixing @ sources
@@ -55,6 +56,7 @@ def test_asr_repairs_a_burst_and_leaves_the_rest(sources, mixing, rng, at):
     np.testing.assert_allclose(repaired[:, far], x[:, far])
 
 
+@pytest.mark.slow
 def test_asr_does_not_take_the_end_of_a_segment_for_a_burst(sources, mixing):
     x = mixing @ sources
     fitted = cleaner(asr_cutoff=10).fit(x)
@@ -62,6 +64,7 @@ def test_asr_does_not_take_the_end_of_a_segment_for_a_burst(sources, mixing):
     assert sum(not np.allclose(fitted.transform(each), each) for each in segments) <= 1
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("method", ["amica", "infomax"])
 def test_ica_finds_a_known_source_and_a_users_label_removes_it(sources, mixing, method):
     x, options = mixing[:, :7] @ sources[:7], {"ica": method, "min_probability": 1}
@@ -78,6 +81,7 @@ def test_ica_finds_a_known_source_and_a_users_label_removes_it(sources, mixing, 
     assert "denser caps" in second.notes_[-1]
 
 
+@pytest.mark.slow
 def test_the_rank_counts_the_average_and_a_bridged_electrode(sources, mixing):
     x = mixing @ sources
     assert len(cleaner(ica="infomax", ica_max_iter=5, min_probability=1).fit(x).components_) == 8
@@ -102,6 +106,7 @@ def test_real_blinks_are_labelled_and_removed_on_a_full_cap(real_data):
     assert np.abs(after[blinks]).mean() < 0.4 * np.abs(before[blinks]).mean()
 
 
+@pytest.mark.slow
 def test_infomax_says_when_it_ran_out_of_iterations(sources, mixing):
     x = (mixing @ sources)[:, :5000]
     short, long = (

@@ -158,6 +158,7 @@ def test_check_describes_good_data(command, tmp_path, toy_raw, write_cohort):
     assert "\x1b" not in output
 
 
+@pytest.mark.slow
 def test_init_drafts_what_check_accepts_and_keeps_names_as_text(command, tmp_path, toy_raw):
     folder, ids = tmp_path / "Données 1", ["01", "010", "08", "no", "=1+1", "<b>: #x"]
     for n, subject in enumerate(ids):
@@ -192,6 +193,7 @@ def test_init_adapts_to_a_small_cap_and_one_long_table(command, tmp_path, toy_ra
     assert sum(len(trial.onsets["start"]) for trial in subject.trials) == 8
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("fixture", "key"), [("simulated", "motion"), ("self_paced", "insole")])
 def test_init_finds_the_sensors_where_there_are_no_markers(
     command, tmp_path, request, fixture, key

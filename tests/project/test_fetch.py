@@ -293,6 +293,7 @@ def decoded_run(seed, tasks=(400, 402, 403, 404, 405, 406, 401, 402)):
     return table.to_csv(sep=";", index_label="time", float_format="%.3f")
 
 
+@pytest.mark.slow
 def test_decoded_in_its_described_layout_with_simulated_signals(mirror, get, tmp_path):
     run = "EXPERIENCE/subject_{0}/CSV/{1}subject_{0}_cond_03_run_{2}_EEG.csv".format
     with zipfile.ZipFile(content := io.BytesIO(), "w") as archive:

@@ -101,6 +101,7 @@ def balanced_accuracies(manifest):
     return rows.groupby(["scenario", "method"]).value.mean()
 
 
+@pytest.mark.slow
 def test_with_nothing_planted_scores_are_at_chance(tmp_path):
     found = balanced_accuracies(simulate_transitions(tmp_path, subjects=4, effect=0, artifacts=0))
     # Three standard errors for the 320 windows of each offline mean.

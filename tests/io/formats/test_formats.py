@@ -100,6 +100,7 @@ def expected(save, tmp_path_factory):
     return made
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("form", FORMATS)
 def test_every_format_gives_the_same_decisions(tmp_path, save, expected, form):
     pd.testing.assert_frame_equal(decisions(tmp_path, save(tmp_path, form)), expected, atol=1e-6)

@@ -121,6 +121,7 @@ def test_a_broken_row_is_left_out_only_if_a_clock_keeps_the_others_in_place(save
         read_sensor(save("c,a,b\n" + broken), sfreq=200)
 
 
+@pytest.mark.slow
 @given(st.integers(2, 25), st.sampled_from([0, 2e-5]), st.sampled_from([None, 200]))
 def test_samples_stamped_by_the_packet(save, size, spread, sfreq):
     arrivals = (ROWS // size * size) / 200 + np.random.default_rng(1).uniform(0, 0.004, 600)[

@@ -118,6 +118,7 @@ def scratch(tmp_path_factory):
     return tmp_path_factory.mktemp("scratch")
 
 
+@pytest.mark.slow
 @given(st.sets(st.integers(1, 1022), max_size=30))
 def test_dropped_rows_leave_the_others_in_place(scratch, lost):
     FRAME.drop(index=list(lost)).to_csv(scratch / "a.csv", index=False)

@@ -196,6 +196,7 @@ def test_the_rank_sum_p_is_exact():
     assert rank_sum_against_chance([0.1, 0.2, 0.15, 0.12], 180, 3) == 1
 
 
+@pytest.mark.slow
 def test_the_simulated_cohort_is_above_chance_and_patients_lose_more(tmp_path):
     manifest = simulate_attention(tmp_path, subjects=2, seed=1)
     scored = evaluate_cohort(open_cohort(manifest, settings={"methods": "standardised"}))
@@ -218,6 +219,7 @@ def test_the_simulated_cohort_is_above_chance_and_patients_lose_more(tmp_path):
     assert min(during) > own.median()
 
 
+@pytest.mark.slow
 def test_with_nothing_planted_it_is_at_chance(tmp_path):
     manifest = simulate_attention(tmp_path, subjects=1, effect=0, artifacts=0)
     scored = evaluate_cohort(open_cohort(manifest, settings={"methods": "standardised"}))

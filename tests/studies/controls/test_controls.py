@@ -83,6 +83,7 @@ def test_muscle_after_the_onset_scores_but_is_found_out(load):
     assert any("Nothing here shows prediction" in finding.text for finding in found.verdict)
 
 
+@pytest.mark.slow
 def test_noise_seldom_earns_a_significant_score_or_a_warning_of_artefact(load):
     settings = QUICK | {"scenarios": "offline", "classifier": "lda", "active_s": [0.2, 2]}
     found = [
@@ -99,6 +100,7 @@ def log_variance():
     return {"mine": make_pipeline(power, LinearDiscriminantAnalysis())}
 
 
+@pytest.mark.slow
 def test_a_users_pipeline_gets_the_same_scores_and_controls(load):
     subject = load(
         [events(seed, brain=(-2, 2)) for seed in range(3)], QUICK | {"scenarios": "offline"}
@@ -111,6 +113,7 @@ def test_a_users_pipeline_gets_the_same_scores_and_controls(load):
             transitions.evaluate(subject, pipelines)
 
 
+@pytest.mark.slow
 def test_riemann_live_gives_the_evaluations_labels_after_saving(load, tmp_path):
     raws = [events(seed, brain=(-2, 2)) for seed in range(3)]
     subject = load(raws, QUICK | {"methods": "riemann", "scenarios": "pseudo_online"})
@@ -124,6 +127,7 @@ def test_riemann_live_gives_the_evaluations_labels_after_saving(load, tmp_path):
     assert [said[begin] for begin in expected.begin_s.round(1)] == list(expected.label)
 
 
+@pytest.mark.slow
 def test_premovement_warns_of_the_window_that_holds_the_movement(load):
     settings = UNCLEANED | {
         "methods": "riemann",
@@ -167,6 +171,7 @@ def blocks(seed, order, effect, drift, row=None):
     return as_raw(data, [0, 30, 60], [("low", "medium", "high")[i] for i in order])
 
 
+@pytest.mark.slow
 def test_attention_in_mixed_order_is_cleared_and_drift_or_muscle_is_not(load):
     def controls(orders, **planted):
         raws = [blocks(seed, order, **planted) for seed, order in enumerate(orders)]

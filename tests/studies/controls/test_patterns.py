@@ -173,6 +173,7 @@ EARLY = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("study", EARLY)
 @pytest.mark.parametrize("is_time", [True, False])
 def test_sham_onsets_tell_a_rhythms_slow_return_from_a_preparation(study, is_time):

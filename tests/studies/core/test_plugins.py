@@ -212,6 +212,7 @@ def test_the_example_package_uses_public_names_only_and_is_the_manuals():
         assert not re.search(r"\._|import _", file.read_text())
 
 
+@pytest.mark.slow
 def test_no_code_tests_the_name_of_anothers_study_or_method():
     """`imagery` is also an event of that study, which its own figures compare with."""
     names, found = {*STUDIES.names(), *METHODS.names()}, []

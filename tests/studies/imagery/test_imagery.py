@@ -38,6 +38,7 @@ def values(subject, metric):
     return results[results.metric == metric].set_index(["event", "method"]).value.sort_index()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("planted", [0, 50, -30])
 def test_every_mode_and_band_recovers_a_planted_change_within_8_points(load, planted):
     gain = np.where((TIMES >= 45) & (TIMES < 79), np.sqrt(1 + planted / 100), 1)

@@ -93,6 +93,7 @@ def test_labels_are_those_of_scikit_learns_own_cross_validation(walker):
     assert found["fp_per_min"] == pytest.approx(expected[~windows.active].sum() / minutes)
 
 
+@pytest.mark.slow
 def test_selection_inside_the_folds_finds_nothing_in_noise():
     model, labels = premovement.make_classifier(premovement.Settings()), np.arange(100) % 2 == 1
     noises = np.random.default_rng(0).lognormal(size=(8, 100, 528))
@@ -116,6 +117,7 @@ def test_the_planted_effect_is_found_before_the_movement_both_ways(walker):
     assert accuracy[["offline", "causal"]].between(0.62, 0.97).all()
 
 
+@pytest.mark.slow
 def test_with_nothing_planted_scores_are_at_chance(tmp_path):
     manifest = simulate_premovement(tmp_path, subjects=2, effect=0, artifacts=0)
     results = open_cohort(manifest, settings={"windows_s": [[-1, 1], [-1, 0]]}).evaluate()

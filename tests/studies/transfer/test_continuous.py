@@ -34,6 +34,7 @@ def decoder(subject):
         return live.train(subject)
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("ignore:there are no stop events")
 @pytest.mark.parametrize(
     ("method", "rule"),
@@ -64,6 +65,7 @@ def test_the_live_labels_are_the_pseudo_online_ones(subject, decoder, raws):
     assert rows.label.tolist() == [said[begin] for begin in rows.begin_s.round(3)]
 
 
+@pytest.mark.slow
 def test_feet_fire_it_and_fists_do_not_and_confidence_delays_it(subject):
     usual, sure = (_metrics(subject.with_settings(state_confidence=c)) for c in (0.8, 0.9999))
     assert (usual.tpr, usual.distractor_rate) == (1, 0)
@@ -130,6 +132,7 @@ def test_the_filter_recovers_from_a_missed_start_and_a_missed_stop():
     ]
 
 
+@pytest.mark.slow
 def test_walks_with_stops_have_four_states_and_a_fault_stands(recordings, cohort_of):
     people = {str(n): recordings(n, walks=True) for n in range(2)}
     subject = cohort_of(people, WALKS, scenarios="continuous").load()
@@ -143,6 +146,7 @@ def test_walks_with_stops_have_four_states_and_a_fault_stands(recordings, cohort
     assert [d.command for d in decisions if d.status == "gap"] == ["stand"]
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("ignore:there are no stop events")
 def test_a_cohorts_decoder_runs_on_a_new_person_with_another_cap(on_disk, recordings, cohort_of):
     new = recordings(8, sfreq=128, cap=["C4", "Cz", "C3", "CPz", "Oz"])

@@ -62,6 +62,7 @@ def test_the_calibration_curve_runs_from_uncalibrated_to_offline(evaluation, coh
     assert first.to_dict() == {"fft": 4, "transfer": 1}
 
 
+@pytest.mark.slow
 def test_the_test_labels_change_no_prediction(evaluation, raws, cohort_of):
     """The last trial is tested in every scenario. Here its feet and fists change places."""
     swapped = _renamed(raws["a"][1], {"feet": "fists", "fists": "feet"})
@@ -149,6 +150,7 @@ def test_real_copies_are_found_and_real_runs_are_told_apart(real_data):
     assert not any(have_same_signal(whole, of(read(name))) for name in ("S001R09", "S002R05"))
 
 
+@pytest.mark.slow
 def test_caps_and_rates_may_differ(raws, recordings, cohort_of):
     people = {
         "a": raws["a"],
@@ -180,11 +182,13 @@ def test_what_cannot_work_is_refused_plainly(raws, cohort_of):
         transitions.evaluate(cohort_of({"a": raws["a"], "b": raws["a"]}).load())
 
 
+@pytest.mark.slow
 def test_each_share_is_computed_once_in_memory(raws, cohort_of, counted):
     evaluate_cohort(cohort_of(raws, scenarios="uncalibrated"))
     assert sorted(counted) == ["a", "b", "c"]
 
 
+@pytest.mark.slow
 def test_a_runs_folder_keeps_each_share_until_its_recording_changes(on_disk, recordings, counted):
     private = on_disk.parent / "out" / ".gaitkit"
 

@@ -18,6 +18,7 @@ def toy(tmp_path, toy_raw, write_cohort):
     return load
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("classifier", ["svm", "lda", "som"])
 def test_an_obvious_effect_scores_perfectly(toy, classifier):
     results = transitions.evaluate(toy(classifier=classifier)).results
@@ -39,6 +40,7 @@ def test_offline_labels_are_those_of_scikit_learns_own_cross_validation(person):
     np.testing.assert_array_equal(transitions.evaluate(subject).decisions.label, expected)
 
 
+@pytest.mark.slow
 def test_pseudo_online_labels_owe_nothing_to_later_samples(toy, toy_raw):
     def labels(spoil):
         raws = [toy_raw(i, onsets=(8, 18, 28, 38)) for i in range(3)]
