@@ -8,7 +8,7 @@ from pathlib import Path
 
 import nbformat
 
-from gaitkit.batch._fork_server import fork_server
+from gaitkit.batch._preload import preloaded_fork_server
 from gaitkit.cli import main
 
 _CELL = """
@@ -67,6 +67,6 @@ def stand_in(replace):
 
 
 if __name__ == "__main__":
-    with fork_server():
+    with preloaded_fork_server():
         stand_in(setattr)
         main()

@@ -20,7 +20,7 @@ from gaitkit._files import NO_ROOM, NOTEBOOKS, code_digest, make_folder, unchang
 from gaitkit.studies._core._cohort import AnyCohort
 from gaitkit.studies._core._fingerprint import fingerprint
 from gaitkit.studies._core._grid import Grid, grid_points
-from gaitkit.studies._core._per_person import PRIVATE
+from gaitkit.studies._core._handover import Handover
 from gaitkit.studies._core._results import (
     OUT_OF_DATE,
     RESULTS_NAME,
@@ -29,6 +29,7 @@ from gaitkit.studies._core._results import (
     write_provenance,
 )
 
+PRIVATE = ".gaitkit"
 NOTEBOOK_NAME = "report.ipynb"
 FILES = "files"
 _WRITTEN = (
@@ -70,6 +71,7 @@ class SubjectRun:
     parameters: dict[str, Any]
     """What opens its cohort in a notebook."""
     grid: dict[str, Any]
+    handover: Handover
 
     def __str__(self) -> str:
         return f"{self.cohort.name}/{self.id}{' (sweep)' * bool(self.grid)}"

@@ -72,8 +72,11 @@ def fork(work: Callable[[], object], environment: Mapping[str, str]) -> Forked |
 
 
 @contextmanager
-def fork_server() -> Iterator[None]:
-    """Enter it before NumPy is imported, which reads its number of threads only once."""
+def fork_server(import_shared: Callable[[], None], preload: Callable[[], None]) -> Iterator[None]:
+    """Enter it before NumPy is imported, which reads its number of threads only once.
+
+    `import_shared` is called in this process, and `preload` then in the server alone.
+    """
     global _connection
     if sys.platform != "linux" or "numpy" in sys.modules or threading.active_count() > 1:
         yield
@@ -81,10 +84,10 @@ def fork_server() -> Iterator[None]:
     os.environ.update(ONE_BLAS_THREAD)
     limit_heap()
     with _never_collected():
-        import_module("gaitkit.batch._run")
-        import_module("gaitkit.batch._kernel").import_studies()
+        import_shared()
     _connection, theirs = multiprocessing.Pipe()
-    server = multiprocessing.get_context("fork").Process(target=_serve, args=(theirs, _connection))
+    context = multiprocessing.get_context("fork")
+    server = context.Process(target=_serve, args=(theirs, _connection, preload))
     server.start()
     theirs.close()
     try:
@@ -115,7 +118,7 @@ def _ask(request: object, otherwise: int | None) -> Any:
     return otherwise
 
 
-def _serve(connection: Connection, commands_end: Connection) -> None:
+def _serve(connection: Connection, commands_end: Connection, preload: Callable[[], None]) -> None:
     """A request is work to start, or a process to ask after. It ends when the command does."""
     commands_end.close()
     os.setsid()  # Ctrl-C is for the command to handle
@@ -126,7 +129,7 @@ def _serve(connection: Connection, commands_end: Connection) -> None:
     if not sys.flags.safe_path:  # a folder in the working directory must not shadow a package
         del sys.path[0]
     with _never_collected():
-        import_module("gaitkit.batch._kernel").preload()
+        preload()
     started: dict[int | None, BaseProcess] = {}
     with suppress(EOFError, OSError):
         while True:

@@ -15,7 +15,6 @@ from jupyter_client.manager import AsyncKernelManager
 from jupyter_client.provisioning import LocalProvisioner
 
 from gaitkit.batch._fork_server import fork
-from gaitkit.studies._core._registry import METHODS, STUDIES
 
 # -P: a folder in the working directory must not shadow a package.
 _LAUNCHER = [sys.executable, "-P", "-m", "ipykernel_launcher"]
@@ -33,12 +32,6 @@ _PRELOADED = (
     "matplotlib.backends.backend_agg",
     "tqdm.auto",
 )
-
-
-def import_studies() -> None:
-    """What the command needs as well as every kernel."""
-    STUDIES.import_own()
-    METHODS.import_own()
 
 
 def preload() -> None:

@@ -20,6 +20,7 @@ from gaitkit._files import NO_ROOM
 from gaitkit._progress import STAGE_FILE
 from gaitkit.batch._fork_server import ONE_BLAS_THREAD
 from gaitkit.batch._kernel import kernel_manager
+from gaitkit.studies._core._handover import HANDOVER_FILE
 
 Key = TypeVar("Key")
 Result = TypeVar("Result")
@@ -32,6 +33,7 @@ class Job:
     target: Path
     parameters: dict[str, Any]
     stage_file: Path | None = None
+    handover_file: Path | None = None
 
 
 def execute(
@@ -40,7 +42,8 @@ def execute(
     """Write the executed notebook, or give up once it is not wanted. Return why it failed."""
     logging.getLogger("papermill").setLevel(logging.CRITICAL)  # failures are returned instead
     environment = _thread_limits(threads) if threads else {}
-    environment[STAGE_FILE] = str(job.stage_file or "").replace("$", "$$")  # it is a template
+    for name, file in ((STAGE_FILE, job.stage_file), (HANDOVER_FILE, job.handover_file)):
+        environment[name] = str(file or "").replace("$", "$$")  # it is a template
     with tempfile.TemporaryDirectory() as sockets, _killing_unless(wanted) as kernels:
         try:
             papermill.execute_notebook(

@@ -1,6 +1,7 @@
 """What a run is asked for: its subjects, their settings and their sweeps."""
 
 from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -8,11 +9,12 @@ from pydantic import BaseModel, ValidationError
 
 from gaitkit._errors import InputError, suggest
 from gaitkit._progress import Progress
-from gaitkit.batch._folder import SubjectRun
+from gaitkit.batch._folder import PRIVATE, SubjectRun
 from gaitkit.io._manifest._resolved import resolve
 from gaitkit.io._manifest._schema import Manifest
 from gaitkit.studies._core._cohort import cohort_of, datasets_of, study_of
 from gaitkit.studies._core._grid import Grid, grid_points
+from gaitkit.studies._core._handover import Handover
 from gaitkit.studies._core._registry import settings_model
 
 
@@ -41,8 +43,14 @@ def plan(
         grid_points(cohort.settings, grid, place)
         path = str(manifest.path.resolve())
         parameters = {"manifest": path, "dataset": name, "settings": settings[name]}
+        # A cluster's worker has another working directory.
+        absolute = resolve(replace(manifest, path=manifest.path.absolute()), name)
+        files = cohort._dataset if dataset.entry.simulate else absolute
+        handover = Handover(path, files, out.resolve() / PRIVATE / "pool")
         for own in [{}, grid] if grid else [{}]:
-            members += [SubjectRun(cohort, id_, out, parameters, own) for id_ in cohort.groups]
+            members += [
+                SubjectRun(cohort, id_, out, parameters, own, handover) for id_ in cohort.groups
+            ]
     return sorted(members, key=lambda member: bool(member.grid))
 
 

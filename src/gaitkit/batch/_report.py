@@ -17,6 +17,7 @@ from gaitkit.batch._render import markdown_heading, markdown_text, read_page, re
 from gaitkit.studies import get_study, read_controls
 from gaitkit.studies._core._cohort import AnyCohort
 from gaitkit.studies._core._group import doubts
+from gaitkit.studies._core._handover import write_handover
 from gaitkit.studies._core._study import report_notebook
 
 SWEEP_PLOT = "sweep.png"
@@ -59,7 +60,8 @@ def _execute_cohort(member: SubjectRun, stage: Path) -> Any:
     name, out = f"cohorts/{safe_name(member.cohort.name)}.ipynb", member.out
     make_folder((stage / name).parent)
     source = report_notebook(get_study(member.cohort.study), "cohort")
-    job = Job(source, stage / name, member.parameters | {"results": str(out.resolve())})
+    parameters = member.parameters | {"results": str(out.resolve())}
+    job = Job(source, stage / name, parameters, None, write_handover(member.handover, stage.parent))
     # In a thread, where the notebook client leaves Ctrl-C to us.
     for _, failure in execute_all({name: job}, 1, lambda done, total: None):
         if failure and job.target.exists():

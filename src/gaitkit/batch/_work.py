@@ -21,7 +21,9 @@ from gaitkit._files import (
 )
 from gaitkit.batch._folder import FILES, NOTEBOOK_NAME, SubjectRun, record_of, software
 from gaitkit.batch._notebooks import Job, cause_of, execute
-from gaitkit.studies import get_study, open_cohort
+from gaitkit.studies import get_study
+from gaitkit.studies._core._cohort import cohort_from
+from gaitkit.studies._core._handover import read_handover, write_handover
 from gaitkit.studies._core._results import PROVENANCE_NAME, read_provenance, write_provenance
 from gaitkit.studies._core._study import report_notebook
 from gaitkit.studies._core._sweep import POINT_PREFIX
@@ -38,6 +40,7 @@ class Task(NamedTuple):
     record: dict[str, Any]
     workplace: Path
     reusable: list[Path]
+    handover_file: Path
     stage_file: Path | None = None
 
 
@@ -56,8 +59,9 @@ def task_for(member: SubjectRun, workplace: Path) -> Task:
         if earlier.get("versions") == member.record["versions"]:  # a point's name says the rest
             names = unchanged(latest, earlier.get(FILES, {}))
             reusable = [latest.resolve() / n for n in names if n.startswith(POINT_PREFIX)]
-    stage_file = workplace.resolve() / f"{uuid.uuid4().hex}.json"
-    return Task(notebook, parameters, member.record, workplace.resolve(), reusable, stage_file)
+    workplace = workplace.resolve()
+    files = write_handover(member.handover, workplace), workplace / f"{uuid.uuid4().hex}.json"
+    return Task(notebook, parameters, member.record, workplace, reusable, *files)
 
 
 def perform(task: Task, threads: int) -> Outcome:
@@ -77,10 +81,10 @@ def perform(task: Task, threads: int) -> Outcome:
         parameters: dict[str, Any] = task.parameters | {"out": str(stage)}
         report = report_notebook(get_study(task.record["study"]), "subject")
         source = NOTEBOOKS / (task.notebook or report)
-        job = Job(source, stage / NOTEBOOK_NAME, parameters, task.stage_file)
+        job = Job(source, stage / NOTEBOOK_NAME, parameters, task.stage_file, task.handover_file)
         if failure := execute(job, threads, wanted=stage.is_dir):
             return Outcome(failure, stage)
-        cohort = open_cohort(parameters["manifest"], parameters["dataset"], parameters["settings"])
+        cohort = cohort_from(read_handover(task.handover_file), parameters["settings"])
         now = record_of(cohort, parameters["subject"], parameters.get("grid", {}))
         if now["plugins"] != task.record["plugins"]:
             raise InputError(
@@ -88,7 +92,7 @@ def perform(task: Task, threads: int) -> Outcome:
                 "version, and leave it alone during a run."
             )
         if _differences(now, task.record):
-            raise InputError("its files, its settings or gaitkit changed meanwhile. Run it again.")
+            raise InputError("its files or gaitkit changed meanwhile. Run it again.")
         write_provenance(stage, task.record | {FILES: digests_under(stage)})
     except Exception as error:  # whatever it is, the other subjects go on
         rmtree(stage, ignore_errors=True)

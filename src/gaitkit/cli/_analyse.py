@@ -9,7 +9,7 @@ import typer
 from typer import Argument, Option
 
 from gaitkit._files import MANIFEST_NAME
-from gaitkit.batch._fork_server import fork_server
+from gaitkit.batch._preload import preloaded_fork_server
 from gaitkit.cli._app import FAILED, app, grid, setting
 
 
@@ -44,7 +44,7 @@ def _run(
             file=sys.stderr,
         )
     try:
-        with fork_server():
+        with preloaded_fork_server():
             from gaitkit.batch._run import run
 
             succeeded = run(
@@ -72,7 +72,7 @@ def _book(
     out: Annotated[Path, Option(metavar="DIR", help="Folder for the pages.")] = Path("_build/book"),
 ) -> None:
     """Execute the chapters and render the book."""
-    with fork_server():
+    with preloaded_fork_server():
         from gaitkit.batch._book import build_book
 
         print(build_book(manifest, out))

@@ -1,5 +1,6 @@
 import time
 from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
 
 import mne
 import numpy as np
@@ -16,7 +17,7 @@ from gaitkit.studies import (
     transitions,
 )
 from gaitkit.studies._core._fingerprint import fingerprint
-from gaitkit.studies._core._per_person import kept_by_run, per_person
+from gaitkit.studies._core._per_person import per_person
 from gaitkit.studies._core._same_signal import have_same_signal, traces
 from gaitkit.studies.transitions import _pooling
 from gaitkit.studies.transitions._decoding import Design
@@ -194,7 +195,7 @@ def test_a_runs_folder_keeps_each_share_until_its_recording_changes(on_disk, rec
 
     def analyse(name):  # with a new cohort, as each subject's kernel has
         cohort = open_cohort(on_disk, settings={"scenarios": "uncalibrated"})
-        found = analyse_subject(cohort, name, private / "work-1" / name)
+        found = analyse_subject(replace(cohort, _pool_folder=private / "pool"), name)
         return found, fingerprint(cohort.source(name))
 
     records = [analyse(name)[1] for name in "abc"]
@@ -213,7 +214,7 @@ def test_a_runs_folder_keeps_each_share_until_its_recording_changes(on_disk, rec
 
 
 def test_processes_that_start_together_share_the_work(on_disk):
-    calls, out = [], on_disk.parent / ".gaitkit" / "work-1" / "a"
+    calls = []
 
     def compute(source):
         calls.append(source.id)
@@ -221,9 +222,8 @@ def test_processes_that_start_together_share_the_work(on_disk):
         return {"name": np.array(source.id)}
 
     def worker(_):
-        cohort = open_cohort(on_disk)
-        with kept_by_run(out):
-            found = per_person([*map(cohort.source, "abc")], "test", compute)
+        cohort = replace(open_cohort(on_disk), _pool_folder=on_disk.parent / "pool")
+        found = per_person([*map(cohort.source, "abc")], "test", compute)
         return "".join(str(each["name"]) for each in found.values())
 
     with ThreadPoolExecutor(3) as workers:

@@ -12,7 +12,6 @@ from gaitkit._files import make_folder
 from gaitkit._progress import announce
 from gaitkit.studies._core._cohort import Cohort, evaluations
 from gaitkit.studies._core._controls import Controls, ControlsBuilder, Finding, remove_controls
-from gaitkit.studies._core._per_person import kept_by_run
 from gaitkit.studies._core._registry import get_study
 from gaitkit.studies._core._results import Evaluation, read_provenance, read_results
 from gaitkit.studies._core._study import AnyStudy
@@ -91,11 +90,10 @@ def analyse_subject(
     study, person = get_study(cohort.study), cohort.load(subject)
     if out:
         make_folder(Path(out))  # a folder that cannot be made should not wait for the work
-    with kept_by_run(out):
-        evaluation = study.evaluate(person)
-        if out:
-            evaluation.save(out)
-        controls = _controls(study, person) if cohort.settings.controls else None
+    evaluation = study.evaluate(person)
+    if out:
+        evaluation.save(out)
+    controls = _controls(study, person) if cohort.settings.controls else None
     if out:
         remove_controls(Path(out))  # an earlier call's would pass for these scores'
         if controls:

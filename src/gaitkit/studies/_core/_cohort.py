@@ -3,6 +3,7 @@
 import os
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from pathlib import Path
 from typing import Any, Generic, Literal, cast
 
 import pandas as pd
@@ -14,6 +15,7 @@ from gaitkit._validation import Location, validate
 from gaitkit.io._manifest._resolved import Dataset, resolve
 from gaitkit.io._manifest._schema import Manifest, read_manifest
 from gaitkit.studies._core._grid import grid_points
+from gaitkit.studies._core._handover import HANDOVER_FILE, Handover, read_handover
 from gaitkit.studies._core._in_memory import Raws, dataset_in_memory
 from gaitkit.studies._core._registry import get_study, settings_model, warn_of_plugins
 from gaitkit.studies._core._results import Evaluation
@@ -57,6 +59,7 @@ class Cohort(Generic[SettingsT, SubjectT]):
     settings: SettingsT
     _dataset: Dataset = field(repr=False, compare=False)
     _kept: dict[Any, Any] = field(default_factory=dict, repr=False, compare=False)
+    _pool_folder: Path | None = field(default=None, repr=False, compare=False)
 
     @classmethod
     def from_raws(
@@ -138,7 +141,7 @@ class Cohort(Generic[SettingsT, SubjectT]):
         files = dataset.subjects[id_]
         who = (id_, files.entry.group, self.name, self.kind, self.study, self.settings)
         described = dataset.entry.events, (*dataset.subjects,), files, dataset.place / "events"
-        return SubjectSource(*who, *described, self.source, self._kept)
+        return SubjectSource(*who, *described, self.source, self._kept, self._pool_folder)
 
     def load(self, subject: str | int | None = None) -> SubjectT:
         """Read and check a subject's recordings.
@@ -248,12 +251,21 @@ def open_cohort(
     ('fft',)
     """
     _require_pairs(settings)
+    if file := os.environ.get(HANDOVER_FILE):
+        handover = read_handover(Path(file))
+        is_same = (str(manifest), dataset) == (handover.manifest, handover.dataset.name)
+        if is_same and study in (None, handover.dataset.entry.study):
+            return cohort_from(handover, settings or {})
     described = read_manifest(BOOK_MANIFEST if manifest is None else manifest)
     names = datasets_of(described, study)
     name = names[0] if dataset is None else str(dataset)
     if name not in names:
         raise InputError(f"{described.path}: no dataset '{name}' to open. {suggest(name, names)}")
     return cohort_of(resolve(described, name), settings or {})
+
+
+def cohort_from(handover: Handover, overrides: Mapping[str, Any]) -> AnyCohort:
+    return replace(cohort_of(handover.dataset, overrides), _pool_folder=handover.pool_folder)
 
 
 def _require_pairs(settings: object) -> None:
@@ -315,6 +327,11 @@ def cohort_of(
     files = read_manifest(simulated_manifest(study, entry.simulate, progress("Simulating")))
     simulated = resolve(files, next(iter(files.datasets)))
     settings = validate(model, simulated.entry.settings | chosen, place)
-    events = {"events": entry.events or simulated.entry.events}
-    simulated = replace(simulated, entry=simulated.entry.model_copy(update=events))
+    merged = {
+        "events": entry.events or simulated.entry.events,
+        "settings": simulated.entry.settings | entry.settings,
+    }
+    simulated = replace(
+        simulated, name=dataset.name, entry=simulated.entry.model_copy(update=merged)
+    )
     return Cohort(dataset.name, entry.study, simulated.entry.kind, settings, simulated)

@@ -1,14 +1,12 @@
 """Arrays that are computed once for each person of a cohort, and then read by all the others.
 
-They are kept with the cohort in memory. In a run they are also kept in its folder, where the
+They are kept with the cohort in memory. A run gives the cohort a folder for them too, where the
 kernels, the cluster's workers and later runs find them.
 """
 
-import os
 import zipfile
-from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager, suppress
-from contextvars import ContextVar
+from collections.abc import Callable, Sequence
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -24,20 +22,7 @@ from gaitkit.studies._loading._source import SubjectSource
 Arrays = dict[str, Array]
 Source = SubjectSource[Any]
 
-PRIVATE = ".gaitkit"
 _PROBLEM = "/problem"
-_folder: ContextVar[Path | None] = ContextVar("folder", default=None)
-
-
-@contextmanager
-def kept_by_run(out: str | os.PathLike[str] | None) -> Iterator[None]:
-    """If `out` is where a run lets one subject work, keep the arrays in that run's folder."""
-    above = Path(out).parents[:2] if out else ()
-    token = _folder.set(next((f / "pool" for f in above if f.name == PRIVATE), _folder.get()))
-    try:
-        yield
-    finally:
-        _folder.reset(token)
 
 
 def per_person(
@@ -58,7 +43,7 @@ def _kept(
     source: Source, code: str, name: str, compute: Callable[[Source], Arrays], timeout: int | None
 ) -> Arrays:
     stamp = record_digest({"files": file_stamps(source), "code": code})[:16]
-    key, folder = (source.id, stamp, name), _folder.get()
+    key, folder = (source.id, stamp, name), source._pool_folder
     if key in source._kept:
         return source._kept[key]
     if folder is None or any(trial.raw is not None for trial in source.files.trials):

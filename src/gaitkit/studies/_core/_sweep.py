@@ -14,7 +14,6 @@ from gaitkit.studies._core._cache import sharing_work
 from gaitkit.studies._core._cohort import Cohort
 from gaitkit.studies._core._fingerprint import fingerprint, settings_record
 from gaitkit.studies._core._grid import Grid, grid_points, spelt, wording
-from gaitkit.studies._core._per_person import kept_by_run
 from gaitkit.studies._core._registry import get_study, learns_from_others
 from gaitkit.studies._core._results import read_table, write_table
 from gaitkit.studies._loading._subject import SubjectT
@@ -63,7 +62,7 @@ def sweep(
     inputs = fingerprint(source) | {"code": code_digest()} if out else {}
     if out:
         make_folder(Path(out))
-    with sharing_work(), kept_by_run(out):
+    with sharing_work():
         for point in tracked(points, "Combinations"):
             settings = point.with_changes(controls=False)
             swept = {key: settings.model_dump(mode="json")[key] for key in grid}

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
+from pathlib import Path
 from typing import Any, Generic, TypeVar
 
 from gaitkit._errors import InputError, Problems
@@ -50,6 +51,8 @@ class SubjectSource(Generic[SettingsT]):
     """The source of any of `cohort_ids`."""
     _kept: dict[Any, Any] = field(repr=False)
     """One for the whole cohort."""
+    _pool_folder: Path | None = field(default=None, repr=False)
+    """Where processes share what they compute of each person."""
 
     @property
     def identity(self) -> tuple[str, str, str, str]:
