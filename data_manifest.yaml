@@ -16,6 +16,9 @@ datasets:
   simulated_gait_cycle:
     study: gait_cycle
     simulate: {size: demo, seed: 0}
+  simulated_conditions:
+    study: conditions
+    simulate: {size: demo, seed: 0}
 
 # Your own recordings go in a manifest beside them, like this one:
 #

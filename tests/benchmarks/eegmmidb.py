@@ -11,11 +11,11 @@ from pathlib import Path
 
 import pandas as pd
 import yaml
+from gaitkit.studies._core._cache import sharing_work
 
 from gaitkit.evaluation._permutation import interval
 from gaitkit.io._datasets._physionet import EEGMMIDB
 from gaitkit.studies import get_study, group_tests, open_cohort
-from gaitkit.studies._core._cache import sharing_work
 
 PEOPLE = [f"S{number:03d}" for number in (1, 2, 4, 6, 8, 42, 55, 57, 59, 61)]
 DESIGNED_ON = ["S001", "S042"]

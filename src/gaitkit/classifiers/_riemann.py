@@ -151,7 +151,7 @@ class RiemannClassifier(ClassifierMixin, BaseEstimator):
         return self.classes_[(self.decision_function(X) > 0).astype(int)]
 
     def _fit_space(self, features: Array) -> list[Ridge]:
-        self.reference_ = _reference(features, self.n_bands)
+        self.reference_ = reference_of(features, self.n_bands)
         return [self._ridge(block) for block in self._blocks(features)]
 
     def _blocks(self, features: Array) -> list[Array]:
@@ -202,7 +202,7 @@ def _median(values: Array) -> float:
     return float(ordered[(len(values) - 1) // 2] + ordered[len(values) // 2]) / 2
 
 
-def _reference(features: Array, n_bands: int) -> Array:
+def reference_of(features: Array, n_bands: int) -> Array:
     """The mean shape at the median size, which one burst of artefact cannot move far."""
     n_epochs, n, width = features.shape
     sizes = np.maximum(np.einsum("ebii->be", covariances_in(features, n_bands)), 1e-300)

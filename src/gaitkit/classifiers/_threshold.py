@@ -8,6 +8,7 @@ from sklearn.base import BaseEstimator, ClassifierMixin, clone
 
 from gaitkit._arrays import Array, runs
 from gaitkit._errors import InputError
+from gaitkit.classifiers._groups import groups_argument
 
 _INNER_FOLDS = 5
 
@@ -24,14 +25,15 @@ class TunedThreshold(ClassifierMixin, BaseEstimator):
         self.false_rate = false_rate
         self.consecutive = consecutive
 
-    def fit(self, X: Array, y: Array) -> Self:
+    def fit(self, X: Array, y: Array, groups: Array | None = None) -> Self:
         def fitted(rows: Array) -> Any:
             model = clone(self.estimator, safe=False)
-            model.fit(X[rows], active[rows])
+            model.fit(X[rows], active[rows], **groups_argument(model, trials[rows]))
             return model
 
         active = np.asarray(y, dtype=bool)
         folds, held_out = inner_folds(active, "A tuned threshold"), np.empty(len(active))
+        trials = folds if groups is None else groups
         for fold in np.unique(folds):
             held_out[folds == fold] = decision_values(fitted(folds != fold), X[folds == fold])
         self.threshold_ = threshold_for(held_out, active, self.false_rate, self.consecutive)

@@ -181,3 +181,14 @@ def window_indices(active: ArrayLike, labels: ArrayLike, idle_per_min: float) ->
         "fp_per_min": (1 - specificity) * idle_per_min,
         "balanced_accuracy": (sensitivity + specificity) / 2,
     }
+
+
+def balanced_accuracies(said: Array, truth: Array, folds: Array) -> Array:
+    """In each fold, the mean over its classes of the share that was called rightly.
+
+    The last axis has the samples, and becomes the folds, in rising order.
+    """
+    is_class = truth[..., None] == np.unique(truth)
+    in_fold = 1.0 * (np.unique(folds)[:, None] == folds)
+    n_right, counts = in_fold @ (is_class & (said == truth)[..., None]), in_fold @ is_class
+    return (n_right / counts.clip(1)).sum(axis=-1) / (counts > 0).sum(axis=-1)

@@ -5,6 +5,7 @@ match a paper's results or its ranking of methods.
 """
 
 from gaitkit.simulation._attention import simulate_attention
+from gaitkit.simulation._conditions import simulate_conditions
 from gaitkit.simulation._gait_cycle import simulate_gait_cycle
 from gaitkit.simulation._imagery import simulate_imagery
 from gaitkit.simulation._planting import artifact_kinds, plant_artifact
@@ -15,6 +16,7 @@ __all__ = [
     "artifact_kinds",
     "plant_artifact",
     "simulate_attention",
+    "simulate_conditions",
     "simulate_gait_cycle",
     "simulate_imagery",
     "simulate_premovement",

@@ -61,6 +61,7 @@ class _Rhythm:
     rebound_db: float = 0.0
     stepping_db: float = 0.0
     imagery_db: float = 0.0
+    fists_db: float = 0.0
 
 
 # Places are in head radii. The legs' cortex lies in the midline, deeper than that of the hands.
@@ -79,8 +80,8 @@ _RHYTHMS = (
     ),
     _Rhythm("gamma", _LEGS, 6, transition_db=3, walking_db=1, stepping_db=-1.5, imagery_db=3),
     _Rhythm("beta", _PREMOTOR, 12, transition_db=-4, walking_db=-1, rebound_db=2, imagery_db=-3),
-    _Rhythm("mu", (-0.45, -0.08, 0.62), 25, transition_db=-3, walking_db=-1),
-    _Rhythm("mu", (0.45, -0.08, 0.62), 25, transition_db=-3, walking_db=-1),
+    _Rhythm("mu", (-0.45, -0.08, 0.62), 25, transition_db=-3, walking_db=-1, fists_db=-4),
+    _Rhythm("mu", (0.45, -0.08, 0.62), 25, transition_db=-3, walking_db=-1, fists_db=-4),
     _Rhythm("alpha", (-0.2, -0.6, 0.38), 35),
     _Rhythm("alpha", (0.2, -0.6, 0.38), 35),
 )
@@ -125,6 +126,14 @@ class Brain:
     def imagining(self, imagery: Array, noise: Noise, effect: float) -> tuple[Array, Array]:
         """Microvolts when `imagery` runs from 0 to 1; and the part of them that it caused."""
         return self._mix(noise, effect, lambda rhythm: rhythm.imagery_db * imagery, 0 * imagery)
+
+    def moving(self, feet: Array, fists: Array, noise: Noise, effect: float) -> Array:
+        """Microvolts of a seated person, as each movement runs from 0 to 1."""
+
+        def change_db(rhythm: _Rhythm) -> Array:
+            return rhythm.imagery_db * feet + rhythm.fists_db * fists
+
+        return self._mix(noise, effect, change_db, 0 * feet)[0]
 
     def _mix(
         self, noise: Noise, effect: float, change_db: Callable[[_Rhythm], Array], potential: Array

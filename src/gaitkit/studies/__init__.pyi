@@ -20,6 +20,9 @@ from gaitkit.studies._core._results import Evaluation, read_results
 from gaitkit.studies._core._setting_types import Setting
 from gaitkit.studies._core._study import Drafting, LiveDecoding, Requirements, Score, Study
 from gaitkit.studies._core._sweep import sweep
+from gaitkit.studies._engine._comparison import Comparison
+from gaitkit.studies._engine._settings import DecodingSettings
+from gaitkit.studies._engine._study import comparison_study
 from gaitkit.studies._loading._opened import Recording
 from gaitkit.studies._loading._recordings import require_distinct
 from gaitkit.studies._loading._source import SubjectSource
@@ -34,8 +37,10 @@ __all__ = [
     "BaseSubject",
     "BaseTrial",
     "Cohort",
+    "Comparison",
     "Controls",
     "ControlsBuilder",
+    "DecodingSettings",
     "Description",
     "Drafting",
     "Evaluation",
@@ -53,6 +58,7 @@ __all__ = [
     "SubjectSource",
     "analyse_subject",
     "check_parameters",
+    "comparison_study",
     "evaluate_cohort",
     "foot_imus",
     "get_method",

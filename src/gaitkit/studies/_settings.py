@@ -1,8 +1,17 @@
 """What all settings are built on, and the kinds of setting that studies and methods share."""
 
-from typing import Annotated, Any, Literal, Self, TypeVar, get_args
+from collections.abc import Sequence
+from typing import Annotated, Any, ClassVar, Literal, Self, TypeVar, get_args
 
-from pydantic import AfterValidator, BeforeValidator, Field
+from pydantic import (
+    AfterValidator,
+    BeforeValidator,
+    Field,
+    GetPydanticSchema,
+    PlainSerializer,
+    ValidatorFunctionWrapHandler,
+    WrapValidator,
+)
 
 from gaitkit._validation import Item, Strict, validate
 from gaitkit.io._channels._electrodes import known_electrode
@@ -31,12 +40,31 @@ def none_if_off(value: Any) -> Any:
     return None if str(value).casefold() in ("none", "null", "off", "false") else value
 
 
+def _spell_none(value: Any) -> Any:
+    return "none" if none_if_off(value) is None else value
+
+
+def _all_or_listed(value: Any, validate_list: ValidatorFunctionWrapHandler) -> Any:
+    is_all = value is None or str(value).casefold() in (ALL, f"['{ALL}']")
+    return ALL if is_all else validate_list(value)
+
+
+ALL = "all"
+
 Choices = Annotated[
     tuple[Item, ...], Field(min_length=1), BeforeValidator(_split), AfterValidator(_distinct)
 ]
 Pair = Annotated[tuple[Item, Item], BeforeValidator(_split), AfterValidator(_rising)]
 OrOff = Annotated[Item | None, BeforeValidator(none_if_off)]
 Electrode = Annotated[str, AfterValidator(known_electrode)]
+# It is validated as a list alone, since the errors of a union name both its sides.
+ElectrodesOrAll = Annotated[
+    Sequence[str],
+    GetPydanticSchema(lambda _, handler: handler.generate_schema(Choices[Electrode])),
+    WrapValidator(_all_or_listed),
+    PlainSerializer(lambda value: value),
+]
+SpatialFilter = Annotated[Literal["laplacian", "car", "none"], BeforeValidator(_spell_none)]
 Seed = Annotated[int, Field(ge=0, lt=2**32)]
 
 Event = Literal["start", "stop"]
@@ -72,6 +100,9 @@ class BaseSettings(Strict):
     >>> Settings().with_changes(window_s="0.5").window_s
     0.5
     """
+
+    _kind: ClassVar[str | None] = None
+    """A further name by which a method's `studies` can mean a study with these settings."""
 
     controls: bool = True
     """Whether a subject's report runs the controls."""

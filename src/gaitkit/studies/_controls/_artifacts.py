@@ -41,6 +41,12 @@ class Contrast(NamedTuple):
     active_trial: int | None = None
     """If the active window is in another trial than the idle one."""
 
+    @property
+    def windows(self) -> tuple[tuple[int, Span], tuple[int, Span]]:
+        """The idle one and the active one, each with its trial."""
+        other = self.trial if self.active_trial is None else self.active_trial
+        return (self.trial, self.idle), (other, self.active)
+
 
 def peripheral_electrodes(trials: Sequence[BaseTrial], excluded: Sequence[str] = ()) -> list[str]:
     """The rim of the cap, where a control looks for muscles and moving cables.
@@ -164,7 +170,7 @@ def _contrast_trace(traces: Sequence[Array], contrasts: Sequence[Contrast]) -> d
         first = min(round(span.begin * _RATE_HZ), len(trace) - 1)
         return trace[first : max(round(span.end * _RATE_HZ), first + 1)].mean()
 
-    means = np.array([[mean(traces[c.trial], s) for s in (c.idle, c.active)] for c in contrasts])
+    means = np.array([[mean(traces[i], span) for i, span in c.windows] for c in contrasts])
     gaps = means[:, 1] - means[:, 0]
     p = stats.ttest_1samp(gaps, 0).pvalue if np.ptp(gaps) > 1e-9 else 1.0
     if len(gaps) < _FEWEST_TO_CLEAR and p > LEVEL:

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Hashable, Iterator, Mapping, Sequence
 from functools import partial
 from itertools import pairwise
-from typing import Any, Generic, NamedTuple, TypeVar
+from typing import Generic, NamedTuple, TypeVar
 
 import numpy as np
 
@@ -17,15 +17,11 @@ _AT_ONCE = 50
 
 
 class Permutable(NamedTuple, Generic[Draw]):
-    """A method's `score`, and its score again under one random `Draw` of the labels.
-
-    With `together`, `permuted` takes a list of draws and returns a score for each.
-    """
+    """A method's `score`, and its score again under each of some random draws of the labels."""
 
     method: str
     score: float
-    permuted: Callable[[Draw], float] | Callable[[list[Draw]], Sequence[float]]
-    together: bool = False
+    permuted: Callable[[list[Draw]], Sequence[float]]
 
 
 def against_chance(
@@ -38,10 +34,9 @@ def against_chance(
     failed = set[Key]()
 
     def column(key: Key, draws: list[Draw]) -> Sequence[float]:
-        permuted: Any = scores[key].permuted
         if key not in failed:
             with builder.attempt(f"The permutation test of {scores[key].method}"):
-                return permuted(draws) if scores[key].together else list(map(permuted, draws))
+                return scores[key].permuted(draws)
             failed.add(key)
         return [np.nan] * len(draws)
 

@@ -32,8 +32,8 @@ class Changes(NamedTuple):
 
 def contrast_windows(contrasts: Sequence[Contrast]) -> list[Window]:
     """The idle windows, and then the active ones."""
-    active = [(c.trial if c.active_trial is None else c.active_trial, *c.active) for c in contrasts]
-    return [*((each.trial, *each.idle) for each in contrasts), *active]
+    sides = zip(*(contrast.windows for contrast in contrasts), strict=True)
+    return [(trial, *span) for side in sides for trial, span in side]
 
 
 def class_changes(scalp: Scalp, contrasts: Sequence[Contrast]) -> Changes:

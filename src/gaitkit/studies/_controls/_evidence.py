@@ -33,6 +33,7 @@ class Evidence(NamedTuple):
     follows: float
     cell: Cell
     changes: Changes
+    direction: str
 
 
 class Judgement(NamedTuple):
@@ -77,7 +78,12 @@ class PatternControls:
         self._tables: list[pd.DataFrame] = []
 
     def add(
-        self, key: ScoreKey, contrasts: Sequence[Contrast], outputs: Outputs, shown: bool = True
+        self,
+        key: ScoreKey,
+        contrasts: Sequence[Contrast],
+        outputs: Outputs,
+        shown: bool,
+        direction: str,
     ) -> None:
         """A score with over two classes adds each pair of them, and one pair is `shown`."""
         if not (self.scalp.electrodes and contrasts and len(outputs.values)):
@@ -86,7 +92,8 @@ class PatternControls:
         pattern = activation_pattern(self.scalp.measure(outputs.windows).values, outputs)
         follows = pattern * np.sign(changes.size)
         found = [
-            Evidence(sign, float(follows[cell]), cell, changes) for cell, sign in signs.items()
+            Evidence(sign, float(follows[cell]), cell, changes, direction)
+            for cell, sign in signs.items()
         ]
         self._evidence.setdefault(key, []).extend(found)
         if changes.n_pairs >= FEWEST_PAIRS:

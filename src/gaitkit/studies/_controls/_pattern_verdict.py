@@ -106,7 +106,7 @@ def _named(keys: Sequence[ScoreKey]) -> str:
 
 def _follows(found: Sequence[tuple[ScoreKey, Evidence]], scalp: Scalp) -> str:
     """The strongest of the evidence, and whose outputs follow its kind."""
-    key, (_, follows, cell, changes) = max(found, key=lambda pair: pair[1].follows)
+    key, (_, follows, cell, changes, direction) = max(found, key=lambda pair: pair[1].follows)
     size, name = changes.size[cell], scalp.channels[cell.channel]
     way = "rise" if size > 0 else "fall"
     if cell.feature < len(scalp.bands):
@@ -116,7 +116,7 @@ def _follows(found: Sequence[tuple[ScoreKey, Evidence]], scalp: Scalp) -> str:
         what = f"a slow {way} of {abs(size):.1f} µV at {name}"
     others = dict.fromkeys(other.method for other, _ in found if other.method != key.method)
     also = f" The same kind of change serves {listing(others)}." if others else ""
-    return f"The output of {key.method} ({key.event}) follows {what}, with r = {follows:.2f}.{also}"
+    return f"The output of {key.method} ({direction}) follows {what}, with r = {follows:.2f}.{also}"
 
 
 def _untested(scalp: Scalp, is_tested: bool) -> list[Finding]:

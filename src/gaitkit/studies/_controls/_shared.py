@@ -35,12 +35,18 @@ class SubjectControls(ControlsBuilder):
             trials,
             PatternControls(Scalp(trials, window_s, eyes), brain_hz),
         )
-        self._due: list[tuple[ScoreKey, Sequence[Contrast], Outputs, bool]] = []
+        self._due: list[tuple[ScoreKey, Sequence[Contrast], Outputs, bool, str]] = []
 
     def add_pattern(
-        self, key: ScoreKey, contrasts: Sequence[Contrast], outputs: Outputs, shown: bool = True
+        self,
+        key: ScoreKey,
+        contrasts: Sequence[Contrast],
+        outputs: Outputs,
+        shown: bool = True,
+        direction: str = "",
     ) -> None:
-        self._due.append((key, contrasts, outputs, shown))
+        """`direction` says which class is set against which, if the event does not."""
+        self._due.append((key, contrasts, outputs, shown, direction or key.event))
 
     def muscle_and_motion(
         self,
@@ -75,12 +81,12 @@ class SubjectControls(ControlsBuilder):
     ) -> Controls:
         with suppress(Exception):  # each pattern meets the error again, and tells of it
             self._patterns.scalp.prepare(
-                (window for _, _, outputs, _ in self._due for window in outputs.windows),
-                (window for _, own, _, _ in self._due for window in contrast_windows(own)),
+                (window for _, _, outputs, *_ in self._due for window in outputs.windows),
+                (window for _, own, *_ in self._due for window in contrast_windows(own)),
             )
-        for key, contrasts, outputs, shown in self._due:
+        for key, contrasts, outputs, shown, direction in self._due:
             with self.attempt(f"The activation pattern of {key.method}"):
-                self._patterns.add(key, contrasts, outputs, shown)
+                self._patterns.add(key, contrasts, outputs, shown, direction)
         judged = []
         with self.attempt("The judgement of the activation patterns"):
             judged = pattern_findings(self._patterns, self)

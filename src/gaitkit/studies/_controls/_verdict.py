@@ -13,6 +13,8 @@ from gaitkit.studies._core._controls import Finding
 _AS_WELL = 0.8
 # A sham "explains" a score if it has this share of the score's lead.
 _EXPLAINS = 0.5
+# With a smaller lead over chance, the clock would often do as well by luck.
+_CLEAR_LEAD = 0.2
 # A smaller change at the rim can be told from zero, but the brain's own gamma gives as much.
 _MUSCLE_DB = 1.0
 
@@ -162,3 +164,36 @@ def drift(wide: pd.DataFrame) -> Finding:
         "changing order.",
         "drift",
     )
+
+
+def too_few_orders(n_orders: int) -> Finding | None:
+    if n_orders >= 1 / LEVEL:
+        return None
+    return Finding(
+        f"Warning: too few blocks. They can be ordered in only {n_orders} ways, so no score, "
+        "however high, can be shown to be beyond chance.",
+        "chance",
+    )
+
+
+def clock(by_time: float, score: float, explains: bool) -> Finding:
+    said = f"The time since the run began, with no EEG, scores {by_time:.2f}"
+    if not explains:
+        return Finding(f"{said}, against {score:.2f}.")
+    return Finding(
+        f"Warning: fixed order. {said}, so anything that drifts through a run could give the "
+        "score. Only a changing order of the blocks can rule that out.",
+        "drift",
+    )
+
+
+def fixed_order(wide: pd.DataFrame) -> Finding | None:
+    """Sets the clock's score against each decoder's of the same scenario and event."""
+    by_time = wide[wide.method == "time"].set_index(["scenario", "event"]).score.rename("by_time")
+    rows = scores_of(wide).join(by_time, ["scenario", "event"])
+    if rows.empty or "chance" not in rows:
+        return None
+    lead, as_well = rows.score - rows.chance, (rows.by_time - rows.chance) / _AS_WELL
+    suspect = rows[(lead >= _CLEAR_LEAD) & (as_well >= lead)]
+    shown = suspect if len(suspect) else rows
+    return clock(shown.by_time.mean(), shown.score.mean(), bool(len(suspect)))

@@ -83,7 +83,8 @@ class Cohort(Generic[SettingsT, SubjectT]):
         raws : mapping of str to Raw or list of Raw
             Each subject's id and trials, in volts, in the order in which they were recorded. In
             place of a `Raw`, a trial may have the keys of a manifest's trial, as in
-            `{"eeg": raw, "session": "2", "split_into": 4}`.
+            `{"eeg": raw, "session": "2", "split_into": 4}`. A subject may also have
+            `{session: {run: raw}}`, which is what MOABB's `get_data` returns.
         study : str
             The study's name.
         events : mapping, optional
@@ -292,7 +293,7 @@ def study_of(dataset: Dataset) -> AnyStudy:
 
 
 def require_event(dataset: Dataset, event: str, study: AnyStudy) -> None:
-    if event not in study.events:
+    if not (study.any_events or event in study.events):
         example = next(iter(study.events), "event")
         raise InputError(
             f"{dataset.place / 'events' / event}: '{event}' is not an event of this "

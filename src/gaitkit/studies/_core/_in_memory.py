@@ -14,7 +14,7 @@ from gaitkit.io._manifest._schema import DatasetEntry, Manifest
 from gaitkit.io._manifest._yaml import Document
 
 InMemoryTrial: TypeAlias = mne.io.BaseRaw | Mapping[str, object]
-Raws = Mapping[str, InMemoryTrial | Sequence[InMemoryTrial]]
+Raws = Mapping[Any, InMemoryTrial | Sequence[InMemoryTrial]]
 
 _ORIGIN = "Cohort.from_raws"
 _FORM = "Give each subject's id and recordings, as in {'S1': [raw1, raw2]}."
@@ -55,6 +55,13 @@ def dataset_in_memory(
 
 
 def _trials(subject: str, given: object) -> list[dict[str, Any]]:
+    if isinstance(given, Mapping) and given and all(isinstance(v, Mapping) for v in given.values()):
+        # As MOABB has them: for each session, its runs.
+        given = [
+            {"eeg": raw, "session": str(day)}
+            for day, runs in given.items()
+            for raw in runs.values()
+        ]
     listed = given if isinstance(given, list | tuple) else [given]
     trials = [dict(each) if isinstance(each, Mapping) else {"eeg": each} for each in listed]
     for trial in trials:

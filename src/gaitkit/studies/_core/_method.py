@@ -3,23 +3,16 @@
 import re
 from abc import abstractmethod
 from collections.abc import Callable, Mapping, Sequence
-from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any, Generic, NamedTuple, Protocol, Self
 
-import mne
-import numpy as np
-from sklearn.base import clone
-
 from gaitkit._arrays import Array
 from gaitkit._errors import InputError
-from gaitkit._threads import Item, Result, threaded_map
 from gaitkit._validation import Strict
-from gaitkit.classifiers._threshold import TunedThreshold, decision_values, has_decision_values
 from gaitkit.studies._core._description import Description
-from gaitkit.studies._core._refits import quick
 from gaitkit.studies._settings import BaseSettings, SettingsT
 
+COMPARISONS = "comparisons"
 _TAKEN_BY_CONTROLS = ("all", "muscle", "motion", "time")
 
 
@@ -60,8 +53,8 @@ class Signal(NamedTuple):
         2, which distorts slow potentials less.
     decompose : callable, optional
         From the continuous signal, shape (electrodes, times), and its rate, to components of
-        shape (electrodes, components, times). Each becomes a channel of the epochs. Only
-        `premovement` takes this, and only for a preprocessed signal.
+        shape (electrodes, components, times). Each becomes a channel of the epochs. This is
+        only for a preprocessed signal, and `transitions` refuses it.
     bands_setting : str, optional
         The name of a setting that lists bands. A recording too slow for them is refused.
 
@@ -100,6 +93,9 @@ class MethodContext(Generic[SettingsT]):
         How many active labels in a row make one such detection.
     pool : sequence of mappings
         For the classifier of a method that has a `share`: each other person's, for this detector.
+    classes : sequence of str
+        The conditions' names, in the order of their labels. It is empty for a detector, which
+        tells active from idle.
     """
 
     sfreq: float
@@ -109,6 +105,7 @@ class MethodContext(Generic[SettingsT]):
     false_rate: float | None = None
     consecutive: int = 1
     pool: Sequence[Mapping[str, Array]] = ()
+    classes: Sequence[str] = ()
 
 
 class SavedClassifier(Strict):
@@ -171,19 +168,22 @@ class Method(Generic[SettingsT]):
         Its name in a manifest and in the results.
     classifier : callable
         From a `MethodContext` to a new, unfitted scikit-learn classifier. Its labels are True for
-        active and False for idle. Everything that is learnt belongs in it.
+        active, or for the second of two conditions. More conditions are numbered from 0.
+        Everything that is learnt belongs in it. If its `fit` takes `groups`, it is given each
+        epoch's trial.
     features : callable, optional
         From a `MethodContext` to a scikit-learn transformer of epochs, shape (epochs, channels,
         times), that takes each epoch by itself. It is never fitted, and so runs only once for
         all folds and permutations. Without it, the classifier is given the epochs.
     signal : callable, optional
         From the settings to the `Signal` that it sees. By default it is the FFT's signal in
-        `transitions`, and that of `riemann` in `premovement`.
+        `transitions` and `conditions`, and that of `riemann` in `premovement`.
     settings : type, optional
         A subclass of `BaseSettings` with its own settings, which join the study's. Begin their
         names with the method's, as in `csp_components`.
     studies, scenarios : tuple of str, optional
-        The studies and scenarios that it supports. By default, all that take methods.
+        The studies and scenarios that it supports. By default, all that take methods. Among the
+        studies, "comparisons" stands for `conditions` and every other `comparison_study`.
     saved : type, optional
         A subclass of `SavedClassifier`. Without it the method cannot run live.
     label, colour : str, optional
@@ -267,118 +267,17 @@ class Method(Generic[SettingsT]):
 AnyMethod = Method[Any]
 
 
-def predict(
-    method: AnyMethod,
-    context: MethodContext[Any],
-    train: tuple[Array, Array],
-    tests: Sequence[Array],
-    *,
-    is_permuted: bool = False,
-) -> list[Array]:
-    """Fit a new classifier to `train`, which is features and labels, and label each test set."""
-    with mne.use_log_level("warning"):  # MNE's estimators print a page for each fit
-        model = fit(method, context, *train, is_permuted=is_permuted)
-        return [np.asarray(model.predict(test), dtype=bool) for test in tests]
-
-
-def labels_and_outputs(
-    method: AnyMethod,
-    context: MethodContext[Any],
-    train: tuple[Array, Array],
-    test: Array,
-    is_graded: bool = True,
-) -> tuple[Array, Array]:
-    """A classifier that gives no graded output gives its labels for one."""
-    with mne.use_log_level("warning"):
-        model = fit(method, context, *train)
-        graded = labels = np.asarray(model.predict(test), dtype=bool)
-        if is_graded:
-            with suppress(Exception):
-                graded = decision_values(model, test)
-    return labels, graded.astype(float)
-
-
-def predict_each(
-    method: AnyMethod, context: MethodContext[Any], features: Array, labelings: Array, test: Array
-) -> Array:
-    """The labels of `test` after learning each row of `labelings`, which are permutations."""
-    if context.false_rate is None and (model := quick(method.classifier(context))):
-        return model.predict_each(features, labelings, test)
-    return np.array(
-        [predict(method, context, (features, y), [test], is_permuted=True)[0] for y in labelings]
-    )
-
-
-def map_fits(
-    method: AnyMethod,
-    context: MethodContext[Any],
-    function: Callable[[Item], Result],
-    items: Sequence[Item],
-) -> list[Result]:
-    """Apply a function that fits the method: on every core, if its classifier allows that."""
-    with mne.use_log_level("warning"):  # so that every thread puts back the same level
-        if quick(method.classifier(context)):  # only our own are known to be safe in threads
-            return threaded_map(function, items)
-        return [function(item) for item in items]
-
-
-def fit(
-    method: AnyMethod,
-    context: MethodContext[Any],
-    features: Array,
-    active: Array,
-    *,
-    is_permuted: bool = False,
-) -> Classifier:
-    model = _require_classifier(method.name, method.classifier(context))
-    if is_permuted:
-        model = quick(model) or model
-    if context.false_rate is not None and not method.tunes_threshold:
-        if not has_decision_values(model):
-            raise InputError(
-                f"The threshold of {method.name} cannot be tuned, because its classifier has "
-                "neither decision_function nor predict_proba. Give it one, leave the method out, "
-                "or set target_fp_per_min to null."
-            )
-        model = TunedThreshold(model, context.false_rate, context.consecutive)
-    model.fit(features, active)
-    return model
-
-
 def is_usable_name(name: object) -> bool:
     return bool(re.fullmatch(r"\w[\w .+-]*", str(name))) and name not in _TAKEN_BY_CONTROLS
 
 
-def pipeline_methods(
-    pipelines: Mapping[str, Classifier] | None, taken: Sequence[str]
-) -> list[AnyMethod]:
-    """The scikit-learn pipelines that a user wants scored beside the settings' methods."""
-    if pipelines is not None and not isinstance(pipelines, Mapping):
-        raise InputError("Give each pipeline a name, as in pipelines={'mine': pipeline}.")
-    methods: list[AnyMethod] = []
-    for name, pipeline in (pipelines or {}).items():
-        if not is_usable_name(name) or name in taken:
-            raise InputError(
-                f"A pipeline cannot be named '{name}'. Use letters, digits and spaces, and a name "
-                "that the results do not have already."
-            )
-        _require_classifier(name, pipeline, "get_params")
-        methods.append(Method(name, lambda _, own=pipeline: clone(own)))  # type: ignore[misc]
-    return methods
-
-
-def _require_classifier(name: str, model: Classifier, *further: str) -> Classifier:
-    if not all(hasattr(model, needed) for needed in ("fit", "predict", *further)):
-        raise InputError(
-            f"'{name}' is not a scikit-learn classifier. Give one that takes epochs of shape "
-            "(epochs, electrodes, times)."
-        )
-    return model
-
-
 def scenarios_of(method: AnyMethod, asked: Sequence[str], offered: Sequence[str]) -> list[str]:
     """Those that are asked for and supported; or, if none is, the first that is supported."""
-    supported = [each for each in offered if each in (method.scenarios or offered)]
+    declared = method.scenarios or offered
+    # Another day asks no more of a method than another trial does.
+    supported = [
+        s for s in offered if s in declared or (s == "cross_session" and "offline" in declared)
+    ]
     if not supported:
         raise InputError(f"The method {method.name} supports no scenario of this study.")
     return [each for each in asked if each in supported] or supported[:1]

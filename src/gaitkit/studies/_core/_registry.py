@@ -4,7 +4,7 @@ import re
 import warnings
 from collections.abc import Callable, Iterable
 from dataclasses import replace
-from functools import cache
+from functools import cache, partial
 from inspect import get_annotations
 from typing import Any
 
@@ -15,7 +15,7 @@ from gaitkit._errors import InputError, listing
 from gaitkit._files import NOTEBOOKS
 from gaitkit.studies._core._method import AnyMethod, Method, is_usable_name
 from gaitkit.studies._core._plugins import Registry
-from gaitkit.studies._core._study import AnyStudy, Score, Study
+from gaitkit.studies._core._study import AnyStudy, Score, Study, chance_of
 from gaitkit.studies._settings import BaseSettings, SettingsT
 
 
@@ -98,11 +98,24 @@ def get_method(name: str) -> AnyMethod:
 def main_score(study: str) -> Score:
     """Stored results may be of a study that is not installed any more."""
     installed = STUDIES.usable().get(study)
-    return installed.score if installed else Score()
+    if installed is None:
+        return Score()
+    chance: Any = partial(chance_of, installed.score, n_events=len(installed.events))
+    return installed.score._replace(chance=chance)
 
 
 def methods_for(study: str) -> dict[str, AnyMethod]:
-    return {name: m for name, m in METHODS.usable().items() if study in (m.studies or [study])}
+    names = {study, get_study(study).settings._kind or study}
+    return {name: m for name, m in METHODS.usable().items() if names & set(m.studies or [study])}
+
+
+def require_serving(method: str, study: str) -> None:
+    if method not in (choices := methods_for(study)):
+        raise InputError(
+            f"The method {method} cannot serve {study}. Choose from: {listing(choices)}."
+        )
+    if clash := _clashes(get_study(study)).get(method):
+        raise InputError(clash)
 
 
 def method_of(study: str) -> Callable[[str], str]:

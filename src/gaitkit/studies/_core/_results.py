@@ -5,7 +5,7 @@ import os
 import re
 import warnings
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, field, fields
 from pathlib import Path
 from typing import Any, Self
 
@@ -26,7 +26,7 @@ RESULT_KEYS = [*SUBJECT_KEYS, "scenario", "method", "event", "metric"]
 # The end of the name of a metric that is a ratio, given as a change in percent.
 GEOMETRIC = "_geometric_pct"
 
-_USERS_TEXT = [*SUBJECT_KEYS, "electrode", "member"]
+_USERS_TEXT = [*SUBJECT_KEYS, "electrode", "member", "event", "condition", "decoded"]
 # A spreadsheet runs a cell that begins like this, unless an apostrophe comes first.
 _FORMULA = re.compile(r"^(?='*[=+\-@\t\r])")
 _GUARDED = re.compile(r"^'(?='*[=+\-@\t\r])")
@@ -42,6 +42,12 @@ class Evaluation:
         The columns of `results.csv`, with a row for each tested `trial` or fold, from 1.
     decisions : DataFrame
         Each label that the classifier gave. It is empty if the study decodes nothing.
+    tuned : DataFrame
+        With the setting `tune`: for each `scenario`, `method`, `event` and tested `trial` or fold,
+        the `value` that each `setting` was given, as text. Trials of one `split` share a choice.
+    confusion : DataFrame
+        In a `comparison_study`: for each `scenario`, `method` and `event`, how many `windows` of
+        each `condition` were `decoded` as each.
 
     Examples
     --------
@@ -55,6 +61,8 @@ class Evaluation:
 
     trials: pd.DataFrame
     decisions: pd.DataFrame
+    tuned: pd.DataFrame = field(default_factory=pd.DataFrame, kw_only=True)
+    confusion: pd.DataFrame = field(default_factory=pd.DataFrame, kw_only=True)
 
     @classmethod
     def from_scores(cls, subject: BaseSubject, scores: Iterable[Mapping[str, str | float]]) -> Self:
@@ -100,21 +108,33 @@ class Evaluation:
             It is made if it does not exist.
         """
         make_folder(Path(folder))
+        Path(folder, "tuned.csv").unlink(
+            missing_ok=True
+        )  # an earlier one would pass for these scores'
         for name, table in self._tables().items():
             if table.columns.size:
                 write_table(table, Path(folder) / f"{name}.csv")
 
     def _tables(self) -> dict[str, pd.DataFrame]:
-        return {field.name: getattr(self, field.name) for field in fields(self)}
+        return {table.name: getattr(self, table.name) for table in fields(self)}
 
     @classmethod
     def _read(cls, folder: Path) -> Self:
         """An empty table was never written, and so is not among the folder's recorded files."""
         written = {TRIALS_NAME, *(read_provenance(folder) or {}).get("files", ())}
-        files = [folder / f"{field.name}.csv" for field in fields(cls)]
-        return cls(
-            *(read_table(f) if f.name in written or f.exists() else pd.DataFrame() for f in files)
-        )
+
+        def read(name: str) -> pd.DataFrame:
+            file, text = folder / f"{name}.csv", ["value"] * (name == "tuned")
+            return (
+                read_table(file, text) if file.name in written or file.exists() else pd.DataFrame()
+            )
+
+        return cls(**{table.name: read(table.name) for table in fields(cls)})
+
+
+def joined(tables: Iterable[pd.DataFrame]) -> pd.DataFrame:
+    """One after another. With none, the table has no columns, and so is never written."""
+    return pd.concat(list(tables) or [pd.DataFrame()], ignore_index=True)
 
 
 def average_trials(trials: pd.DataFrame) -> pd.DataFrame:
@@ -176,7 +196,7 @@ def read_table(path: Path, text: Sequence[str] = ()) -> pd.DataFrame:
     So are any further columns that are named in `text`.
     """
     kinds = dict.fromkeys([*_USERS_TEXT, *text], str)
-    table = pd.read_csv(path, dtype=kinds | {"value": float}, keep_default_na=False, na_values=[""])
+    table = pd.read_csv(path, dtype={"value": float} | kinds, keep_default_na=False, na_values=[""])
     table = table.fillna(dict.fromkeys(kinds, ""))
     keys = table.columns.intersection(_USERS_TEXT)
     return table.assign(**{key: table[key].str.replace(_GUARDED, "", regex=True) for key in keys})

@@ -39,8 +39,9 @@ class Score(NamedTuple):
         How many decimals a table gives it.
     chance : float or callable, optional
         What no effect would score; or a function that finds this from one person's rows of
-        `results.csv` for one scenario and method. By default it is 0.5 for `balanced_accuracy`,
-        0 for a score that is no rate, and else the `chance` that the controls found.
+        `results.csv` for one scenario and method. By default it is the metric `chance` among those
+        rows, or else 0.5 for `roc_auc` and for the `balanced_accuracy` of two classes, 0 for a
+        score that is no rate, and else the `chance` that the controls found.
 
     Examples
     --------
@@ -57,11 +58,16 @@ class Score(NamedTuple):
     chance: float | Callable[[pd.DataFrame], float] | None = None
 
 
-def chance_of(score: Score, rows: pd.DataFrame) -> float | None:
-    """None if only the controls can tell."""
+def chance_of(score: Score, rows: pd.DataFrame, n_events: int = 2) -> float | None:
+    """None if only the controls can tell. `n_events` is how many kinds the study has."""
     if score.chance is not None:
         return score.chance(rows) if callable(score.chance) else score.chance
-    if score.metric == "balanced_accuracy":
+    if score.metric == "roc_auc":
+        return 0.5
+    if len(stated := rows.value[rows.metric == "chance"]):
+        return float(stated.mean())
+    # One score for three or more kinds of event is not of two classes.
+    if score.metric == "balanced_accuracy" and (n_events <= 2 or (rows.event != "all").all()):
         return 0.5
     return None if score.is_rate else 0.0
 
@@ -206,6 +212,8 @@ class Study(Generic[SettingsT, SubjectT]):
         Where a report is lacking, a general one shows the scores and the controls.
     describe : callable, optional
         From the settings to its `Description`, for the methods paragraph of a cohort's report.
+    any_events : bool
+        Whether a manifest may also give events names of its own.
 
     Examples
     --------
@@ -234,6 +242,7 @@ class Study(Generic[SettingsT, SubjectT]):
     live: LiveDecoding[SubjectT] | None = None
     notebooks: Path | None = None
     describe: Callable[[SettingsT], Description] | None = None
+    any_events: bool = False
 
 
 AnyStudy = Study[Any, Any]

@@ -10,7 +10,6 @@ from gaitkit._errors import error_context
 from gaitkit._files import code_digest, make_folder, record_digest
 from gaitkit._progress import tracked
 from gaitkit.studies._core._analysis import analyse_subject
-from gaitkit.studies._core._cache import sharing_work
 from gaitkit.studies._core._cohort import Cohort
 from gaitkit.studies._core._fingerprint import fingerprint, settings_record
 from gaitkit.studies._core._grid import Grid, grid_points, spelt, wording
@@ -62,7 +61,7 @@ def sweep(
     inputs = fingerprint(source) | {"code": code_digest()} if out else {}
     if out:
         make_folder(Path(out))
-    with sharing_work():
+    if True:
         for point in tracked(points, "Combinations"):
             settings = point.with_changes(controls=False)
             swept = {key: settings.model_dump(mode="json")[key] for key in grid}

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Self, TypeVar
 
@@ -10,6 +11,7 @@ import mne
 from gaitkit._arrays import Array, check_band
 from gaitkit._errors import InputError, error_context, suggest
 from gaitkit.evaluation import Span
+from gaitkit.studies._cache import digest
 from gaitkit.studies._loading._epochs import to_epochs
 from gaitkit.studies._loading._recordings import bad_spans, good_electrodes, require_electrodes
 from gaitkit.studies._settings import BaseSettings
@@ -57,6 +59,16 @@ class BaseTrial:
     def bad_spans(self) -> list[Span]:
         """What is marked bad, and each place where the recording was cut or paused."""
         return bad_spans(self.raw)
+
+    @cached_property
+    def _digest(self) -> str:
+        """For the cache, to notice a `raw` that was changed in place. A full hash would be slow."""
+        raw = self.raw
+        samples = getattr(raw, "_data", None)  # get_data would copy it
+        samples = raw.get_data() if samples is None else samples
+        sums = samples.sum(axis=1), samples[:, ::101]
+        facts = self.sfreq, raw.ch_names, self.cap, self.bad_spans
+        return digest([repr(facts), *(array.tobytes() for array in sums)])
 
     def require_signal(
         self, electrodes: Sequence[str] = (), bands_hz: Sequence[tuple[float, float]] = ()

@@ -41,10 +41,11 @@ def band_power_classifier(context: MethodContext[Any]) -> Pipeline:
     """The scaling is inside it, so it is learnt from training data alone."""
     settings: BandPowerSettings = context.settings
     balanced = settings.balance_classes
+    n_classes = max(len(context.classes), 2)
     weight = "balanced" if balanced else None
     classifier = {
         "svm": SVC(C=settings.svm_c, gamma=settings.svm_gamma or "auto", class_weight=weight),
-        "lda": LinearDiscriminantAnalysis(priors=[0.5, 0.5] if balanced else None),
+        "lda": LinearDiscriminantAnalysis(priors=[1 / n_classes] * n_classes if balanced else None),
         "som": SOMClassifier(settings.som_size, balanced=balanced, random_state=settings.seed),
     }[settings.classifier]
     logarithm = [LogPower()] if settings.log_features else []
@@ -61,7 +62,7 @@ def band_power_description(
         "som": f"a self-organising map of {settings.som_size} × {settings.som_size} nodes",
     }[settings.classifier]
     scaling = "log-transformed and standardised" if settings.log_features else "standardised"
-    weights = ", with both classes weighted equally" if settings.balance_classes else ""
+    weights = ", with the classes weighted equally" if settings.balance_classes else ""
     return Description(
         f"The {label} features were {feature}, in {bands_in_words(settings.bands_hz)}. "
         f"Features were {scaling} on the training data, and classified by {classifier}{weights}.",

@@ -4,7 +4,7 @@ from pydantic import PositiveFloat
 
 from gaitkit.features import FFTFeatures
 from gaitkit.studies._core._description import Description
-from gaitkit.studies._core._method import Method, MethodContext, Signal
+from gaitkit.studies._core._method import COMPARISONS, Method, MethodContext, Signal
 from gaitkit.studies._methods._band_power import (
     BandPowerSettings,
     SavedBandPower,
@@ -39,7 +39,7 @@ FFT = Method(
     features=_features,
     signal=_signal,
     settings=FFTSettings,
-    studies=("transitions",),
+    studies=("transitions", COMPARISONS),
     saved=SavedBandPower,
     label="FFT",
     colour="#0072B2",

@@ -5,7 +5,7 @@ from pydantic import PositiveInt
 from gaitkit.features import HilbertHuangFeatures
 from gaitkit.published._references import HUANG_1998
 from gaitkit.studies._core._description import Description
-from gaitkit.studies._core._method import Method, MethodContext
+from gaitkit.studies._core._method import COMPARISONS, Method, MethodContext
 from gaitkit.studies._methods._band_power import (
     BandPowerSettings,
     SavedBandPower,
@@ -44,7 +44,7 @@ HHT = Method(
     features=_features,
     signal=band_power_signal,
     settings=HilbertHuangSettings,
-    studies=("transitions",),
+    studies=("transitions", COMPARISONS),
     saved=SavedBandPower,
     label="Hilbert-Huang",
     colour="#E69F00",

@@ -5,6 +5,7 @@ from typing import Annotated, Literal
 
 import numpy as np
 from pydantic import AfterValidator, Field, PositiveFloat, PositiveInt
+from sklearn.multiclass import OneVsRestClassifier
 from sklearn.pipeline import Pipeline, make_pipeline
 from sklearn.preprocessing import StandardScaler
 from sklearn.svm import SVC
@@ -14,7 +15,7 @@ from gaitkit.classifiers import LogPower
 from gaitkit.features import HjorthFeatures, WilcoxonSelector
 from gaitkit.published._references import HASAN_2020
 from gaitkit.studies._core._description import Description, in_words
-from gaitkit.studies._core._method import Method, MethodContext, Signal
+from gaitkit.studies._core._method import COMPARISONS, Method, MethodContext, Signal
 from gaitkit.studies._settings import BaseSettings, Choices, OrOff
 from gaitkit.transforms import wavelet_details
 from gaitkit.transforms._wavelet import known_wavelet
@@ -93,27 +94,38 @@ def hjorth_classifier(settings: HjorthSettings) -> Pipeline:
     )
 
 
+def _classifier(context: MethodContext[HjorthSettings]) -> Pipeline | OneVsRestClassifier:
+    """Among conditions, no mistake is a false alarm. The selection compares two classes only."""
+    pipeline = hjorth_classifier(context.settings)
+    if context.classes:
+        pipeline.set_params(svc__class_weight="balanced")
+    return OneVsRestClassifier(pipeline) if len(context.classes) > 2 else pipeline
+
+
 def _describe(settings: HjorthSettings) -> Description:
     scaling = "log-transformed and standardised" if settings.log_features else "standardised"
     gamma = f"{settings.svm_gamma:g}" if settings.svm_gamma else "1 / features"
+    costs = f"a false alarm cost {settings.false_alarm_cost:g} times a miss"
+    if settings._kind == COMPARISONS:
+        costs = "the classes were weighted equally"
     return Description(
         "The Hjorth features (Hasan et al., 2020) were the activity, mobility and complexity of "
         f"the {settings.wavelet} wavelet details nearest to {in_words(settings.bands)}, in "
         f"sub-windows of {settings.sub_window_s:g} s every {settings.step_s:g} s. Within each "
         f"training set they were {scaling}, {settings.n_features} were selected by the rank-sum "
         f"statistic, and an RBF support vector machine was fitted (C = {settings.svm_c:g}, "
-        f"gamma = {gamma}; a false alarm cost {settings.false_alarm_cost:g} times a miss).",
+        f"gamma = {gamma}; {costs}).",
         [HASAN_2020],
     )
 
 
 HJORTH = Method(
     "hjorth",
-    classifier=lambda context: hjorth_classifier(context.settings),
+    classifier=_classifier,
     features=hjorth_features,
     signal=hjorth_signal,
     settings=HjorthSettings,
-    studies=("premovement",),
+    studies=("premovement", COMPARISONS),
     label="Hjorth",
     describe=_describe,
 )

@@ -3,18 +3,29 @@
 from typing import Annotated, Any, Self
 
 from pydantic import Field, PositiveFloat
+from sklearn.linear_model import RidgeClassifier
 from sklearn.pipeline import Pipeline, make_pipeline
 
 from gaitkit._arrays import Array
 from gaitkit.classifiers import RiemannClassifier
 from gaitkit.classifiers._riemann import tangent_vectors
 from gaitkit.classifiers._serialisable import PlainRiemann
+from gaitkit.classifiers._tangent_vectors import SLOW_WEIGHT, TangentVectors
 from gaitkit.features import FilterBankFeatures
 from gaitkit.features._filter_bank import RIEMANN_BANDS, n_slow_bins
 from gaitkit.published._references import BARACHANT_2012
 from gaitkit.studies._core._description import Description, bands_in_words, in_words, sentences
-from gaitkit.studies._core._method import Classifier, Method, MethodContext, SavedClassifier, Signal
+from gaitkit.studies._core._method import (
+    COMPARISONS,
+    Classifier,
+    Method,
+    MethodContext,
+    SavedClassifier,
+    Signal,
+)
 from gaitkit.studies._settings import BaseSettings, Choices, Electrode, OrOff, Pair
+
+_PENALTY = 0.3  # among conditions, where the covariances' vectors have a variance of 1
 
 
 class RiemannSettings(BaseSettings):
@@ -26,7 +37,7 @@ class RiemannSettings(BaseSettings):
     riemann_highpass_hz: PositiveFloat = 0.1
     """Its only filter: causal, and low enough for slow potentials."""
     riemann_false_rate: Annotated[float, Field(gt=0, lt=1)] = 0.2
-    """The largest share of idle epochs that it may call active."""
+    """The largest share of idle epochs that it may call active. Conditions have no such limit."""
 
 
 def riemann_signal(settings: RiemannSettings) -> Signal:
@@ -44,6 +55,9 @@ def _features(context: MethodContext[RiemannSettings]) -> FilterBankFeatures:
 
 def _classifier(context: MethodContext[Any]) -> Pipeline:
     settings = context.settings
+    if context.classes:
+        ridge = RidgeClassifier(_PENALTY, class_weight="balanced")
+        return make_pipeline(TangentVectors(len(settings.riemann_bands_hz)), ridge)
     rule: tuple[float, int] = (settings.riemann_false_rate, 1)
     if context.false_rate is not None:
         rule = (context.false_rate, context.consecutive)
@@ -53,27 +67,36 @@ def _classifier(context: MethodContext[Any]) -> Pipeline:
 
 
 def _describe(settings: RiemannSettings) -> Description:
-    own = settings.riemann_electrodes
-    on_stream = "pseudo_online" in getattr(settings, "scenarios", ())
-    fp_per_min = getattr(settings, "target_fp_per_min", None) or getattr(
-        settings, "riemann_fp_per_min", None
-    )
+    is_detector = settings._kind != COMPARISONS
+    electrodes = "the same electrodes"
+    if settings.riemann_electrodes:
+        electrodes = in_words(settings.riemann_electrodes)
+    elif is_detector:
+        electrodes = "its default electrodes, which favour the motor cortex"
     text = sentences(
         "The method riemann took the EEG as recorded, with only a causal high-pass at",
-        f"{settings.riemann_highpass_hz:g} Hz, from",
-        f"{in_words(own)}." if own else "its default electrodes, which favour the motor cortex.",
+        f"{settings.riemann_highpass_hz:g} Hz, from {electrodes}.",
         f"Its features were the covariances in {bands_in_words(settings.riemann_bands_hz)},",
-        "mapped to the tangent space (Barachant et al., 2012), and the slow potentials. Each set",
-        "had a ridge regression. A cross-validation within the training data chose the penalties,",
-        "the weights of the two sets and the threshold, which called at most",
-        f"{100 * settings.riemann_false_rate:g}% of idle epochs active"
-        + (
-            f" or, pseudo-online, gave {fp_per_min:g} false positives a minute."
-            if on_stream
-            else "."
-        ),
+        "mapped to the tangent space (Barachant et al., 2012), and the slow potentials.",
+        _detector_in_words(settings)
+        if is_detector
+        else f"On the training data, the two sets were scaled to total variances of 1 and "
+        f"{SLOW_WEIGHT:g}, and a ridge classifier was fitted (penalty {_PENALTY:g}), with the "
+        "classes weighted equally.",
     )
     return Description(text, [BARACHANT_2012])
+
+
+def _detector_in_words(settings: Any) -> str:
+    on_stream = ""
+    if "pseudo_online" in getattr(settings, "scenarios", ()):
+        fp_per_min = settings.target_fp_per_min or settings.riemann_fp_per_min
+        on_stream = f" or, pseudo-online, gave {fp_per_min:g} false positives a minute"
+    return (
+        "Each set had a ridge regression. A cross-validation within the training data chose the "
+        "penalties, the weights of the two sets and the threshold, which called at most "
+        f"{100 * settings.riemann_false_rate:g}% of idle epochs active{on_stream}."
+    )
 
 
 class SavedRiemann(PlainRiemann, SavedClassifier):
@@ -96,7 +119,7 @@ RIEMANN = Method(
     features=_features,
     signal=riemann_signal,
     settings=RiemannSettings,
-    studies=("transitions", "premovement"),
+    studies=("transitions", "premovement", COMPARISONS),
     saved=SavedRiemann,
     colour="#D55E00",
     describe=_describe,

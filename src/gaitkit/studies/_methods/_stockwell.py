@@ -5,7 +5,7 @@ from pydantic import PositiveFloat
 from gaitkit.features import StockwellFeatures
 from gaitkit.published._references import STOCKWELL_1996
 from gaitkit.studies._core._description import Description
-from gaitkit.studies._core._method import Method, MethodContext
+from gaitkit.studies._core._method import COMPARISONS, Method, MethodContext
 from gaitkit.studies._methods._band_power import (
     BandPowerSettings,
     SavedBandPower,
@@ -39,7 +39,7 @@ STOCKWELL = Method(
     features=_features,
     signal=band_power_signal,
     settings=StockwellSettings,
-    studies=("transitions",),
+    studies=("transitions", COMPARISONS),
     saved=SavedBandPower,
     label="Stockwell",
     colour="#009E73",

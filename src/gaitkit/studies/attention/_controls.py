@@ -1,7 +1,6 @@
 """The controls of a subject's attention scores."""
 
 from itertools import combinations
-from math import factorial, prod
 from typing import NamedTuple
 
 import numpy as np
@@ -9,13 +8,15 @@ import pandas as pd
 
 from gaitkit._arrays import Array
 from gaitkit.classifiers._subset_lda import SubsetLDA
-from gaitkit.evaluation._permutation import LEVEL, interval, permutation_test
+from gaitkit.evaluation._indices import balanced_accuracies
+from gaitkit.evaluation._permutation import interval, permutation_test
 from gaitkit.studies._controls import _verdict
 from gaitkit.studies._controls._artifacts import Contrast, peripheral_electrodes
 from gaitkit.studies._controls._evidence import ScoreKey
 from gaitkit.studies._controls._patterns import Outputs
 from gaitkit.studies._controls._shared import SubjectControls
 from gaitkit.studies._core._controls import Controls, Finding
+from gaitkit.studies._engine._nulls import n_orders, shuffled
 from gaitkit.studies.attention._muscle import muscle_finding
 from gaitkit.studies.attention._protocol import replay
 from gaitkit.studies.attention._subject import Subject
@@ -63,7 +64,7 @@ def controls(subject: Subject) -> Controls:
         """Each test run's balanced success, by a model of the training runs."""
         train, test = rows & epochs.trains, rows & ~epochs.trains
         model = SubsetLDA(settings.shrinkage).fit(features[train], labels[train])
-        return _by_run(model.predict(features[test]), labels[test], epochs.run[test])
+        return balanced_accuracies(model.predict(features[test]), labels[test], epochs.run[test])
 
     def halves(flipped: Array) -> float:
         labels = epochs.half ^ flipped[epochs.block]
@@ -73,13 +74,14 @@ def controls(subject: Subject) -> Controls:
     power = pd.DataFrame(epochs.power, columns=subject.electrodes)
     within_block = (power - power.groupby(epochs.block).transform("mean")).to_numpy()
     everything, n_blocks = np.ones(len(epochs.level), bool), epochs.block.max() + 1
+    layout = epochs.level, epochs.run, epochs.block
     by_run = rates(epochs.features, epochs.level, everything)
     low, high = np.clip(interval(by_run), 0, 1)
     values = {"score": by_run.mean(), "low": low, "high": high}
     with builder.attempt("The permutation test"):
         values |= permutation_test(
             by_run.mean(),
-            lambda: rates(epochs.features, _reordered(epochs, rng), everything).mean(),
+            lambda: rates(epochs.features, shuffled(*layout, rng), everything).mean(),
             settings.permutations,
         )._asdict()
     if outer:
@@ -110,9 +112,10 @@ def controls(subject: Subject) -> Controls:
     muscle = None
     with builder.attempt("The control for muscle"):
         muscle = muscle_finding(by_block, outer)
-    chance = _too_few_orders(epochs) or _verdict.against_chance(wide, "reordered blocks")
+    chance = _verdict.too_few_orders(n_orders(*layout))
+    chance = chance or _verdict.against_chance(wide, "reordered blocks")
     others = [
-        _time_finding(by_time, by_run.mean()),
+        _verdict.clock(by_time, by_run.mean(), explains=by_time >= by_run.mean()),
         _verdict.drift(wide),
         _verdict.periphery(wide, outer),
         muscle,
@@ -182,51 +185,10 @@ def _epochs(subject: Subject) -> _Epochs:
     return _Epochs(*map(np.array, zip(*rows, strict=True)))
 
 
-def _by_run(said: Array, asked: Array, run: Array) -> Array:
-    def balanced(rows: Array) -> float:
-        return np.mean([np.mean(said[rows & (asked == a)] == a) for a in np.unique(asked[rows])])
-
-    return np.array([balanced(run == number) for number in np.unique(run)])
-
-
-def _reordered(epochs: _Epochs, rng: np.random.Generator) -> Array:
-    """The levels dealt out again among each run's blocks, which stay whole."""
-    labels = epochs.level.copy()
-    for run in np.unique(epochs.run):
-        rows = epochs.run == run
-        _, first, place = np.unique(epochs.block[rows], return_index=True, return_inverse=True)
-        labels[rows] = rng.permutation(epochs.level[rows][first])[place]
-    return labels
-
-
-def _too_few_orders(epochs: _Epochs) -> Finding | None:
-    """Renaming the levels in every run alike changes no score, so one run's orders do not count."""
-    counts = [len(np.unique(epochs.block[epochs.run == run])) for run in np.unique(epochs.run)]
-    n_orders = prod(map(factorial, counts)) // factorial(len(np.unique(epochs.level)))
-    if n_orders >= 1 / LEVEL:
-        return None
-    return Finding(
-        f"Warning: too few blocks. They can be ordered in only {n_orders} ways, so no score, "
-        "however high, can be shown to be beyond chance.",
-        "chance",
-    )
-
-
 def _halves_suffice(epochs: _Epochs) -> bool:
     return all(
         np.sum((epochs.level == level) & (epochs.trains == trains) & (epochs.half == half)) >= 3
         for level in np.unique(epochs.level)
         for trains in (True, False)
         for half in (0, 1)
-    )
-
-
-def _time_finding(by_time: float, score: float) -> Finding:
-    said = f"The time since the run began, with no EEG, scores {by_time:.2f}"
-    if by_time < score:
-        return Finding(f"{said}, against {score:.2f}.")
-    return Finding(
-        f"Warning: fixed order. {said}, so anything that drifts through a run could give the "
-        "score. Only a changing order of the blocks can rule that out.",
-        "drift",
     )

@@ -13,7 +13,7 @@ from gaitkit.classifiers import SubsetLDA
 from gaitkit.classifiers._serialisable import Numbers, require_shape
 from gaitkit.classifiers._subset_lda import nearest_class
 from gaitkit.preprocessing._stream import Gap, StreamDecoder
-from gaitkit.studies._core._cache import remembered
+from gaitkit.studies._cache import Recorded, cached
 from gaitkit.studies._settings import Choices
 from gaitkit.studies.attention._reading import (
     Reading,
@@ -159,10 +159,8 @@ class Decoder(StreamDecoder[Decision]):
             return self.abstain(time_s, self._monitor.suspected)
         return self._classify(time_s, reading)
 
-    def _decode_once(
-        self, owner: object, key: int, signal: Iterable[Array | Gap]
-    ) -> list[Decision]:
-        """A recording from its start. `key` names it among the recordings of `owner`.
+    def _decode_once(self, trial: Recorded, signal: Iterable[Array | Gap]) -> list[Decision]:
+        """A trial's recording from its start.
 
         No reading depends on the method or on the classifier's weights, so a later decoder that
         begins in the same state only classifies the readings of the first.
@@ -176,8 +174,9 @@ class Decoder(StreamDecoder[Decision]):
             return own, self._maxima, self._n_huge
 
         unused = self._classifier.covariance.diagonal() == 0
-        state = key, self._maxima.tobytes(), self._n_huge, unused.tobytes()
-        first, self._maxima, self._n_huge = remembered(owner, state, read)
+        settings = self._model.settings.model_dump_json(), self.sfreq, *self.channels
+        state = "readings", settings, self._maxima.tobytes(), self._n_huge, unused.tobytes()
+        first, self._maxima, self._n_huge = cached([trial], state, read)
         if first is own:
             return list(own)
         self.restart()

@@ -137,7 +137,7 @@ def _play(subject: Subject, decoder: Decoder, run: Run) -> Replayed:
     length_s, slack = decoder.epoch_samples / decoder.sfreq, 0.51 / decoder.sfreq
     for trial in run.trials:
         signal = _pieces(trial, decoder.channels)
-        for decision in decoder._decode_once(subject, subject.trials.index(trial), signal):
+        for decision in decoder._decode_once(trial, signal):
             end = decision.time_s * decoder.sfreq / trial.sfreq
             inside = (
                 level

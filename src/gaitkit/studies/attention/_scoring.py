@@ -31,6 +31,8 @@ class Evaluation(_results.Evaluation):
         `attention_index` and `n_noisy`.
     electrodes : pandas.DataFrame
         For each run and `electrode`: `n_epochs`, and in how many of them it was noisy, `n_noisy`.
+    tuned, confusion : pandas.DataFrame
+        Empty in this study.
     """
 
     electrodes: pd.DataFrame

@@ -84,7 +84,7 @@ def controls(subject: Subject) -> Controls:
             return np.abs(_mean_ratios(powers, np.transpose(draws), halves)).tolist()
 
         tests = {
-            method: Permutable(method, abs(_mean_ratio(own, halves)), partial(sizes, own), True)
+            method: Permutable(method, abs(_mean_ratio(own, halves)), partial(sizes, own))
             for method, own in every.items()
         }
         return against_chance(tests, partial(rng.random, len(trials)), _SHIFTS, builder)

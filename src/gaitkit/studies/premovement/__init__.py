@@ -1,7 +1,7 @@
 """Can a start or stop be told before the movement? Hasan et al. (2020)."""
 
 from gaitkit.studies.premovement._controls import controls
-from gaitkit.studies.premovement._decoding import evaluate, make_classifier
+from gaitkit.studies.premovement._evaluation import evaluate, make_classifier
 from gaitkit.studies.premovement._settings import Settings
 from gaitkit.studies.premovement._subject import Subject
 from gaitkit.studies.premovement._summary import Summary, summarise

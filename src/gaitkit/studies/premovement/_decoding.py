@@ -1,224 +1,174 @@
-"""Cross-validating a subject's models, for every window and in both scenarios."""
+"""The study's comparisons, one for each window and event, and a method's features in them."""
 
-from collections.abc import Callable, Mapping, Sequence
-from functools import partial
+from collections.abc import Hashable, Mapping
+from dataclasses import dataclass, replace
+from functools import cached_property
 from itertools import product
-from typing import NamedTuple, get_args
+from typing import Self
 
 import numpy as np
 import pandas as pd
-from sklearn.pipeline import Pipeline
 
 from gaitkit._arrays import Array
 from gaitkit._errors import InputError
-from gaitkit._progress import tracked
-from gaitkit.evaluation import window_indices
-from gaitkit.studies._core._cache import forget, remembered
-from gaitkit.studies._core._method import (
-    AnyMethod,
-    Classifier,
-    MethodContext,
-    labels_and_outputs,
-    map_fits,
-    pipeline_methods,
-    predict_each,
-)
-from gaitkit.studies._core._registry import get_method
-from gaitkit.studies._core._results import RESULT_KEYS, Evaluation
-from gaitkit.studies._methods._hjorth import hjorth_classifier
-from gaitkit.studies.premovement._settings import Part, Settings, Window, method_name
+from gaitkit.evaluation._splits import Split
+from gaitkit.studies._cache import cached
+from gaitkit.studies._controls._evidence import ScoreKey
+from gaitkit.studies._core._method import AnyMethod, Classifier, MethodContext, Signal
+from gaitkit.studies._engine._comparison import Comparison
+from gaitkit.studies._engine._decoding import Decoding, Epochs
+from gaitkit.studies._engine._fitting import methods_of, seeded
+from gaitkit.studies._engine._folds import CROSS_SESSION, leave_each_out, require_sessions
+from gaitkit.studies._engine._signals import made_by
+from gaitkit.studies.premovement._pauses import matched_points, sham_points
+from gaitkit.studies.premovement._settings import Settings, Window, method_name
 from gaitkit.studies.premovement._subject import Subject, scenarios_for, signal_of
-from gaitkit.studies.premovement._windows import forget_pasts, window_epochs, window_rows
+from gaitkit.studies.premovement._windows import signal_key, window_epochs, window_rows
+
+_FEWEST_MOVED = 12  # events: with fewer, a true effect would often be missed
 
 
-def make_classifier(settings: Settings) -> Pipeline:
-    """An unfitted pipeline. Scaling and selection are inside it, so each fold does its own.
-
-    Parameters
-    ----------
-    settings : Settings
-        They give the number of features to select, and the classifier's options.
-
-    Returns
-    -------
-    sklearn.pipeline.Pipeline
-        It classifies the `values` of `labelled_features`, shape (windows, features).
-
-    Examples
-    --------
-    >>> from gaitkit.studies import premovement
-    >>> list(premovement.make_classifier(premovement.Settings()).named_steps)
-    ['logpower', 'standardscaler', 'wilcoxonselector', 'svc']
-    """
-    return hjorth_classifier(settings)
-
-
-class Features(NamedTuple):
-    values: Array
-    context: MethodContext[Settings]
+def comparison_of(
+    subject: Subject, event: str, window: Window, scenario: str, points: pd.DataFrame | None = None
+) -> Comparison:
+    """No two windows overlap, so a permutation may swap an event's idle and active ones."""
+    points = subject.points.assign(fold=subject._folds(scenario)) if points is None else points
+    rows = window_rows(points, event)
+    anchors = rows.onset_s.where(rows.active, rows.idle_s)
+    windows = rows.assign(label=rows.active, begin_s=anchors + window[0], end_s=anchors + window[1])
+    trials = rows.groupby("fold").trial.first()
+    folds, groups = (trials.index - 1).tolist(), trials.index.tolist()
+    if scenario == CROSS_SESSION:
+        require_sessions(subject)
+        groups = [subject.trials[number - 1].session for number in trials]
+        if len(set(groups)) < 2:
+            raise InputError(
+                f"Subject {subject.id}: too few events: only session {groups[0]} has a {event} "
+                "with room for its windows. Leave out that kind of event, or cross_session."
+            )
+    return Comparison(windows, event, "swap", leave_each_out(groups, folds), scenario)
 
 
-class Task(NamedTuple):
-    """One score to be had. Windows come in pairs, an event's idle one and then its active one."""
+@dataclass(frozen=True, eq=False)
+class Prediction(Decoding):
+    """Each window is one epoch, cut from the signal as its test fold's cleaning gives it."""
 
-    scenario: str
-    method: AnyMethod
+    subject: Subject
     window: Window
-    event: str
-    move_points: Callable[[pd.DataFrame, Window], pd.DataFrame] | None = None
-    """For a control: from the event's `points` to others."""
 
-    def rows(self, subject: Subject) -> pd.DataFrame:
-        def compute() -> pd.DataFrame:
-            points = subject.points[subject.points.event == self.event]
-            moved = self.move_points(points, self.window) if self.move_points else points
-            return window_rows(moved, self.event)
-
-        return remembered(subject, (self, "rows"), compute)
+    @classmethod
+    def of(
+        cls, subject: Subject, method: AnyMethod, event: str, window: Window, scenario: str
+    ) -> Self:
+        return cls(subject, method, comparison_of(subject, event, window, scenario), window)
 
     @property
-    def name(self) -> str:
-        return method_name(self.window, self.method.name)
+    def name(self) -> ScoreKey:
+        return super().name._replace(method=method_name(self.window, self.method.name))
 
-    def features(self, subject: Subject) -> dict[int, Features]:
-        """Every window's features, as each test fold's cleaning gives them."""
-        folds = self.rows(subject).fold.unique()
-        is_cleaned = signal_of(self.method, subject.settings).preprocessed
-        parts = {f: subject.part_for(self.scenario, f) if is_cleaned else "whole" for f in folds}
-        found = {part: self._kept_features(subject, part) for part in dict.fromkeys(parts.values())}
-        return {fold: found[part] for fold, part in parts.items()}
+    @cached_property
+    def epoch_s(self) -> float:
+        return self.window[1] - self.window[0]
 
-    def forget_features(self, subject: Subject) -> None:
-        for part in get_args(Part):
-            forget(subject, (self, part))
+    @cached_property
+    def epochs(self) -> Epochs:
+        return Epochs(np.arange(len(self.comparison.windows)), self.comparison._spans[:, 0])
 
-    def _kept_features(self, subject: Subject, part: Part) -> Features:
-        compute = partial(self._features, subject, part)
-        is_needed_again = subject.settings.controls and self.method.features
-        return remembered(subject, (self, part), compute) if is_needed_again else compute()
-
-    def _features(self, subject: Subject, part: Part) -> Features:
-        signal, values, rates = signal_of(self.method, subject.settings), [], set()
-        for epochs, names, sfreq in window_epochs(
-            subject, signal, self.rows(subject), self.window, part
-        ):
-            context = MethodContext(sfreq, names, subject.settings, self.scenario)
-            extractor = self.method.features(context) if self.method.features else None
-            values.append(extractor.transform(epochs) if extractor else epochs)
-            rates.add(sfreq)
-        if len(rates) > 1 and not self.method.features:
-            raise InputError(f"Subject {subject.id}: the trials' rates differ. Resample them.")
-        return Features(np.concatenate(values), context)
-
-    def outputs(self, subject: Subject) -> tuple[Array, Array]:
-        """Each window's label and graded output, by a model that has not seen its fold."""
-
-        def tested(own: Features, active: Array, test: Array) -> Array:
-            learnt = own.values[~test], active[~test]
-            return np.array(labels_and_outputs(self.method, own.context, learnt, own.values[test]))
-
-        labels, graded = remembered(subject, self, partial(self._by_fold, subject, tested))
-        return labels.astype(bool), graded
-
-    def swapped_scores(self, subject: Subject, swaps: Array) -> list[float]:
-        """The mean accuracy over folds, if each row's events exchange their idle and active."""
-        rows = self.rows(subject)
-        labelings = rows.active.to_numpy() ^ swaps.astype(bool).repeat(2, axis=1)[:, : len(rows)]
-
-        def tested(own: Features, _: Array, test: Array) -> Array:
-            learnt = own.values[~test], labelings[:, ~test]
-            return predict_each(self.method, own.context, *learnt, own.values[test])
-
-        right = pd.DataFrame((self._by_fold(subject, tested) == labelings).T)
-        return right.groupby(rows.fold).mean().mean().tolist()
-
-    def right(self, subject: Subject) -> Array:
-        """Each fold's accuracy."""
-        rows = self.rows(subject)
-        return (rows.active == self.outputs(subject)[0]).groupby(rows.fold).mean().to_numpy()
-
-    def _by_fold(
-        self, subject: Subject, tested: Callable[[Features, Array, Array], Array]
-    ) -> Array:
-        """Join what `tested` gives for each fold's windows, which are on its last axis."""
-        rows, features = self.rows(subject), self.features(subject)
-        folds, active = rows.fold.to_numpy(), rows.active.to_numpy()
-        found = map_fits(
-            self.method,
-            features[folds[0]].context,
-            lambda fold: tested(features[fold], active, folds == fold),
-            list(features),
+    def part_for(self, split: Split) -> Hashable:
+        return (
+            self.subject.part_for(self.comparison.scenario, split.test[0] + 1)
+            if self.signal.preprocessed
+            else "whole"
         )
-        places = np.concatenate([np.flatnonzero(folds == fold) for fold in features])
-        return np.concatenate(found, axis=-1)[..., places.argsort()]
+
+    def context(self, part: Hashable = None) -> MethodContext[Settings]:
+        if part not in self._contexts:
+            first, subject = self.comparison.windows[:1], self.subject
+            names, sfreq = cached(
+                subject.trials,
+                ("channels", self._signal_key(part)),
+                lambda: next(window_epochs(subject, self.signal, first, self.window, str(part)))[
+                    1:
+                ],
+            )
+            self._contexts[part] = MethodContext(
+                sfreq, names, self.settings, self.comparison.scenario
+            )
+        return self._contexts[part]
+
+    def features_key(self, part: Hashable = None) -> Hashable:
+        windows = self.comparison._trials.tobytes(), self.comparison._spans.tobytes()
+        return self._signal_key(part), windows, made_by(self.method.features, self.context(part))
+
+    def features(self, part: Hashable = None) -> Array:
+        def compute() -> Array:
+            rows, extract, by_trial = self.comparison.windows, self.method.features, []
+            for epochs, _, sfreq in window_epochs(
+                self.subject, self.signal, rows, self.window, str(part)
+            ):
+                context = replace(self.context(part), sfreq=sfreq)
+                with seeded(self.settings.seed):
+                    by_trial.append(extract(context).transform(epochs) if extract else epochs)
+            return self.joined(by_trial)
+
+        if self.method.features is None:  # the epochs are large, and quick to cut again
+            return compute()
+        return cached(self.subject.trials, self.features_key(part), compute)
+
+    def rim_subject(self, outer: list[str]) -> Subject:
+        # Electrodes so far apart need not correlate, and the user's labels are of other components.
+        tune = {key: v for key, v in self._tune_at_rim.items() if key != "min_correlation"}
+        return self.subject.with_settings(
+            electrodes=outer, min_correlation=None, component_labels={}, tune=tune
+        )
+
+    def at_rim(self, rim_subject: Subject, outer: list[str]) -> Self | None:
+        if self.window != self.settings.windows_s[0]:
+            return None
+        return replace(self, subject=rim_subject, method=self._method_at(outer))
+
+    def before_onset(self) -> Self | None:
+        """The last second before the onset, or as much of it as every event has room for."""
+        if self.window[1] <= 0:
+            return self
+        begin = max(min(begin for begin, _ in self.settings.windows_s), -1.0)
+        sub_windows_s = self.settings.tune.get("sub_window_s", [self.settings.sub_window_s])
+        if -begin < max(map(float, sub_windows_s)) - 1e-9:
+            return None
+        scenario = CROSS_SESSION if self.comparison.scenario == CROSS_SESSION else "causal"
+        return self.of(self.subject, self.method, self.comparison.event, (begin, 0.0), scenario)
+
+    def moved(self) -> dict[str, Self | None]:
+        windows = self.comparison.windows
+        moved: dict[str, Self | None] = {}
+        for name, move in (("sham", sham_points), ("matched", matched_points)):
+            points = move(windows[windows.active][self.subject.points.columns], self.window)
+            days = {self.subject.trials[number - 1].session for number in points.trial}
+            n_groups = len(days) if self.name.scenario == CROSS_SESSION else points.fold.nunique()
+            moved[name] = None
+            if n_groups > 1 and len(points) >= _FEWEST_MOVED:
+                described = self.name.event, self.window, self.name.scenario
+                moved[name] = replace(
+                    self, comparison=comparison_of(self.subject, *described, points)
+                )
+        return moved
+
+    def _signal_under(self, settings: Settings) -> Signal:
+        return signal_of(self.method, settings)
+
+    def _signal_key(self, part: Hashable) -> Hashable:
+        return signal_key(self.subject, self.signal, str(part))
+
+    @cached_property
+    def _contexts(self) -> dict[Hashable, MethodContext[Settings]]:
+        return {}
 
 
-def tasks(
-    settings: Settings, events: Sequence[str], pipelines: Mapping[str, Classifier] | None
-) -> list[Task]:
-    methods = [*map(get_method, settings.methods), *pipeline_methods(pipelines, settings.methods)]
-    return [
-        Task(scenario, method, window, event)
-        for method in methods
-        for scenario in scenarios_for(method, settings)
-        for window, event in product(settings.windows_s, events)
-    ]
-
-
-def evaluate(subject: Subject, pipelines: Mapping[str, Classifier] | None = None) -> Evaluation:
-    """Run every method, scenario, window and kind of event in the subject's settings.
-
-    Parameters
-    ----------
-    subject : Subject
-        One person's recordings, from `gaitkit.studies.Cohort.load`.
-    pipelines : mapping of str to classifier, optional
-        scikit-learn classifiers of your own, to score as further methods. They get the windows
-        that `riemann` starts from, shape (windows, electrodes, times). True is active.
-
-    Returns
-    -------
-    Evaluation
-        In `trials`, `trial` is the fold; one that spans two sessions is scored in each.
-        `decisions` has a row for each window: `scenario`, `method`, the columns of the subject's
-        `points`, whether it is truly `active`, and the classifier's `label`.
-
-    Examples
-    --------
-    Six starts give 12 windows, and each is tested once:
-
-    >>> import mne
-    >>> import numpy as np
-    >>> from gaitkit.studies import Cohort
-    >>> from gaitkit.studies.premovement import evaluate
-    >>> noise = 1e-5 * np.random.default_rng(0).normal(size=(2, 17500))
-    >>> raw = mne.io.RawArray(noise, mne.create_info(["C3", "Cz"], 250, "eeg"), verbose=False)
-    >>> trial = {"eeg": raw, "markers": {"go": [10, 20, 30, 40, 50, 60]}}
-    >>> settings = {"folds": 2, "min_correlation": None, "asr_cutoff": None, "ica": None}
-    >>> subject = Cohort.from_raws({"S1": trial}, "premovement", {"start": "go"}, settings).load()
-    >>> subject = subject.with_settings(scenarios="offline", windows_s=[[-1, 0]])
-    >>> evaluate(subject).decisions.groupby("method").size().to_dict()
-    {'hjorth[-1,0]': 12}
-    """
+def predictions(subject: Subject, pipelines: Mapping[str, Classifier] | None) -> list[Prediction]:
     settings = subject.settings
-    sessions = pd.Series([t.session for t in subject.trials], range(1, len(subject.trials) + 1))
-    seconds = pd.Series([t.duration for t in subject.trials], sessions.index)
-    minutes = seconds.groupby(sessions).sum() / 60
-    scores, decisions = [], []
-    for task in tracked(tasks(settings, subject.events, pipelines), f"Scores of {subject.id}"):
-        scenario, method, event = task.scenario, task.name, task.event
-        windows = window_rows(subject.points, event)
-        rates = windows.trial[windows.active].map(sessions).value_counts() / minutes
-        windows["label"] = task.outputs(subject)[0]
-        for fold, labelled in windows.groupby("fold"):
-            for session, own in labelled.groupby(labelled.trial.map(sessions), sort=False):
-                who = subject.result_keys(session)
-                indices = window_indices(own.active, own.label, rates[session])
-                scores += [(*who, scenario, method, event, m, fold, v) for m, v in indices.items()]
-            decisions.append(labelled.assign(scenario=scenario, method=method))
-    forget_pasts(subject)
-    columns = ["scenario", "method", *subject.points.columns, "active", "label"]
-    return Evaluation(
-        pd.DataFrame(scores, columns=[*RESULT_KEYS, "trial", "value"]),
-        pd.concat(decisions, ignore_index=True)[columns],
-    )
+    return [
+        Prediction.of(subject, method, event, window, scenario)
+        for method in methods_of(subject, pipelines)
+        for scenario in scenarios_for(method, settings)
+        for window, event in product(settings.windows_s, subject.events)
+    ]

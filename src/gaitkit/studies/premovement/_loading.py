@@ -10,6 +10,7 @@ from gaitkit.studies._loading._event_order import doubted_onsets
 from gaitkit.studies._loading._opened import Recording, marked_starts_and_stops
 from gaitkit.studies._loading._recordings import citing, days_note, require_distinct
 from gaitkit.studies._loading._source import SubjectSource
+from gaitkit.studies.premovement._decoding import predictions
 from gaitkit.studies.premovement._settings import Settings
 from gaitkit.studies.premovement._subject import Subject
 from gaitkit.studies.premovement._trial import Trial
@@ -48,6 +49,7 @@ def load_subject(source: SubjectSource[Settings]) -> Subject:
                 f"a band reaches {top:g} Hz, above the Nyquist frequency of a recording at "
                 f"{lowest:g} Hz. Leave it out."
             )
+    predictions(subject, None)  # it refuses a scenario that the recordings cannot give
     return subject
 
 

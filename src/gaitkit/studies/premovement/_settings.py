@@ -1,6 +1,6 @@
 """Every parameter of the study, once, with the paper's value as its default."""
 
-from typing import Annotated, Literal, Self, get_args
+from typing import Annotated, ClassVar, Literal, Self
 
 from pydantic import (
     AfterValidator,
@@ -11,8 +11,10 @@ from pydantic import (
     model_validator,
 )
 
+from gaitkit._errors import require_choice
 from gaitkit.preprocessing._components import Label, Method
 from gaitkit.studies._core._registry import method_of
+from gaitkit.studies._engine._tuning import TunedSettings
 from gaitkit.studies._methods._hjorth import HjorthSettings
 from gaitkit.studies._methods._riemann import RiemannSettings
 from gaitkit.studies._settings import (
@@ -27,20 +29,36 @@ from gaitkit.studies._settings import (
 )
 
 NAME = "premovement"
-Scenario = Literal["offline", "causal"]
+Scenario = Literal["offline", "causal", "cross_session"]
 # What a cleaner learns from: offline, everything; causally, the half that it is not tested on.
-Part = Literal["whole", "first_half", "second_half"]
+# In cross_session, its part is the other sessions, as in "without_session_2".
+PARTS, WITHOUT = ("whole", "first_half", "second_half"), "without_session_"
 Window = tuple[float, float]
 Share = Annotated[float, Field(ge=0, le=1)]
 
 
-class Settings(RiemannSettings, HjorthSettings):
+def known_part(part: str) -> str:
+    if not part.startswith(WITHOUT):
+        require_choice(part, PARTS, "part")
+    return part
+
+
+Part = Annotated[str, AfterValidator(known_part)]
+
+
+class Settings(TunedSettings, RiemannSettings, HjorthSettings):
     """Frozen and validated. Times are in seconds and frequencies in hertz."""
+
+    not_tuned: ClassVar[tuple[str, ...]] = (
+        *("event_types", "windows_s", "folds"),
+        *("emg_tolerance_s", "drop_unconfirmed", "component_labels"),
+    )
 
     methods: Choices[Annotated[str, AfterValidator(method_of(NAME))]] = ("hjorth",)
     """The paper's hjorth; our recommended riemann, whose scores are always causal; and plug-ins."""
-    scenarios: Choices[Scenario] = get_args(Scenario)
-    """offline is the paper's way; causal uses no sample after a window's end."""
+    scenarios: Choices[Scenario] = ("offline", "causal")
+    """offline is the paper's way; causal uses no sample after a window's end; cross_session is
+    causal too, and leaves out each session in turn."""
     event_types: Choices[Event] = EVENTS
     """The events to predict, each by a model of its own, as far as the dataset has them."""
     emg_tolerance_s: PositiveFloat = 1.0

@@ -8,8 +8,8 @@ from gaitkit.studies._core._start_stop import START_STOP_MARKERS
 from gaitkit.studies._core._study import Drafting, Requirements, Study
 from gaitkit.studies._settings import EVENTS
 from gaitkit.studies.premovement._controls import controls
-from gaitkit.studies.premovement._decoding import evaluate
 from gaitkit.studies.premovement._description import describe
+from gaitkit.studies.premovement._evaluation import evaluate
 from gaitkit.studies.premovement._loading import load_subject
 from gaitkit.studies.premovement._settings import NAME, Settings
 

@@ -1,9 +1,9 @@
 """A subject's runs in memory, with their filtering and cleaning done on demand and kept."""
 
-from collections.abc import Callable
+from collections.abc import Hashable
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Any, Self, TypeVar, get_args
+from typing import Any, Self, get_args
 
 import numpy as np
 import pandas as pd
@@ -13,18 +13,24 @@ from gaitkit._errors import InputError, error_context, listing, require_choice
 from gaitkit.evaluation import block_folds
 from gaitkit.io import microvolts
 from gaitkit.preprocessing import Cleaner, _filters, _zero_phase
-from gaitkit.studies._core._cache import subject_cache
+from gaitkit.studies._cache import cached
 from gaitkit.studies._core._method import AnyMethod, Signal, scenarios_of
 from gaitkit.studies._core._registry import get_method
+from gaitkit.studies._engine._folds import CROSS_SESSION
 from gaitkit.studies._loading._dropouts import dropout_notes
 from gaitkit.studies._loading._recordings import bad_spans, left_out
 from gaitkit.studies._loading._subject import BaseSubject
 from gaitkit.studies._methods._riemann import riemann_signal
 from gaitkit.studies.premovement._screening import screen_electrodes
-from gaitkit.studies.premovement._settings import NAME, Part, Scenario, Settings
+from gaitkit.studies.premovement._settings import (
+    NAME,
+    WITHOUT,
+    Part,
+    Scenario,
+    Settings,
+    known_part,
+)
 from gaitkit.studies.premovement._trial import Trial
-
-Kept = TypeVar("Kept")
 
 
 def signal_of(method: AnyMethod, settings: Settings) -> Signal:
@@ -33,8 +39,10 @@ def signal_of(method: AnyMethod, settings: Settings) -> Signal:
 
 def scenarios_for(method: AnyMethod, settings: Settings) -> list[str]:
     """The scenarios differ only in the cleaning, so without that a method is always causal."""
-    offered = get_args(Scenario) if signal_of(method, settings).preprocessed else ["causal"]
-    return scenarios_of(method, settings.scenarios, offered)
+    offered = ["offline", "causal"] if signal_of(method, settings).preprocessed else ["causal"]
+    asked = [scenario for scenario in settings.scenarios if scenario != CROSS_SESSION]
+    within = scenarios_of(method, asked, offered) if asked else []
+    return within + [CROSS_SESSION] * (CROSS_SESSION in settings.scenarios)
 
 
 @dataclass(frozen=True, eq=False)
@@ -76,7 +84,6 @@ class Subject(BaseSubject):
     trials: tuple[Trial, ...]
     settings: Settings
     _reading_notes: tuple[str, ...]
-    _kept: dict[Any, Any] = field(default_factory=subject_cache, repr=False)
     study: str = field(default=NAME, kw_only=True)
 
     def event_window(self, event: str) -> tuple[float, float]:
@@ -205,7 +212,7 @@ class Subject(BaseSubject):
         """
         require_choice(scenario, get_args(Scenario), "scenario")
         trial, settings, sfreq = self.trials[number - 1], self.settings, self.sfreq
-        filters: Any = _filters if scenario == "causal" else _zero_phase
+        filters: Any = _zero_phase if scenario == "offline" else _filters
         signal = microvolts(trial.raw, self.electrodes)
         with error_context(trial.file):
             signal = filters.resample(signal, trial.sfreq, sfreq)
@@ -231,7 +238,8 @@ class Subject(BaseSubject):
             For each trial: microvolts, shape (electrodes, times).
         """
         numbers = range(1, len(self.trials) + 1)
-        return self._once(
+        return cached(
+            self.trials,
             ("filtered", self._filtering(scenario)),
             lambda: [list(self.filter_stages(n, scenario).values())[-1] for n in numbers],
         )
@@ -243,7 +251,7 @@ class Subject(BaseSubject):
         ----------
         part : {"whole", "first_half", "second_half"}, default "whole"
             "whole" is the paper's way. A half is filtered causally, and serves to test the other
-            half.
+            half. So is "without_session_2", which serves to test session 2 in cross_session.
 
         Returns
         -------
@@ -292,8 +300,10 @@ class Subject(BaseSubject):
         True
         """
         key, cleaner = self._cleaning("whole")
-        return self._once(
-            ("cleaned", key), lambda: [cleaner.transform(x) for x in self.filtered("offline")]
+        return cached(
+            self.trials,
+            ("cleaned", key),
+            lambda: [cleaner.transform(x) for x in self.filtered("offline")],
         )
 
     @property
@@ -302,22 +312,29 @@ class Subject(BaseSubject):
         settings, methods = self.settings, map(get_method, self.settings.methods)
         cleaned = [method for method in methods if signal_of(method, settings).preprocessed]
         scenarios = (each for method in cleaned for each in scenarios_for(method, settings))
-        return list({self.part_for(s, f): None for s in scenarios for f in (settings.folds, 1)})
+        parts = {
+            self.part_for(scenario, fold): None
+            for scenario in scenarios
+            for fold in (
+                self._folds(scenario).unique() if scenario == CROSS_SESSION else (settings.folds, 1)
+            )
+        }
+        return list(parts)
 
     def part_for(self, scenario: str, fold: int) -> Part:
         """Which `cleaner` serves a test fold. A causal one has not seen that fold.
 
         Parameters
         ----------
-        scenario : {"offline", "causal"}
+        scenario : {"offline", "causal", "cross_session"}
             Offline, every fold is served by "whole".
         fold : int
             The fold that is tested, from 1.
 
         Returns
         -------
-        {"whole", "first_half", "second_half"}
-            The part from which that cleaner learns.
+        str
+            The part from which that cleaner learns, as `cleaner` takes it.
 
         Examples
         --------
@@ -335,10 +352,20 @@ class Subject(BaseSubject):
         """
         if scenario == "offline":
             return "whole"
+        if scenario == CROSS_SESSION:
+            number = self.points.trial[self._folds(scenario) == fold].iloc[0]
+            return WITHOUT + self.trials[number - 1].session
         return "second_half" if fold <= self.settings.folds // 2 else "first_half"
 
-    def _cleaning(self, part: Part) -> tuple[Any, Cleaner]:
-        require_choice(part, get_args(Part), "part")
+    def _folds(self, scenario: str) -> pd.Series:
+        """Of the `points`. In cross_session, a fold that spans two sessions is cut in two."""
+        if scenario != CROSS_SESSION:
+            return self.points.fold
+        sessions = [self.trials[number - 1].session for number in self.points.trial]
+        return self.points.groupby([self.points.fold, np.array(sessions)], sort=False).ngroup() + 1
+
+    def _cleaning(self, part: Part) -> tuple[Hashable, Cleaner]:
+        known_part(part)
         settings, scenario = self.settings, "offline" if part == "whole" else "causal"
         shared = {"min_correlation", "asr_cutoff", "common_average", "ica", "ica_max_iter"}
         options = settings.model_dump(include=shared | {"seed", "min_probability"})
@@ -352,8 +379,9 @@ class Subject(BaseSubject):
             with error_context(f"Subject {self.id}, {part}"):
                 return unfitted.fit(good)
 
-        key = (self._filtering(scenario), repr(unfitted), pieces)
-        return key, self._once(key, fit)
+        flat = [trial._dropouts(settings) for trial in self.trials]
+        key = self._filtering(scenario), repr([unfitted, pieces, flat])
+        return key, cached(self.trials, key, fit)
 
     def _is_good(self, trial: Trial, signal: Array) -> Array:
         """Whether each sample is outside the spans marked bad, which no cleaner should learn."""
@@ -367,6 +395,10 @@ class Subject(BaseSubject):
         everything, nothing = [slice(None)] * len(self.trials), [slice(0)] * len(self.trials)
         if part == "whole":
             return everything
+        if part.startswith(WITHOUT):
+            session = part.removeprefix(WITHOUT)
+            require_choice(session, [trial.session for trial in self.trials], "session")
+            return [slice(0 if trial.session == session else None) for trial in self.trials]
         last = self.points[self.points.fold <= self.settings.folds // 2].iloc[-1]
         if part == "first_half":
             cut = round(last.onset_s * self.sfreq)
@@ -374,16 +406,18 @@ class Subject(BaseSubject):
         cut = round((last.onset_s + max(np.max(self.settings.windows_s), 0)) * self.sfreq)
         return [*nothing[: last.trial - 1], slice(cut, None), *everything[last.trial :]]
 
-    def _filtering(self, scenario: str) -> tuple[Any, ...]:
+    def _filtering(self, scenario: str) -> Hashable:
         settings = self.settings
-        return scenario, self.electrodes, self.sfreq, settings.highpass_hz, settings.notch_hz
-
-    def _once(self, key: Any, compute: Callable[[], Kept], by: object = None) -> Kept:
-        """`key` holds everything that the result depends on, since `with_settings` shares these."""
-        if (whole := (repr(key), by)) not in self._kept:
-            self._kept[whole] = compute()
-        return self._kept[whole]
+        return (
+            scenario == "offline",
+            *self.electrodes,
+            self.sfreq,
+            settings.highpass_hz,
+            settings.notch_hz,
+        )
 
     @cached_property
     def _screened(self) -> tuple[list[str], list[str]]:
-        return screen_electrodes(self.trials, self.settings)
+        settings = self.settings
+        key = "screening", settings.electrodes, settings.flat_s, np.max(settings.windows_s)
+        return cached(self.trials, key, lambda: screen_electrodes(self.trials, settings))

@@ -1,6 +1,6 @@
 """The wavelet bands in each window, and their features, in the paper's way and causally."""
 
-from collections.abc import Iterator
+from collections.abc import Hashable, Iterator
 from functools import partial
 from typing import NamedTuple
 
@@ -12,7 +12,7 @@ from gaitkit._errors import InputError, listing, suggest
 from gaitkit.evaluation import cut_epochs
 from gaitkit.features import HjorthFeatures
 from gaitkit.preprocessing import highpass
-from gaitkit.studies._core._cache import forget, remembered
+from gaitkit.studies._cache import cached, cached_rows, digest
 from gaitkit.studies._core._method import MethodContext, Signal
 from gaitkit.studies._loading._unprocessed import SENSORIMOTOR, slow_signal
 from gaitkit.studies._methods._hjorth import hjorth_features, hjorth_signal
@@ -22,7 +22,6 @@ from gaitkit.transforms import Hjorth
 
 # What a device would keep in memory: the window, and a lead-in for ASR and the wavelets.
 _HISTORY_S, _LEAD_IN_S = 4.0, 2.0
-_PASTS = "cleaned pasts"
 _MOST_WHOLE = 20  # electrodes: a covariance grows as their square
 
 
@@ -122,10 +121,23 @@ def window_epochs(
             yield epochs.reshape(len(epochs), len(names), -1), names, subject.sfreq
             continue
         trial, names = subject.trials[number - 1], _unprocessed_electrodes(subject, signal)
-        key = ("slow", number, names, signal.highpass_hz)
-        whole = subject._once(key, partial(slow_signal, trial, names, signal.highpass_hz))
+        key = ("slow", *names, signal.highpass_hz)
+        whole = cached([trial], key, partial(slow_signal, trial, names, signal.highpass_hz))
         begins = np.floor((anchors + window[0]) * trial.sfreq + 1e-6) / trial.sfreq
         yield cut_epochs(whole, trial.sfreq, begins, window[1] - window[0]), names, trial.sfreq
+
+
+def signal_key(subject: Subject, signal: Signal, part: Part) -> Hashable:
+    """All that `window_epochs` depends on, but for the windows."""
+    if not signal.preprocessed:
+        return *_unprocessed_electrodes(subject, signal), signal.highpass_hz
+    decomposition = digest(signal.decompose, subject.settings)
+    return (
+        subject._cleaning(part)[0],
+        *_kept(subject, signal, part),
+        signal.highpass_hz,
+        decomposition,
+    )
 
 
 def _unprocessed_electrodes(subject: Subject, signal: Signal) -> list[str]:
@@ -160,7 +172,8 @@ def _cleaned_windows(
     subject: Subject, signal: Signal, number: int, anchors: Array, window: Window, part: Part
 ) -> Array:
     """Shape (anchors, electrodes, components, times). Causally, no later sample is used."""
-    sfreq, length, cleaner = subject.sfreq, window[1] - window[0], subject.cleaner(part)
+    sfreq, length = subject.sfreq, window[1] - window[0]
+    cleaning, cleaner = subject._cleaning(part)
     rows = [cleaner.kept_.index(name) for name in _kept(subject, signal, part)]
 
     def components(cleaned: Array) -> Array:
@@ -174,27 +187,25 @@ def _cleaned_windows(
     if part != "whole":
         filtered = subject.filtered("causal")[number - 1]
         history_s = max(_HISTORY_S, length + _LEAD_IN_S)
-        # Windows that end together have the same past. Only the latest such end is kept.
-        latest = remembered(subject, _PASTS, dict[object, dict[object, Array]])
-        if (end := (window[1], history_s)) not in latest:
-            latest.clear()
-        is_shared = [own[1] for own in subject.settings.windows_s].count(window[1]) > 1
-        pasts = latest.setdefault(end, {}) if is_shared else {}
-        for anchor in anchors:
-            if (part, number, anchor) not in pasts:
-                recorded = _history(filtered, sfreq, anchor + window[1], history_s)
-                pasts[part, number, anchor] = cleaner.transform(recorded)
-        last = slice(-round(length * sfreq), None)
-        return np.array([components(pasts[part, number, t])[..., last] for t in anchors])
-    key = ("components", subject._cleaning("whole")[0], number, rows, signal.highpass_hz)
-    whole = subject._once(key, lambda: components(subject.cleaned()[number - 1]), signal.decompose)
+
+        def pasts(times: Array) -> Array:
+            recorded = (_history(filtered, sfreq, time + window[1], history_s) for time in times)
+            return np.array([cleaner.transform(past) for past in recorded])
+
+        # Windows that end together have the same past.
+        is_shared = [end for _, end in subject.settings.windows_s].count(window[1]) > 1
+        key = "pasts", cleaning, number, window[1], history_s
+        cleaned = (
+            cached_rows(subject.trials, key, np.asarray(anchors), pasts)
+            if is_shared
+            else pasts(anchors)
+        )
+        return np.array([components(past)[..., -round(length * sfreq) :] for past in cleaned])
+    decomposed = "components", signal_key(subject, signal, part), number
+    whole = cached(subject.trials, decomposed, lambda: components(subject.cleaned()[number - 1]))
     flat = whole.reshape(-1, whole.shape[-1])
     epochs = cut_epochs(flat, sfreq, np.asarray(anchors) + window[0], length)
     return epochs.reshape(len(epochs), *whole.shape[:2], -1)
-
-
-def forget_pasts(subject: Subject) -> None:
-    forget(subject, _PASTS)
 
 
 def _history(filtered: Array, sfreq: float, end_s: float, history_s: float) -> Array:

@@ -6,13 +6,14 @@ from itertools import product
 import numpy as np
 import pandas as pd
 
-from gaitkit._arrays import Array
 from gaitkit._errors import InputError
 from gaitkit._progress import tracked
-from gaitkit.studies._core._method import AnyMethod, Classifier, predict
-from gaitkit.studies.transitions._decoding import Design
+from gaitkit.evaluation._splits import Split
+from gaitkit.studies._core._method import Classifier
+from gaitkit.studies._engine._cross_validation import Prepared, mean_score
+from gaitkit.studies._engine._fitting import Training, labels_and_outputs, methods_of
+from gaitkit.studies.transitions._decoding import Detection
 from gaitkit.studies.transitions._epochs import FEWEST_TRAINING_EVENTS
-from gaitkit.studies.transitions._features import methods_of
 from gaitkit.studies.transitions._subject import Subject
 
 _COUNTS = (0, 1, 2, 3, 5, 8, 12, 20, 30, 50, 100)
@@ -27,7 +28,7 @@ def calibration_curve(
 
     Each trial is left out in turn, and the model learns from the first events of the other trials.
     The curve ends at the score of `offline`. For a method that learns from other people, it begins
-    at that of `uncalibrated`. Any other method needs three events.
+    at that of `uncalibrated`. Any other method needs three events. `tune` is not used.
 
     Parameters
     ----------
@@ -63,27 +64,31 @@ def calibration_curve(
     if not all(isinstance(count, int | np.integer) and count >= 0 for count in counts):
         raise InputError(f"counts cannot be {counts!r}. Give whole numbers, as in [0, 2, 5].")
     rows: list[tuple[str, str, float, bool, float]] = []
+    subject = subject.with_settings(tune={}) if subject.settings.tune else subject
     cells = list(product(methods_of(subject, pipelines), subject.events))
     for method, event in tracked(cells, f"Calibration curves of {subject.id}"):
-        design = Design.of(subject, event, "offline")
-        totals = [sum(len(design.windows[i]) for i in split.train) for split in design.splits]
+        detection = Detection.of(subject, method, event, "offline")
+        splits, prepared = detection.comparison.splits, Prepared.of(detection)
+        totals = [sum(len(detection.windows[i]) for i in split.train) for split in splits]
         fewest = 0 if method.share else FEWEST_TRAINING_EVENTS
         for count in sorted({count for count in counts if fewest <= count < min(totals)}):
-            rows.append((method.name, event, count, False, _score(design, method, count)))
-        outputs = design.outputs(method, subject.settings.controls)
-        score = design.score({i: labels for i, (labels, _) in outputs.items()})
+            score = float(np.mean([_score(prepared, split, count) for split in splits]))
+            rows.append((method.name, event, count, False, score))
+        score = mean_score(detection, subject.settings.controls)
         rows.append((method.name, event, float(np.mean(totals)), True, score))
     columns = ["method", "event", "own_events", "is_all", "balanced_accuracy"]
     return pd.DataFrame(rows, columns=columns)
 
 
-def _score(design: Design, method: AnyMethod, n_events: int) -> float:
-    features, context, labels = design.features(method), design.context(method), dict[int, Array]()
-    for split in design.splits:
-        learnt, active = design.learnt(features, split)
-        # Each event has its idle epochs and then its active ones.
-        first = np.cumsum(np.r_[False, active[:-1] & ~active[1:]]) < n_events
-        tests = [features[i] for i in split.test]
-        said = predict(method, context, (learnt[first], active[first]), tests)
-        labels |= dict(zip(split.test, said, strict=True))
-    return design.score(labels)
+def _score(prepared: Prepared, split: Split, n_events: int) -> float:
+    detection, features = prepared.decoding, prepared.features[None]
+    codes = detection.comparison._codes
+    training, test = prepared.sides(split, None, codes)
+    # Each event has its idle epochs and then its active ones.
+    first = np.cumsum(np.diff(training.labels, prepend=0) < 0) < n_events
+    few = Training(*(part[first] for part in training))
+    labels, _ = labels_and_outputs(
+        detection.method, detection.context(), few, features[test], False
+    )
+    windows = detection.epochs.window[test]
+    return float(np.mean(detection.decide(labels, windows) == codes[np.unique(windows)]))

@@ -9,13 +9,14 @@ import pandas as pd
 from gaitkit._arrays import Array
 from gaitkit._errors import error_context
 from gaitkit.evaluation import trial_indices
-from gaitkit.studies._core._cache import remembered
+from gaitkit.studies._cache import cached, digest
 from gaitkit.studies._core._method import AnyMethod
 from gaitkit.studies._core._streaming import as_stream, learn_signal, require_rate
 from gaitkit.studies._loading._recordings import require_electrodes
 from gaitkit.studies.transitions._course import Course
 from gaitkit.studies.transitions._epochs import splits
 from gaitkit.studies.transitions._online import Decision, Decoder
+from gaitkit.studies.transitions._pooling import pool_of
 from gaitkit.studies.transitions._settings import DISTRACTOR
 from gaitkit.studies.transitions._subject import Subject, Trial
 from gaitkit.studies.transitions._training import model_of
@@ -64,7 +65,9 @@ def streams(subject: Subject, method: AnyMethod) -> dict[int, Steps]:
             found[i] = Steps.of([*decoder.feed(as_stream(raw, decoder.channels, raw.n_times))])
         return found
 
-    return remembered(subject, (method, "continuous"), compute)
+    events = [(trial.onsets, sorted(trial.doubtful)) for trial in subject.trials]
+    read = subject.settings.model_dump_json(), events, pool_of(subject, method)
+    return cached(subject.trials, ("continuous", method, digest(read)), compute)
 
 
 def known_steps(trial: Trial, steps: Steps) -> Array:

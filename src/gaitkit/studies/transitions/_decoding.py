@@ -1,111 +1,157 @@
-"""Training and testing a subject's models, on the windows of its events."""
+"""The study's comparisons, idle against active, and how a method detects events in them."""
 
-from dataclasses import dataclass
+from collections.abc import Hashable, Sequence
+from dataclasses import dataclass, replace
 from functools import cached_property
-from itertools import chain
+from typing import Self
 
 import numpy as np
 import pandas as pd
 
 from gaitkit._arrays import Array
-from gaitkit.evaluation import Windows
-from gaitkit.evaluation._splits import Split
-from gaitkit.studies._core._cache import remembered
-from gaitkit.studies._core._method import (
-    AnyMethod,
-    MethodContext,
-    labels_and_outputs,
-    map_fits,
-    predict,
-)
-from gaitkit.studies.transitions._epochs import epochs_in, splits
-from gaitkit.studies.transitions._features import context_of, features_of
+from gaitkit.evaluation import Span, Windows
+from gaitkit.studies._core._method import AnyMethod, MethodContext
+from gaitkit.studies._core._start_stop import PREPARATION_S
+from gaitkit.studies._engine._comparison import Comparison
+from gaitkit.studies._engine._cross_validation import Tested
+from gaitkit.studies._engine._decoding import Decoding
+from gaitkit.studies._engine._signals import TrialFeatures
+from gaitkit.studies.transitions._epochs import begins_in, splits
+from gaitkit.studies.transitions._features import context_of, trial_features
 from gaitkit.studies.transitions._pooling import pool_of, with_shares
-from gaitkit.studies.transitions._scoring import judged_windows, n_right, score_trial
-from gaitkit.studies.transitions._settings import Settings
+from gaitkit.studies.transitions._scoring import called_active, score_trial
+from gaitkit.studies.transitions._settings import ON_STREAM, Settings
 from gaitkit.studies.transitions._subject import Subject
+
+_SLACK_S = 1e-9
+_FEWEST_SHAMS = 6
+
+
+def comparison_of(subject: Subject, event: str, scenario: str) -> Comparison:
+    """Idle always comes before active, so the null shifts the events and keeps their order."""
+    windows = _table([trial.windows(event, scenario) for trial in subject.trials])
+    return Comparison(windows, event, "shift", splits(subject, event, scenario), scenario)
+
+
+def _table(by_trial: Sequence[Sequence[Windows]]) -> pd.DataFrame:
+    rows = [
+        (number, number, windows.onset, is_active, *span)
+        for number, events in enumerate(by_trial, 1)
+        for windows in events
+        for is_active, span in ((False, windows.idle), (True, windows.active))
+    ]
+    return pd.DataFrame(rows, columns=["trial", "fold", "onset_s", "label", "begin_s", "end_s"])
 
 
 @dataclass(frozen=True, eq=False)
-class Design:
-    """One model's windows and splits, whatever decodes them. Lists have an item for each trial."""
-
+class Detection(Decoding):
     subject: Subject
-    event: str
-    scenario: str
-    windows: list[list[Windows]]
-    splits: list[Split]
 
     @classmethod
-    def of(cls, subject: Subject, event: str, scenario: str) -> "Design":
-        windows = [trial.windows(event, scenario) for trial in subject.trials]
-        return cls(subject, event, scenario, windows, splits(subject, event, scenario))
+    def of(cls, subject: Subject, method: AnyMethod, event: str, scenario: str) -> Self:
+        return cls(subject, method, comparison_of(subject, event, scenario))
 
     @cached_property
-    def tables(self) -> list[pd.DataFrame]:
-        return [epochs_in(each, self.scenario, self.subject.settings) for each in self.windows]
+    def windows(self) -> list[list[Windows]]:
+        """Those of each trial's events."""
+        table, by_trial = self.comparison.windows, [list[Windows]() for _ in self.subject.trials]
+        rows = list(table.itertuples())
+        for idle, active in zip(rows[::2], rows[1::2], strict=True):
+            spans = Span(idle.begin_s, idle.end_s), Span(active.begin_s, active.end_s)
+            by_trial[idle.trial - 1].append(Windows(idle.onset_s, *spans))
+        return by_trial
+
+    def context(self, part: Hashable = None) -> MethodContext[Settings]:
+        return self._context
+
+    @property
+    def rule(self) -> Hashable:
+        return self.comparison.scenario in ON_STREAM and self.settings.consecutive
+
+    def decide(self, labels: Array, windows: Array) -> Array:
+        return called_active(labels, windows, self.comparison.scenario, self.settings).astype(int)
+
+    def rim_subject(self, outer: list[str]) -> Subject:
+        subject = super().rim_subject(outer)
+        return replace(subject, trials=tuple(replace(t, shared_cap=outer) for t in subject.trials))
+
+    def before_onset(self) -> Self | None:
+        """The same events, with active windows that end at the onset and idle ones as long.
+
+        If the active window has too little before the onset, the idle window is halved for it.
+        """
+        tuned = self.settings.tune.get("epoch_s", [self.epoch_s])
+        shortest_s = max(map(float, tuned)) - _SLACK_S
+
+        def cut(windows: Windows) -> Windows:
+            onset, idle, active = windows
+            active = Span(active.begin, min(active.end, onset))
+            if active.duration >= shortest_s:
+                return Windows(onset, idle.last(active.duration), active)
+            middle = sum(idle) / 2
+            return Windows(onset, Span(idle.begin, middle), Span(middle, idle.end))
+
+        if self.comparison.scenario != "offline":
+            return None
+        if self.settings.active_s[1] <= 0:
+            return replace(self)
+        early = [[cut(windows) for windows in events] for events in self.windows]
+        onset, _, active = early[0][0]
+        is_usable = active.duration >= shortest_s and active.end <= onset + _SLACK_S
+        return self._with_windows(early) if is_usable else None
+
+    def moved(self) -> dict[str, Self | None]:
+        """Sham onsets: so far back that no movement is being prepared yet.
+
+        They stay within the pause, and after any marker in it, which may be of another movement.
+        """
+        shams = []
+        for trial, events in zip(self.subject.trials, self.windows, strict=True):
+            on_stream = trial.windows(self.comparison.event, "pseudo_online")
+            pauses = {windows.onset: windows.idle.begin for windows in on_stream}
+            markers, moved = trial.raw.annotations.onset - trial.raw.first_time, []
+            for onset, *spans in events:
+                back = max(PREPARATION_S, onset - spans[1].begin)
+                idle, active = (Span(span.begin - back, span.end - back) for span in spans)
+                is_marked = np.any((markers > idle.begin) & (markers < active.end))
+                if idle.begin >= pauses[onset] and not is_marked:
+                    moved.append(Windows(onset - back, idle, active))
+            shams.append(moved)
+        n_events, n_shams = (sum(map(len, each)) for each in (self.windows, shams))
+        is_enough = all(shams) and n_shams >= max(n_events / 2, _FEWEST_SHAMS)
+        return {"sham": self._with_windows(shams) if is_enough else None}
+
+    def _with_windows(self, by_trial: Sequence[Sequence[Windows]]) -> Self:
+        return replace(self, comparison=replace(self.comparison, windows=_table(by_trial)))
+
+    def _begins_in(self, window: Span) -> Array:
+        return begins_in(window, self.comparison.scenario, self.settings)
 
     @cached_property
-    def begins(self) -> list[Array]:
-        return [table.begin_s.to_numpy() for table in self.tables]
+    def _by_trial(self) -> Sequence[TrialFeatures]:
+        return [trial_features(trial, self.method) for trial in self.subject.trials]
 
     @cached_property
-    def _active(self) -> list[Array]:
-        return [table.active.to_numpy() for table in self.tables]
+    def _context(self) -> MethodContext[Settings]:
+        context = context_of(self.subject.trials[0], self.method, self.comparison.scenario)
+        return with_shares(context, pool_of(self.subject, self.method), self.comparison.event)
 
-    @cached_property
-    def _judged(self) -> list[list[tuple[Array, Array]]]:
-        return [judged_windows(table, self.scenario) for table in self.tables]
 
-    def context(self, method: AnyMethod) -> MethodContext[Settings]:
-        context = context_of(self.subject.trials[0], method, self.scenario)
-        return with_shares(context, pool_of(self.subject, method), self.event)
+def labelled_table(trial: Tested[Detection]) -> pd.DataFrame:
+    """A row for each epoch of a tested trial, with the classifier's `label`."""
+    windows = trial.decoding.comparison.windows
+    return pd.DataFrame(
+        {
+            "onset_s": windows.onset_s.to_numpy()[trial.windows],
+            "active": windows.label.to_numpy()[trial.windows],
+            "begin_s": trial.begins,
+            "label": trial.labels > 0,
+        }
+    )
 
-    def features(self, method: AnyMethod) -> list[Array]:
-        pairs = zip(self.subject.trials, self.begins, strict=True)
-        return [features_of(trial, method, begins) for trial, begins in pairs]
 
-    def outputs(self, method: AnyMethod, is_graded: bool = False) -> dict[int, tuple[Array, Array]]:
-        """The labels and graded outputs of each tested trial, by a model that has not seen it."""
-
-        def compute() -> dict[int, tuple[Array, Array]]:
-            features, context = self.features(method), self.context(method)
-
-            def tested(split: Split) -> list[tuple[int, tuple[Array, Array]]]:
-                learnt, tests = self.learnt(features, split), [features[i] for i in split.test]
-                said = labels_and_outputs(method, context, learnt, np.concatenate(tests), is_graded)
-                cuts = np.cumsum([len(each) for each in tests])[:-1]
-                by_trial = zip(np.split(said[0], cuts), np.split(said[1], cuts), strict=True)
-                return list(zip(split.test, by_trial, strict=True))
-
-            return dict(chain.from_iterable(map_fits(method, context, tested, self.splits)))
-
-        key = (method, self.event, self.scenario, repr(self.windows), repr(self.splits), is_graded)
-        return remembered(self.subject, key, compute)
-
-    def permuted_labels(self, method: AnyMethod, features: list[Array]) -> dict[int, Array]:
-        """What each tested trial's epochs are called, if these are their features."""
-        found, context = dict[int, Array](), self.context(method)
-        for split in self.splits:
-            learnt, tests = self.learnt(features, split), [features[i] for i in split.test]
-            said = predict(method, context, learnt, tests, is_permuted=True)
-            found |= dict(zip(split.test, said, strict=True))
-        return found
-
-    def learnt(self, features: list[Array], split: Split) -> tuple[Array, Array]:
-        return (
-            np.concatenate([features[0][:0], *(features[i] for i in split.train)]),
-            np.concatenate([self._active[0][:0], *(self._active[i] for i in split.train)]),
-        )
-
-    def metrics(self, trial: int, labels: Array, rule: Settings | None = None) -> dict[str, float]:
-        labelled, settings = self.tables[trial].assign(label=labels), rule or self.subject.settings
-        return score_trial(labelled, self.windows[trial], self.scenario, settings)
-
-    def score(self, labels: dict[int, Array]) -> float:
-        rule = self.scenario, self.subject.settings
-        rates = [
-            n_right(said, self._judged[i], *rule) / (2 * len(self.windows[i]))
-            for i, said in labels.items()
-        ]
-        return float(np.mean(rates))
+def indices(trial: Tested[Detection], table: pd.DataFrame, **rule: int) -> dict[str, float]:
+    """From its `labelled_table`. `rule` has any other value of `consecutive`."""
+    detection = trial.decoding
+    settings, scenario = detection.settings.model_copy(update=rule), detection.comparison.scenario
+    return score_trial(table, detection.windows[trial.fold], scenario, settings)

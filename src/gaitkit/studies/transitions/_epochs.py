@@ -8,6 +8,7 @@ import pandas as pd
 from gaitkit._arrays import Array
 from gaitkit._errors import InputError, error_context, suggest
 from gaitkit.evaluation import (
+    Span,
     Windows,
     chronological_split,
     cut_epochs,
@@ -15,6 +16,7 @@ from gaitkit.evaluation import (
     leave_one_trial_out,
 )
 from gaitkit.evaluation._splits import Split
+from gaitkit.studies._engine._folds import CROSS_SESSION, leave_each_out, require_sessions
 from gaitkit.studies.transitions._settings import ON_STREAM, Settings
 from gaitkit.studies.transitions._subject import Subject, Trial
 
@@ -162,6 +164,16 @@ def labelled_epochs(subject: Subject, event: str, method: str = "stockwell") -> 
 
 def epoch_table(trial: Trial, event: str, scenario: str) -> pd.DataFrame:
     """A row an epoch, in order: its event's `onset_s`, whether it is `active`, its `begin_s`."""
+    rows = [
+        (each.onset, active, begin)
+        for each in required_windows(trial, event, scenario)
+        for active, span in ((False, each.idle), (True, each.active))
+        for begin in begins_in(span, scenario, trial.settings)
+    ]
+    return pd.DataFrame(rows, columns=["onset_s", "active", "begin_s"])
+
+
+def required_windows(trial: Trial, event: str, scenario: str) -> list[Windows]:
     if event not in trial.onsets:
         raise InputError(f"{trial.file}: no '{event}' events. {suggest(event, trial.onsets)}")
     windows = trial.windows(event, scenario)
@@ -171,18 +183,12 @@ def epoch_table(trial: Trial, event: str, scenario: str) -> pd.DataFrame:
             "has room for an idle and an active window. Shorten idle_s or active_s, leave this "
             "trial out, or choose other event_types."
         )
-    return epochs_in(windows, scenario, trial.settings)
+    return windows
 
 
-def epochs_in(windows: list[Windows], scenario: str, settings: Settings) -> pd.DataFrame:
+def begins_in(window: Span, scenario: str, settings: Settings) -> Array:
     origin = 0.0 if scenario in ON_STREAM else None
-    rows = [
-        (each.onset, active, begin)
-        for each in windows
-        for active, span in ((False, each.idle), (True, each.active))
-        for begin in epoch_times(span, settings.epoch_s, settings.step_s, origin=origin)
-    ]
-    return pd.DataFrame(rows, columns=["onset_s", "active", "begin_s"])
+    return epoch_times(window, settings.epoch_s, settings.step_s, origin=origin)
 
 
 def splits(subject: Subject, event: str, scenario: str) -> list[Split]:
@@ -190,12 +196,16 @@ def splits(subject: Subject, event: str, scenario: str) -> list[Split]:
     n_trials = len(subject.trials)
     if scenario == "uncalibrated":
         return [Split((), tuple(range(n_trials)))]
+    if scenario == CROSS_SESSION:
+        require_sessions(subject)
     with error_context(f"Subject {subject.id}"):
-        if scenario == "offline":
+        if scenario == CROSS_SESSION:
+            found = leave_each_out([trial.session for trial in subject.trials])
+        elif scenario == "offline":
             found = leave_one_trial_out(n_trials)
         else:
             found = [chronological_split(n_trials, subject.settings.train_trials)]
-    counts = np.array([epoch_table(t, event, scenario).onset_s.nunique() for t in subject.trials])
+    counts = np.array([len(required_windows(t, event, scenario)) for t in subject.trials])
     fewest = min(counts[list(split.train)].sum() for split in found)
     if fewest < FEWEST_TRAINING_EVENTS:
         raise InputError(

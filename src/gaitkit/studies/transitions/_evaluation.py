@@ -10,10 +10,11 @@ import pandas as pd
 from gaitkit._progress import tracked
 from gaitkit.studies._core import _results
 from gaitkit.studies._core._method import Classifier
+from gaitkit.studies._engine._cross_validation import cross_validate, tuned_table
+from gaitkit.studies._engine._fitting import methods_of
 from gaitkit.studies.transitions._calibration import calibration_curve
 from gaitkit.studies.transitions._continuous import score_stream, streams
-from gaitkit.studies.transitions._decoding import Design
-from gaitkit.studies.transitions._features import methods_of
+from gaitkit.studies.transitions._decoding import Detection, indices, labelled_table
 from gaitkit.studies.transitions._pooling import pool_table
 from gaitkit.studies.transitions._settings import Scenario
 from gaitkit.studies.transitions._subject import Subject, scenarios_for
@@ -38,6 +39,8 @@ class Evaluation(_results.Evaluation):
         whether they were `used`, and if not, a `note` that says why.
     calibration : DataFrame
         What `calibration_curve` returns, if both `offline` and `uncalibrated` were scored.
+    tuned, confusion : DataFrame
+        As in `gaitkit.studies.Evaluation`.
     """
 
     states: pd.DataFrame = field(default_factory=pd.DataFrame)
@@ -83,7 +86,7 @@ def evaluate(subject: Subject, pipelines: Mapping[str, Classifier] | None = None
     scenarios = dict.fromkeys([*settings.scenarios, *get_args(Scenario)])
     every = product(scenarios, methods, subject.events)
     cells = [cell for cell in every if cell[0] in scenarios_for(cell[1], settings)]
-    scores, decisions, states = [], [], []
+    scores, decisions, states, tuned = [], [], [], []
     for scenario, method, event in tracked(cells, f"Scores of {subject.id}"):
         metrics = {}
         if scenario == "continuous":
@@ -92,24 +95,26 @@ def evaluate(subject: Subject, pipelines: Mapping[str, Classifier] | None = None
                 if event == "start":
                     states.append(steps.table(subject.trials[i], method.name, i + 1))
         else:
-            design = Design.of(subject, event, scenario)
             # The controls will want the graded outputs of the same models.
-            for i, (labels, _) in design.outputs(method, settings.controls).items():
-                metrics[i] = design.metrics(i, labels)
-                where = {"scenario": scenario, "method": method.name, "event": event}
-                decisions.append(design.tables[i].assign(label=labels, trial=i + 1, **where))
+            tested = cross_validate(
+                Detection.of(subject, method, event, scenario), settings.controls
+            )
+            tuned.append(tuned_table(tested))
+            for trial in tested:
+                table = labelled_table(trial)
+                metrics[trial.fold] = indices(trial, table)
+                decisions.append(
+                    table.assign(trial=trial.fold + 1, **trial.decoding.name._asdict())
+                )
         for i, own in metrics.items():
             cell = (*subject.result_keys(subject.trials[i].session), scenario, method.name, event)
             scores += [(*cell, metric, i + 1, value) for metric, value in own.items()]
     has_curve = {"offline", "uncalibrated"} <= {scenario for scenario, _, _ in cells}
     return Evaluation(
         pd.DataFrame(scores, columns=[*_results.RESULT_KEYS, "trial", "value"]),
-        _joined(decisions).reindex(columns=_DECISIONS),
-        _joined(states),
+        _results.joined(decisions).reindex(columns=_DECISIONS),
+        _results.joined(states),
         pool_table(subject),
         calibration_curve(subject, pipelines=pipelines) if has_curve else pd.DataFrame(),
+        tuned=_results.joined(tuned),
     )
-
-
-def _joined(tables: list[pd.DataFrame]) -> pd.DataFrame:
-    return pd.concat(tables, ignore_index=True) if tables else pd.DataFrame()

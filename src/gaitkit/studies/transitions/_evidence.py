@@ -20,6 +20,8 @@ class LabelledStream(NamedTuple):
     """The hidden state at every step of one trial, or −1 where it is not known."""
     features: Array
     """Of the steps at which it is known."""
+    trials: Array = np.empty(0, int)
+    """Of joined streams, each step's trial, from 1."""
 
     def with_evidence(self, values: Array) -> tuple[Array, Array]:
         """As `FilterModel.learn` takes a trial. `values` have a row for each of `features`."""
@@ -53,4 +55,7 @@ def detectors(phases: Phases, method: AnyMethod) -> dict[str, Array]:
 def joined(streams: Sequence[LabelledStream]) -> LabelledStream:
     """The steps of several trials that have features."""
     hidden = np.concatenate([stream.hidden for stream in streams])
-    return LabelledStream(hidden[hidden >= 0], np.concatenate([s.features for s in streams]))
+    trials = np.repeat(range(1, len(streams) + 1), [len(stream.features) for stream in streams])
+    return LabelledStream(
+        hidden[hidden >= 0], np.concatenate([s.features for s in streams]), trials
+    )

@@ -9,9 +9,9 @@ from gaitkit.studies._loading._event_order import doubted_onsets
 from gaitkit.studies._loading._opened import Recording, marked_starts_and_stops, markers_present
 from gaitkit.studies._loading._recordings import citing, days_note, require_distinct, shared_cap
 from gaitkit.studies._loading._source import SubjectSource
-from gaitkit.studies.transitions._epochs import epoch_table, splits
+from gaitkit.studies.transitions._epochs import required_windows, splits
 from gaitkit.studies.transitions._settings import DISTRACTOR, NAME, Settings
-from gaitkit.studies.transitions._subject import Subject, Trial, scenarios_for
+from gaitkit.studies.transitions._subject import Subject, Trial, scenarios_for, signal_of
 
 
 def load_subject(source: SubjectSource[Settings]) -> Subject:
@@ -94,10 +94,10 @@ def _require_usable(subject: Subject) -> None:
     for trial in trials:
         with problems:
             for method in subject.settings.methods:
-                trial.signal(method)
+                trial._signal(signal_of(get_method(method), subject.settings)).check()
         for event in subject.events:
             with problems:
-                epoch_table(trial, event, subject.settings.scenarios[0])
+                required_windows(trial, event, subject.settings.scenarios[0])
     problems.raise_any()
     require_distinct((trial.file, trial.signal()) for trial in trials)
     if "continuous" in subject.settings.scenarios:

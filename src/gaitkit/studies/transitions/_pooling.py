@@ -12,14 +12,16 @@ from gaitkit._errors import InputError
 from gaitkit.studies._core._fingerprint import settings_record
 from gaitkit.studies._core._method import AnyMethod, MethodContext
 from gaitkit.studies._core._pool import ELECTRODES, Pool, gather, ids_of_person
+from gaitkit.studies._core._registry import get_method
+from gaitkit.studies._engine._fitting import Training
 from gaitkit.studies._loading._source import SubjectSource
 from gaitkit.studies.transitions._epochs import epoch_table
 from gaitkit.studies.transitions._evidence import detectors, events_in, joined, labelled_stream
 from gaitkit.studies.transitions._features import context_of, features_of
 from gaitkit.studies.transitions._loading import for_cap, load_subject
 from gaitkit.studies.transitions._phases import Phases
-from gaitkit.studies.transitions._settings import NAME, PAPERS_SCENARIOS, Settings
-from gaitkit.studies.transitions._subject import Subject, Trial, signal_of
+from gaitkit.studies.transitions._settings import NAME, ON_STREAM, PAPERS_SCENARIOS, Settings
+from gaitkit.studies.transitions._subject import Subject, Trial, scenarios_for, signal_of
 
 EVENTS, SFREQ = "/events", "/sfreq"
 
@@ -27,6 +29,7 @@ EVENTS, SFREQ = "/events", "/sfreq"
 _OF_THE_SCORING = (
     *("controls", "permutations", "consecutive", "train_trials", "offline_fp_s", "online_fp_s"),
     *("drop_outliers", "target_fp_per_min", "state_rule", "state_confidence", "same_person"),
+    "tune",
 )
 
 
@@ -74,18 +77,19 @@ def _for_members(settings: Settings, method: AnyMethod) -> Settings:
 def with_shares(
     context: MethodContext[Settings], pool: Pool | None, detector: str
 ) -> MethodContext[Settings]:
-    scenario = "offline" if context.scenario == "uncalibrated" else context.scenario
+    scenario = context.scenario if context.scenario in ON_STREAM else "offline"
     return replace(context, pool=pool.shares(f"{scenario} {detector}")) if pool else context
 
 
 def window_epochs(
     trials: Sequence[Trial], method: AnyMethod, event: str, scenario: str
-) -> tuple[Array, Array]:
+) -> Training:
     """The features and the labels of one detector's windows."""
     tables = [epoch_table(trial, event, scenario) for trial in trials]
     pairs = zip(trials, tables, strict=True)
     features = [features_of(trial, method, table.begin_s.to_numpy()) for trial, table in pairs]
-    return np.concatenate(features), np.concatenate([table.active for table in tables])
+    active, counts = np.concatenate([table.active for table in tables]), list(map(len, tables))
+    return Training(np.concatenate(features), active, np.repeat(range(1, len(trials) + 1), counts))
 
 
 def _share(source: SubjectSource[Any], method: AnyMethod, settings: Settings) -> dict[str, Array]:
@@ -113,18 +117,24 @@ def _share(source: SubjectSource[Any], method: AnyMethod, settings: Settings) ->
 def _lessons(member: Subject, method: AnyMethod) -> Iterator[tuple[str, str, Array, Array]]:
     for scenario in PAPERS_SCENARIOS:
         for event in member.events:
-            yield scenario, event, *window_epochs(member.trials, method, event, scenario)
+            yield scenario, event, *window_epochs(member.trials, method, event, scenario)[:2]
     if method.saved and "start" in member.events:
         phases = Phases.of(member.settings, events_in(member.trials))
-        hidden, features = joined([labelled_stream(t, method, phases) for t in member.trials])
+        hidden, features, _ = joined([labelled_stream(t, method, phases) for t in member.trials])
         for name, is_active in detectors(phases, method).items():
             yield "continuous", name, features, is_active[hidden]
 
 
 def pool_table(subject: Subject) -> pd.DataFrame:
+    pools = {
+        method: pool_of(subject, method)
+        for method in map(get_method, subject.settings.methods)
+        if method.share and scenarios_for(method, subject.settings)
+    }
     rows = [
         {"method": method.name, "member": id_, "used": not note, "note": note}
-        for method, pool in subject._pools.items()
+        for method, pool in pools.items()
+        if pool
         for id_, note in {**dict.fromkeys(pool.members, ""), **pool.left_out}.items()
     ]
     return pd.DataFrame(rows)

@@ -35,34 +35,29 @@ def score_trial(
     scores = trial_indices(
         n_events, len(latencies), n_false, idle_seconds, settings.fp_seconds(scenario)
     )
-    judged = judged_windows(epochs, scenario)
-    scores["balanced_accuracy"] = float(n_right(said, judged, scenario, settings) / (2 * n_events))
+    called = called_active(said, np.cumsum(np.diff(is_active, prepend=False)), scenario, settings)
+    scores["balanced_accuracy"] = float(np.mean(called == np.arange(2 * n_events) % 2))
     if latencies and scenario in ON_STREAM:
         scores["latency_s"] = float(np.mean(latencies))
     return scores
 
 
-def judged_windows(epochs: pd.DataFrame, scenario: str) -> list[tuple[Array, Array]]:
-    """The rows of each event's idle and active epochs that count toward the balanced accuracy."""
-    onsets, is_active, found = epochs.onset_s.to_numpy(), epochs.active.to_numpy(), []
-    for own in np.unique(onsets)[:, None] == onsets:
-        idle, active = np.flatnonzero(own & ~is_active), np.flatnonzero(own & is_active)
-        # A longer window has more chances to fire. Judging like lengths keeps chance at a half.
-        n = (max if scenario not in ON_STREAM else min)(len(idle), len(active))
-        found.append((idle[-n:], active[:n]))
-    return found
+def called_active(labels: Array, windows: Array, scenario: str, settings: Settings) -> Array:
+    """Whether each window fires, for the balanced accuracy. They come in pairs, idle and active.
 
-
-def n_right(
-    labels: Array, judged: list[tuple[Array, Array]], scenario: str, settings: Settings
-) -> Array:
-    """How many windows are called rightly. The last axis of `labels` is a trial's epochs."""
-
-    def fires(rows: Array) -> Array:
-        if scenario not in ON_STREAM:
-            return 2 * labels[..., rows].sum(axis=-1) > len(rows)
-        n, before = settings.consecutive, np.zeros((*labels.shape[:-1], 1))
-        counts = np.concatenate([before, labels[..., rows]], axis=-1).cumsum(axis=-1)
-        return (counts[..., n:] - counts[..., :-n] == n).any(axis=-1)
-
-    return np.sum([called for i, a in judged for called in (~fires(i), fires(a))], axis=0)
+    The last axis of `labels` is the epochs, and `windows` says which window each is in.
+    """
+    firsts = np.flatnonzero(np.diff(windows, prepend=-1))
+    ends = np.r_[firsts[1:], len(windows)]
+    counts = np.concatenate([np.zeros((*labels.shape[:-1], 1)), labels], axis=-1).cumsum(axis=-1)
+    if scenario not in ON_STREAM:
+        return 2 * (counts[..., ends] - counts[..., firsts]) > ends - firsts
+    # A longer window has more chances to fire. Judging like lengths keeps chance at a half.
+    like, n = (ends - firsts).reshape(-1, 2).min(axis=1), settings.consecutive
+    firsts[::2], ends[1::2] = ends[::2] - like, firsts[1::2] + like
+    begins_run = counts[..., n:] - counts[..., :-n] == n
+    fired = [
+        begins_run[..., a : max(b - n + 1, a)].any(axis=-1)
+        for a, b in zip(firsts, ends, strict=True)
+    ]
+    return np.stack(fired, axis=-1)

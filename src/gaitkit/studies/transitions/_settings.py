@@ -1,6 +1,6 @@
 """Every parameter of the study, once, with the paper's value as its default."""
 
-from typing import Annotated, Any, Literal, Self
+from typing import Annotated, ClassVar, Literal, Self
 
 from pydantic import (
     AfterValidator,
@@ -17,6 +17,7 @@ from gaitkit._validation import OneOrMore
 from gaitkit.evaluation import Span, epoch_times
 from gaitkit.io._channels._electrodes import electrode_row
 from gaitkit.studies._core._registry import method_of
+from gaitkit.studies._engine._tuning import TunedSettings
 from gaitkit.studies._methods._fft import FFTSettings
 from gaitkit.studies._methods._hht import HilbertHuangSettings
 from gaitkit.studies._methods._riemann import RiemannSettings
@@ -31,26 +32,37 @@ from gaitkit.studies._settings import (
     Pair,
     Permutations,
     Seed,
-    none_if_off,
+    SpatialFilter,
 )
 
 NAME = "transitions"
 MethodName = Annotated[str, AfterValidator(method_of(NAME))]
-Scenario = Literal["offline", "pseudo_online", "uncalibrated", "continuous"]
+Scenario = Literal["offline", "pseudo_online", "uncalibrated", "continuous", "cross_session"]
 PAPERS_SCENARIOS: tuple[Scenario, ...] = ("offline", "pseudo_online")
 ON_STREAM = ("pseudo_online", "continuous")
 DISTRACTOR = "distractor"
 
 
 class Settings(
-    TransferSettings, RiemannSettings, StockwellSettings, HilbertHuangSettings, FFTSettings
+    TunedSettings,
+    TransferSettings,
+    RiemannSettings,
+    StockwellSettings,
+    HilbertHuangSettings,
+    FFTSettings,
 ):
     """Frozen and validated. Times are in seconds and frequencies in hertz."""
+
+    not_tuned: ClassVar[tuple[str, ...]] = (
+        *("event_types", "active_s", "gap_s", "idle_s", "train_trials", "same_person"),
+        *("offline_fp_s", "online_fp_s", "drop_outliers", "state_rule", "state_confidence"),
+    )
 
     methods: Choices[MethodName] = ("fft", "hht", "stockwell")
     """Any of the paper's fft, hht and stockwell, our riemann and transfer, and plug-ins."""
     scenarios: Choices[Scenario] = PAPERS_SCENARIOS
-    """Any of the paper's offline and pseudo_online, and our uncalibrated and continuous."""
+    """Any of the paper's offline and pseudo_online, and our uncalibrated, continuous and
+    cross_session, which leaves out each session in turn."""
     event_types: Choices[Event] = EVENTS
     """The events to detect, each by a model of its own, as far as the dataset has them."""
 
@@ -60,7 +72,7 @@ class Settings(
     """The paper's amplifier low-passed at 100. Set it if yours did not."""
     notch_hz: OrOff[PositiveFloat] = None
     """The paper's amplifier removed the mains at 50. Set it if yours did not."""
-    spatial_filter: Literal["laplacian", "car", "none"] = "laplacian"
+    spatial_filter: SpatialFilter = "laplacian"
     """The inverse-distance laplacian, the common average (car), or none."""
 
     active_s: Pair[float] = (-2.0, 2.0)
@@ -126,11 +138,6 @@ class Settings(
         """
         return electrode_row(self.electrodes, electrode)
 
-    @field_validator("spatial_filter", mode="before")
-    @classmethod
-    def _spell_none(cls, value: Any) -> Any:
-        return "none" if none_if_off(value) is None else value
-
     @field_validator("same_person")
     @classmethod
     def _in_groups(cls, groups: tuple[tuple[str, ...], ...]) -> tuple[tuple[str, ...], ...]:
@@ -151,6 +158,10 @@ class Settings(
             raise ValueError(
                 "step_cleaning looks ahead in time, so the live decoder of continuous cannot do "
                 "it. Turn it off, or leave that scenario out."
+            )
+        if self.tune and (untuned := {"uncalibrated", "continuous"} & set(self.scenarios)):
+            raise ValueError(
+                f"tune cannot choose settings in the scenario {min(untuned)}. Remove one of them."
             )
         # A stream's epochs are not aligned with the window, so one fewer may fit.
         certain = len(epoch_times(active.last(self.idle_s), self.epoch_s, self.step_s)) - 1

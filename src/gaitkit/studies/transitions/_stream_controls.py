@@ -1,39 +1,38 @@
 """The controls of the scenario `continuous`. Its decoder runs once, for all the permutations."""
 
+from dataclasses import replace
+from functools import cached_property
+
 import numpy as np
 
 from gaitkit._arrays import Array
 from gaitkit.evaluation._permutation import rate_interval
-from gaitkit.studies._controls._chance import Permutable
 from gaitkit.studies._controls._patterns import Outputs
-from gaitkit.studies._core._method import AnyMethod
+from gaitkit.studies._engine._controls import Controlled, Values
+from gaitkit.studies._engine._decoding import Decoding
+from gaitkit.studies._engine._nulls import Draw
 from gaitkit.studies.transitions._continuous import known_steps, state_accuracy, streams
 from gaitkit.studies.transitions._course import Course
-from gaitkit.studies.transitions._decoding import Design
 from gaitkit.studies.transitions._online import Decision
 from gaitkit.studies.transitions._phases import MOVING
-from gaitkit.studies.transitions._subject import Subject, signal_of
 
 
-class StreamControls:
+class StreamControls(Controlled):
     """One method's `state_accuracy`, and what else could have given it."""
 
-    def __init__(self, subject: Subject, method: AnyMethod) -> None:
-        self._subject, self._method, self._steps = subject, method, streams(subject, method)
-        self._states: dict[int, tuple[Array, Array]] = {}
-        for i, steps in self._steps.items():
-            known = known_steps(subject.trials[i], steps)
-            truth = Course.of(subject.trials[i]).is_walking(steps.times[known])
-            if truth.any() and not truth.all():
-                self._states[i] = steps.walking[known], truth
-
-    def interval(self) -> dict[str, float]:
-        by_trial = [state_accuracy(*each) for each in self._states.values()]
+    def interval(self) -> Values:
+        by_trial = [state_accuracy(*states) for states in self._states.values()]
         n_stretches = sum(np.diff(truth).sum() + 1 for _, truth in self._states.values())
         low, high = rate_interval(by_trial, n_stretches)
         return {"score": float(np.mean(by_trial)), "low": low, "high": high}
 
-    def permutable(self) -> Permutable[Array]:
+    def score(self, decoding: Decoding) -> float:
+        """A saved model finds a preprocessed signal's electrodes in the rim's own settings."""
+        if decoding.signal.preprocessed:
+            decoding = replace(decoding, method=self.decoding.method)
+        return StreamControls(decoding).interval()["score"]
+
+    def permuted(self, draws: list[Draw]) -> list[float]:
         """The decoder never saw the test trials' events, so moving them needs no new training.
 
         Each half of a trial moves by itself. There may be only one trial, and a few in a hundred
@@ -42,7 +41,7 @@ class StreamControls:
 
         def moved(walking: Array, share: float) -> Array:
             halves = zip(np.array_split(walking, 2), (share, 1000 * share % 1), strict=True)
-            return np.concatenate([np.roll(half, -int(own * len(half))) for half, own in halves])
+            return np.concatenate([np.roll(half, -int(by * len(half))) for half, by in halves])
 
         def shifted(shares: Array) -> float:
             scores = [
@@ -51,28 +50,30 @@ class StreamControls:
             ]
             return float(np.mean(scores))
 
-        return Permutable(self._method.name, self.interval()["score"], shifted)
+        return [shifted(draw.shifts) for draw in draws]
 
-    def peripheral(self, periphery: Subject, moved_out: AnyMethod) -> float:
-        """A saved model finds a preprocessed signal's electrodes in the periphery's settings."""
-        is_preprocessed = signal_of(self._method, periphery.settings).preprocessed
-        method = self._method if is_preprocessed else moved_out
-        return StreamControls(periphery, method).interval()["score"]
-
-    def outputs(self) -> Outputs:
+    def outputs(self, lower: int, higher: int) -> Outputs:
         """How far it leant toward walking in the starts' windows, for the activation pattern."""
-        design, epoch_s = (
-            Design.of(self._subject, "start", "continuous"),
-            self._subject.settings.epoch_s,
-        )
-        trials, ends, values = [], [], []
-        for i, steps in self._steps.items():
-            own = design.begins[i] + epoch_s
-            places = np.searchsorted(steps.times, own - self._subject.settings.step_s / 2)
-            trials += [i] * len(own)
-            ends += own.tolist()
+        decoding, trials, ends, values = self.decoding, [], [], []
+        for i, steps in streams(decoding.subject, decoding.method).items():
+            times = decoding._begins_by_trial[i] + decoding.epoch_s
+            places = np.searchsorted(steps.times, times - decoding.settings.step_s / 2)
+            trials += [i] * len(times)
+            ends += times.tolist()
             values += [_leaning(steps.decisions[n]) for n in places.clip(max=len(steps.times) - 1)]
-        return Outputs(np.array(trials), np.add.outer(ends, [-epoch_s, 0]), np.array(values))
+        spans = np.add.outer(ends, [-decoding.epoch_s, 0])
+        return Outputs(np.array(trials), spans, np.array(values))
+
+    @cached_property
+    def _states(self) -> dict[int, tuple[Array, Array]]:
+        """For each tested trial that has both states: the decoder's, and the true ones."""
+        subject, states = self.decoding.subject, {}
+        for i, steps in streams(subject, self.decoding.method).items():
+            known = known_steps(subject.trials[i], steps)
+            truth = Course.of(subject.trials[i]).is_walking(steps.times[known])
+            if truth.any() and not truth.all():
+                states[i] = steps.walking[known], truth
+        return states
 
 
 def _leaning(decision: Decision) -> float:

@@ -5,25 +5,23 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Self, get_args
 
-from gaitkit import preprocessing
-from gaitkit._arrays import Array, check_band
-from gaitkit._errors import InputError, error_context, require_choice
+from gaitkit._arrays import Array
+from gaitkit._errors import InputError, require_choice
 from gaitkit.evaluation import Span, Windows, event_windows
-from gaitkit.io import electrode_positions, microvolts
-from gaitkit.io._channels._faults import require_live_signal
 from gaitkit.motion import Activity
 from gaitkit.studies._core._method import AnyMethod, Method, Signal, scenarios_of
 from gaitkit.studies._core._pool import Pool
 from gaitkit.studies._core._registry import get_method, methods_for
+from gaitkit.studies._engine._folds import CROSS_SESSION
+from gaitkit.studies._engine._signals import TrialSignal
 from gaitkit.studies._loading._dropouts import dropout_notes, dropouts
 from gaitkit.studies._loading._recordings import (
     bad_spans,
     left_out,
-    require_electrodes,
 )
 from gaitkit.studies._loading._source import SubjectSource
 from gaitkit.studies._loading._subject import BaseSubject, BaseTrial
-from gaitkit.studies._loading._unprocessed import SENSORIMOTOR, slow_signal
+from gaitkit.studies._loading._unprocessed import SENSORIMOTOR
 from gaitkit.studies._settings import SettingsT
 from gaitkit.studies.transitions._settings import (
     DISTRACTOR,
@@ -56,7 +54,8 @@ def scenarios_for(method: AnyMethod, settings: Settings) -> list[str]:
     declared = method.scenarios or get_args(Scenario)
     has_papers = papers and set(declared) & set(PAPERS_SCENARIOS)
     found = scenarios_of(method, papers, PAPERS_SCENARIOS) if has_papers else []
-    able = {"uncalibrated": method.share, "continuous": method.saved}
+    able = {"uncalibrated": method.share, "continuous": method.saved, CROSS_SESSION: True}
+    declared = (*declared, CROSS_SESSION) if "offline" in declared else declared
     return found + [each for each in settings.scenarios if able.get(each) and each in declared]
 
 
@@ -130,8 +129,8 @@ class Trial(BaseTrial):
         event : {"start", "stop"}
             The kind of event.
         scenario : str, default "offline"
-            In "offline" and "uncalibrated", an idle window lasts `idle_s`. In "pseudo_online" and
-            "continuous", it is all the rest or walk before the event, with any distractors.
+            In "pseudo_online" and "continuous", an idle window is all the rest or walk before the
+            event, with any distractors. In the others, it lasts `idle_s`.
 
         Returns
         -------
@@ -193,7 +192,7 @@ class Trial(BaseTrial):
         >>> list(subject.trials[0].stages())
         ['recorded', 'Laplacian']
         """
-        return self._stages(self.settings.electrodes)
+        return self._signal(Signal()).stages()
 
     def signal(self, method: str | Method[SettingsT] = "stockwell") -> Array:
         """What a method's epochs are cut from: microvolts, shape (electrodes, times).
@@ -221,23 +220,7 @@ class Trial(BaseTrial):
         wanted = signal_of(
             method_named(method) if isinstance(method, str) else method, self.settings
         )
-        if wanted.bands_setting:
-            with error_context(f"{self.file}, {wanted.bands_setting}"):
-                for low, high in getattr(self.settings, wanted.bands_setting):
-                    check_band(low, high, self.sfreq)
-        names, highpass_hz = self.electrodes_of(wanted), wanted.highpass_hz
-        key = (wanted.preprocessed, *names, None if wanted.preprocessed else highpass_hz)
-        if key not in self._signals:
-            if wanted.preprocessed:
-                self._signals[key] = list(self._stages(names).values())[-1]
-            else:
-                with error_context(self.file):
-                    self._checked(names, names)
-                self._signals[key] = slow_signal(self, names, highpass_hz)
-        if not (wanted.preprocessed and highpass_hz):
-            return self._signals[key]
-        with error_context(self.file):
-            return preprocessing.highpass(self._signals[key], self.sfreq, highpass_hz)
+        return self._signal(wanted).samples()
 
     def electrodes_of(self, signal: Signal) -> list[str]:
         """The electrode in each row of a method's signal.
@@ -262,39 +245,11 @@ class Trial(BaseTrial):
     def _dropouts(self) -> list[Span]:
         return dropouts(self, self.settings.electrodes)
 
+    def _signal(self, wanted: Signal) -> TrialSignal:
+        names, settings = self.electrodes_of(wanted), self.settings
+        return TrialSignal(self, settings, wanted, names, self._analysed_until, settings.epoch_s)
+
     @cached_property
-    def _signals(self) -> dict[tuple[object, ...], Array]:
-        return {}
-
-    def _stages(self, electrodes: Sequence[str]) -> dict[str, Array]:
-        settings, sfreq = self.settings, self.sfreq
-        names = list(electrodes) if settings.spatial_filter == "none" else self.cap
-        with error_context(self.file):
-            signal = self._checked(electrodes, names)
-            picks = [names.index(name) for name in electrodes]
-            stages = {"recorded": signal[picks]}
-            if settings.spatial_filter == "laplacian":
-                signal = preprocessing.laplacian(signal, electrode_positions(names))
-                stages["Laplacian"] = signal[picks]
-            elif settings.spatial_filter == "car":
-                signal = preprocessing.common_average(signal)
-                stages["common average"] = signal[picks]
-            # Linear filters commute, so filtering in time may wait until few electrodes are left.
-            signal = signal[picks]
-            if settings.lowpass_hz:
-                signal = preprocessing.lowpass(signal, sfreq, settings.lowpass_hz)
-                stages["low-pass"] = signal
-            if settings.notch_hz:
-                stages["notch"] = preprocessing.notch(signal, sfreq, settings.notch_hz)
-        return stages
-
-    def _checked(self, wanted: Sequence[str], names: list[str]) -> Array:
-        require_electrodes(self.raw, wanted)
-        signal = microvolts(self.raw, names)
-        unused = [*bad_spans(self.raw), Span(self._analysed_until(), self.duration)]
-        require_live_signal(signal, names, self.sfreq, unused, self.settings.epoch_s)
-        return signal
-
     def _analysed_until(self) -> float:
         ends = [each.active.end for event in self._moves for each in self.windows(event)]
         return max(ends, default=self.duration)

@@ -13,12 +13,18 @@ from gaitkit._arrays import Array
 from gaitkit._errors import InputError, error_context, listing
 from gaitkit._progress import tracked
 from gaitkit.classifiers._threshold import TunedThreshold, decision_values
+from gaitkit.evaluation._splits import Split
 from gaitkit.preprocessing._stream import RATE_TOLERANCE
-from gaitkit.studies._core._method import AnyMethod, Classifier, MethodContext, fit
+from gaitkit.studies._core._grid import wording
+from gaitkit.studies._core._method import AnyMethod, Classifier, MethodContext
 from gaitkit.studies._core._pool import ELECTRODES, Pool, ids_of_person
 from gaitkit.studies._core._registry import get_method, methods_for
+from gaitkit.studies._engine._cross_validation import Prepared, inner_scores
+from gaitkit.studies._engine._fitting import Training, fit
+from gaitkit.studies._engine._tuning import combinations
 from gaitkit.studies._loading._recordings import good_electrodes, shared_cap
 from gaitkit.studies._loading._source import SubjectSource
+from gaitkit.studies.transitions._decoding import Detection
 from gaitkit.studies.transitions._epochs import splits
 from gaitkit.studies.transitions._evidence import (
     LabelledStream,
@@ -61,14 +67,31 @@ def train(subject: Subject, method: str | None, all_trials: bool) -> tuple[Model
     saved_form(method)
     subject = subject.with_settings(scenarios="pseudo_online", methods=method)
     require_starts(subject)
-    trials = list(subject.trials)
+    learnt = tuple(range(len(subject.trials)))
     if not all_trials:
         for event in subject.events:  # the split is the same for each, but each is checked
-            (split,) = splits(subject, event, "pseudo_online")
-        trials = [trials[i] for i in split.train]
+            ((learnt, _),) = splits(subject, event, "pseudo_online")
+    if subject.settings.tune:
+        subject = _tuned(subject, get_method(method), Split(learnt, ()))
+    trials = [subject.trials[i] for i in learnt]
     model = model_of(subject, get_method(method), trials)
     _warn(model, pool_of(subject, get_method(method)))
     return model, trials
+
+
+def _tuned(subject: Subject, method: AnyMethod, split: Split) -> Subject:
+    """A decoder has one set of settings, so they are chosen for its starts and stops together."""
+    detections = [Detection.of(subject, method, event, "pseudo_online") for event in subject.events]
+
+    def score(values: dict[str, Any]) -> float:
+        tried = [detection.with_settings(**values, tune={}) for detection in detections]
+        return sum(
+            inner_scores([Prepared.of(d)], split, d.comparison._codes[None]).item() for d in tried
+        )
+
+    best = max(combinations(subject.settings), key=score)
+    warnings.warn(f"tune chose {wording(best)}, within the training trials.", stacklevel=1)
+    return subject.with_settings(**best, tune={})
 
 
 def _warn(model: Model, pool: Pool | None) -> None:
@@ -91,7 +114,7 @@ def model_of(subject: Subject, method: AnyMethod, trials: Sequence[Trial]) -> Mo
         event: fit(
             method,
             with_shares(context, pool, event),
-            *window_epochs(trials, method, event, "pseudo_online"),
+            window_epochs(trials, method, event, "pseudo_online"),
         )
         for event in subject.events
     }
@@ -135,7 +158,11 @@ def _fit_detectors(
     stream: LabelledStream,
 ) -> dict[str, Classifier]:
     return {
-        name: fit(method, with_shares(context, pool, name), stream.features, active[stream.hidden])
+        name: fit(
+            method,
+            with_shares(context, pool, name),
+            Training(stream.features, active[stream.hidden], stream.trials),
+        )
         for name, active in detectors(phases, method).items()
     }
 
@@ -155,7 +182,7 @@ def _own_filter(
     for kinds in (events, [event for event in events if event != DISTRACTOR]):
         phases = Phases.of(settings, kinds)
         streams = [labelled_stream(trial, method, phases) for trial in trials]
-        hidden, features = whole = joined(streams)
+        hidden, features, numbers = whole = joined(streams)
         starts = np.flatnonzero(hidden == phases.first("start"))
         edges = [own[0] for own in np.array_split(starts, _FOLDS)[1:] if own.size]
         folds = list(zip([0, *edges], [*edges, len(hidden)], strict=True))
@@ -170,7 +197,7 @@ def _own_filter(
         )
     held_out = []
     for (begin, end), rest in zip(folds, rests, strict=True):
-        learnt = LabelledStream(hidden[rest], features[rest])
+        learnt = LabelledStream(hidden[rest], features[rest], numbers[rest])
         fitted = _fit_detectors(method, context, pool, phases, learnt)
         held_out.append(_evidence(fitted, features[begin:end]))
     by_trial = np.split(np.vstack(held_out), np.cumsum([len(s.features) for s in streams])[:-1])
@@ -184,7 +211,12 @@ def train_on_cohort(
     """Each person in turn stands in for the new one, to show the filter a stranger's evidence."""
     method = _pooled_method(name, sources[0].settings)
     # With no labels of the new person, no threshold can be tuned for them.
-    changes = {"methods": method.name, "scenarios": "pseudo_online", "target_fp_per_min": None}
+    changes: dict[str, Any] = {
+        "methods": method.name,
+        "scenarios": "pseudo_online",
+        "target_fp_per_min": None,
+        "tune": {},
+    }
     settings, who = sources[0].settings.with_changes(**changes), f"Dataset {sources[0].dataset}"
     if len(sources) == 1:
         raise InputError(
@@ -219,8 +251,8 @@ def train_on_cohort(
         )
         filtering = fitted, FilterModel.learn(phases, seen)
     contexts = {event: with_shares(context, pool, event) for event in settings.event_types}
-    unlabelled: Any = nothing.features, np.empty(0, bool)
-    fitted = {event: fit(method, own, *unlabelled) for event, own in contexts.items() if own.pool}
+    unlabelled = Training(nothing.features, nothing.hidden, nothing.trials)
+    fitted = {event: fit(method, own, unlabelled) for event, own in contexts.items() if own.pool}
     _warn(model := _model(method, context, channels, fitted, filtering), pool)
     return model, list(pool.members), profiled
 

@@ -1,9 +1,10 @@
-"""Our own pipelines in plain NumPy, for permutations: the same decisions at a tenth of the cost.
+"""What makes permutations quick: our own pipelines in plain NumPy, and steps that need no refit.
 
 A score itself always comes from scikit-learn, whose model is the one that goes live.
 """
 
 from collections.abc import Callable, Iterator
+from itertools import takewhile
 from typing import Any, Protocol, Self
 
 import numpy as np
@@ -22,6 +23,13 @@ from gaitkit.features._selection import select_features
 Mapped = Callable[[Array], Array]
 _HIGHEST_COST = 100  # beyond it, single precision is too coarse
 _WORST_CONDITION = 1e6
+# By package and class: nothing in scikit-learn's interface tells that a step reads no label.
+_UNSUPERVISED = {
+    "gaitkit": {"LogPower", "TangentVectors"},
+    "mne": {"Scaler", "Vectorizer", "FilterEstimator", "TemporalFilter", "PSDEstimator"},
+    "pyriemann": {"Covariances", "CoSpectra", "Coherences", "Shrinkage", "TangentSpace"},
+    "sklearn": {"FunctionTransformer", "StandardScaler", "RobustScaler", "MinMaxScaler", "PCA"},
+}
 
 
 class QuickPipeline:
@@ -104,6 +112,16 @@ def quick(model: object) -> Quick | None:
     else:
         is_known = type(last) is LinearDiscriminantAnalysis and last.solver == "svd"
     return QuickPipeline(model) if is_known and scaler.with_mean and scaler.with_std else None
+
+
+def n_unsupervised_steps(model: object) -> int:
+    """How many of a pipeline's first steps are known to learn the same from any labels."""
+
+    def is_unsupervised(step: object) -> bool:
+        return type(step).__name__ in _UNSUPERVISED.get(type(step).__module__.split(".")[0], ())
+
+    steps = model.steps[:-1] if isinstance(model, Pipeline) and type(model) is Pipeline else []
+    return len(list(takewhile(is_unsupervised, (step for _, step in steps))))
 
 
 def _svm(svc: SVC, samples: Array, active: Array) -> Mapped | None:
