@@ -11,7 +11,6 @@ from pathlib import Path
 
 import pandas as pd
 import yaml
-from gaitkit.studies._core._cache import sharing_work
 
 from gaitkit.evaluation._permutation import interval
 from gaitkit.io._datasets._physionet import EEGMMIDB
@@ -41,14 +40,11 @@ def decode(manifest):
     for task, dataset in (("executed", "feet"), ("imagined", "imagined_feet")):
         cohort = open_cohort(manifest, dataset, {"methods": METHODS})
         for person in PEOPLE:
-            with sharing_work():
-                subject = cohort.load(person)
-                found = [evaluate(subject).results]
-                for target in TARGETS:
-                    tuned = subject.with_settings(
-                        scenarios="pseudo_online", target_fp_per_min=target
-                    )
-                    found.append(evaluate(tuned).results.assign(scenario=f"target {target}"))
+            subject = cohort.load(person)
+            found = [evaluate(subject).results]
+            for target in TARGETS:
+                tuned = subject.with_settings(scenarios="pseudo_online", target_fp_per_min=target)
+                found.append(evaluate(tuned).results.assign(scenario=f"target {target}"))
             tables.append(pd.concat(found).assign(dataset="eegmmidb", session=task))
     return pd.concat(tables, ignore_index=True)
 

@@ -4,6 +4,7 @@ from importlib import import_module
 from types import ModuleType
 from typing import TYPE_CHECKING
 
+from gaitkit.plots._confusion import confusion_matrix
 from gaitkit.plots._controls import (
     controls_chart,
     controls_table,
@@ -23,6 +24,7 @@ __all__ = [
     "CohortReport",
     "SubjectReport",
     "attention",
+    "confusion_matrix",
     "controls_chart",
     "controls_table",
     "five_transforms",

@@ -16,7 +16,8 @@ from matplotlib.figure import Figure
 from gaitkit._arrays import Array
 from gaitkit._errors import InputError, suggest
 from gaitkit.studies import Score
-from gaitkit.studies._core._registry import METHODS, main_score
+from gaitkit.studies._core._registry import METHODS, STUDIES, main_score
+from gaitkit.studies._engine._tuning import TunedSettings
 
 KINDS = ("published", "simulated", "measured")
 
@@ -32,6 +33,9 @@ WINDOWED = re.compile(r"(?!filter\[)(.+)\[(.+),(\S+)\]")
 
 _NAMES = {
     "pseudo_online": "pseudo-online",
+    "cross_session": "cross-session",
+    "roc_auc": "ROC AUC",
+    "chance": "Chance",
     "car": "common average",
     "laplacian": "Laplacian",
     "tpr": "TPR",
@@ -77,6 +81,12 @@ def method_colour(name: str) -> str:
 
 def score_of(rows: pd.DataFrame) -> Score:
     return main_score(rows.study.iloc[0])
+
+
+def mixes_sessions(study: str) -> bool:
+    """Whether a model may have learnt from the session under which its score is listed."""
+    installed = STUDIES.usable().get(study)
+    return bool(installed and issubclass(installed.settings, TunedSettings))
 
 
 def mode_colour(index: int, n_modes: int) -> str:

@@ -9,7 +9,8 @@ from typing import Any
 import pandas as pd
 from matplotlib.figure import Figure
 
-from gaitkit.plots._style import WINDOWED, as_png, labelled, name_of
+from gaitkit.plots._style import WINDOWED, as_png, labelled, mixes_sessions, name_of
+from gaitkit.studies._engine._folds import CROSS_SESSION
 
 _PERCENT: tuple[str, ...] = ("tpr", "precision", "accuracy", "sensitivity", "specificity")
 _PERCENT += ("success_rate", "rejected_data", "held_epochs", "distractor_rate")
@@ -157,6 +158,10 @@ def results_table(results: pd.DataFrame, caption: str, kind: str) -> Html:
     several_days = "session" in results and results.session.nunique() > 1
     if several_days:
         results = results.assign(session="session " + results.session)
+        if "study" in results and mixes_sessions(results.study.iloc[0]):
+            is_apart = results.scenario.isin([CROSS_SESSION, "uncalibrated"])
+            mixed = results.scenario.map(name_of) + ", sessions mixed"
+            results["scenario"] = results.scenario.where(is_apart, mixed)
     keys = ["session"] * several_days + ["scenario", "event", "method"]
     wide = results.pivot_table("value", keys, "metric", sort=False)
     return table(by_metric(wide).rename(index=name_of), caption, kind)

@@ -46,3 +46,7 @@ STOCKWELL_1996 = (
     "Stockwell, R. G., Mansinha, L. and Lowe, R. (1996). Localization of the complex spectrum: the "
     "S transform. IEEE Trans. Signal Process. 44:998."
 )
+VARMA_2006 = (
+    "Varma, S. and Simon, R. (2006). Bias in error estimation when using cross-validation for "
+    "model selection. BMC Bioinformatics 7:91."
+)

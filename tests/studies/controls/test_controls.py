@@ -18,7 +18,7 @@ from gaitkit.studies._controls._verdict import against_chance
 from gaitkit.studies._core._controls import by_cell
 from gaitkit.studies._core._real_controls import STORED, real_controls
 from gaitkit.studies._core._results import read_table
-from gaitkit.studies.premovement._decoding import Task
+from gaitkit.studies.premovement._decoding import Prediction
 
 CENTRAL, OUTER = ["C3", "Cz", "C4"], ["T7", "T8", "O1", "O2"]
 UNDER_CZ = np.array([0.6, 1, 0.6, 0.1, 0.1, 0.1, 0.1])[:, None]  # as the skull spreads a source
@@ -153,7 +153,9 @@ def test_riemann_sees_nothing_after_a_windows_end(load):
             lambda x: x * (1 + muscle * (raws[1].annotations.onset[-1] <= TIMES))
         )
         subject = load(raws, UNCLEANED | {"methods": "riemann"}, study="premovement")
-        return Task("causal", get_method("riemann"), (-1, 0), "start").features(subject)[1].values
+        return Prediction.of(subject, get_method("riemann"), "start", (-1, 0), "causal").features(
+            "whole"
+        )
 
     np.testing.assert_array_equal(last_features(0), last_features(9))
 

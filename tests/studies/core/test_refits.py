@@ -2,7 +2,6 @@
 
 import numpy as np
 import pytest
-from gaitkit.studies._core._refits import quick
 from scipy.linalg import logm
 from sklearn.base import clone
 from sklearn.discriminant_analysis import LinearDiscriminantAnalysis as LDA
@@ -17,6 +16,7 @@ from gaitkit.classifiers._riemann import Ridge
 from gaitkit.classifiers._smo import fit_svm
 from gaitkit.features import FilterBankFeatures, WilcoxonSelector
 from gaitkit.io import microvolts, read_recording
+from gaitkit.studies._engine._refits import quick
 
 LAST_STEPS = [
     [SVC(gamma="auto")],

@@ -1,6 +1,7 @@
 """The parts of a cohort's report that are the same in every study."""
 
 import os
+from functools import cached_property
 from pathlib import Path
 
 import numpy as np
@@ -8,14 +9,16 @@ import pandas as pd
 
 from gaitkit.evaluation._permutation import LEVEL
 from gaitkit.plots._controls import warnings_table
+from gaitkit.plots._reports._decoding import confusion_section, sessions_section, tuning_section
 from gaitkit.plots._reports._methods import methods_paragraph
 from gaitkit.plots._reports._strips import Mark, Strip, p_value, strips, with_interval
 from gaitkit.plots._style import name_of
 from gaitkit.plots._tables import Html, banner, bullets, folded, number, show_text, table
-from gaitkit.studies import Cohort, group_tests, read_controls
+from gaitkit.studies import Cohort, Evaluation, evaluate_cohort, group_tests, read_controls
 from gaitkit.studies._core._group import CELL, CHANCE, PAIR, doubts, person_scores
 from gaitkit.studies._core._registry import main_score
 from gaitkit.studies._core._results import from_additive
+from gaitkit.studies._engine._tuning import TunedSettings
 from gaitkit.studies._loading._subject import SubjectT
 from gaitkit.studies._settings import SettingsT
 
@@ -32,6 +35,9 @@ class CohortReport:
         Its rows of `results.csv`.
     results : path, optional
         The folder of a finished `gaitkit run`, from which the controls are read.
+    evaluation : Evaluation, optional
+        What `gaitkit.studies.evaluate_cohort` gave. Without it, the tables of tuning and of
+        confusions are read from `results`, or else computed again.
 
     Examples
     --------
@@ -48,7 +54,9 @@ class CohortReport:
         cohort: Cohort[SettingsT, SubjectT],
         scores: pd.DataFrame,
         results: str | os.PathLike[str] | None = None,
+        evaluation: Evaluation | None = None,
     ) -> None:
+        self._given = evaluation
         self._cohort, self._scores, self._score = cohort, scores, main_score(cohort.study)
         self._controls = read_controls(results, cohort.name) if results else scores[:0]
         self._run = Path(results) if results else None
@@ -76,6 +84,7 @@ class CohortReport:
             for name, own in zip(self._tests.subjects, notes, strict=True)
             for note in own
         )
+        has_sessions = self._scores.groupby("subject").session.nunique().max() > 1
         about = (
             "Each p is from a two-sided test over people, corrected for the number of tests. "
             "“Unwarned” leaves out the people marked with a cross. Those warned only of chance "
@@ -86,13 +95,30 @@ class CohortReport:
             + self._picture()
             + bullets(list(caveats))
             + show_text(about.partition(" “")[0] if self._controls.empty else about)
+            + sessions_section(self._cohort.study, self._scores.scenario, has_sessions)
             + self._pairs()
+            + self._tuning()
             + folded("Each subject's scores and warnings", self._each_subject())
         )
+
+    def confusion(self) -> Html:
+        """Which conditions were taken for which. It is empty in a study without conditions."""
+        confusion = self._evaluation.confusion
+        return confusion_section(confusion, "Decisions of all subjects", self._cohort.kind)
 
     def methods(self) -> Html:
         """A paragraph for a paper, from the settings that were used, with its references."""
         return methods_paragraph(self._cohort, self._scores, self._tests, self._run)
+
+    @cached_property
+    def _evaluation(self) -> Evaluation:
+        return self._given or evaluate_cohort(self._cohort, self._run)
+
+    def _tuning(self) -> Html:
+        settings = self._cohort.settings
+        if not (isinstance(settings, TunedSettings) and settings.tune):
+            return Html()
+        return tuning_section(settings, self._evaluation.tuned, self._cohort.kind)
 
     def _headline(self) -> Html:
         if self._controls.empty:

@@ -9,6 +9,7 @@ import pandas as pd
 from gaitkit import __version__
 from gaitkit.evaluation._sign_flips import MOST_EXACT, RANDOM_FLIPS
 from gaitkit.plots._reports._controls_text import IN_METHODS, PATTERNS_IN_METHODS
+from gaitkit.plots._reports._decoding import in_methods
 from gaitkit.plots._tables import Html, bullets, show_text
 from gaitkit.published._references import NICHOLS_2002
 from gaitkit.studies import BaseSettings, Description, get_method, get_study
@@ -54,6 +55,7 @@ def _parts(
     for method in map(get_method, methods_in_use(study, [settings])):
         name = f"The method {method.label or method.name}"
         yield _described(name, method.describe, method.settings, settings)
+    yield from in_methods(settings)
     if "unwarned" in set(tests.subjects):
         yield IN_METHODS
         own = [each for each in provenance.get("subjects", []) if each["dataset"] == cohort.name]

@@ -10,6 +10,7 @@ import pandas as pd
 from gaitkit.evaluation._permutation import interval
 from gaitkit.plots._controls import controls_chart, controls_table, verdict
 from gaitkit.plots._reports import _controls_text
+from gaitkit.plots._reports._decoding import confusion_section, sessions_section, tuning_section
 from gaitkit.plots._reports._patterns import cell_name, pattern_atlas, pattern_figure
 from gaitkit.plots._reports._recordings import left_out_section, quality_section
 from gaitkit.plots._reports._strips import Mark, Strip, p_value, strips, with_interval
@@ -21,6 +22,7 @@ from gaitkit.studies._core._group import CELL
 from gaitkit.studies._core._registry import main_score
 from gaitkit.studies._core._results import from_additive, to_additive
 from gaitkit.studies._core._study import chance_of
+from gaitkit.studies._engine._tuning import TunedSettings
 from gaitkit.studies._loading._subject import SubjectT
 
 _WARNINGS = {
@@ -80,6 +82,9 @@ class SubjectReport:
         ]
         key = {"score": "score, with its 95% interval", "chance": "chance"}
         headings = ["Score [95% interval]", "Chance", *tests.values()]
+        sessions = {getattr(trial, "session", "1") for trial in subject.trials}
+        is_tuned = isinstance(subject.settings, TunedSettings) and subject.settings.tune
+        tuned = self._analysis.evaluation.tuned
         notes = " Read the notes under “What was left out”." if self._notes else ""
         return (
             self._headline()
@@ -88,8 +93,15 @@ class SubjectReport:
                 f"{subject.id}, of the group {subject.group}, in {len(subject.trials)} "
                 f"{subject.kind} recordings.{notes}"
             )
+            + sessions_section(subject.study, scores.scenario, len(sessions) > 1)
             + (verdict(self._controls) if self._controls else Html())
+            + (tuning_section(subject.settings, tuned, subject.kind) if is_tuned else Html())
         )
+
+    def confusion(self) -> Html:
+        """Which conditions were taken for which. It is empty in a study without conditions."""
+        subject, confusion = self._subject, self._analysis.evaluation.confusion
+        return confusion_section(confusion, f"Decisions of {subject.id}", subject.kind)
 
     def patterns(self) -> Html:
         """Scalp maps and spectra of what the decoders used, with the best scores' in full."""
@@ -105,6 +117,8 @@ class SubjectReport:
         for cell in sorted(cells, key=lambda cell: -size(leads.get(cell, 0))):
             best.setdefault(str(cell[1]), cell)
         chosen, shown = list(best.values())[:_MOST_PATTERNS], show_text(_controls_text.PATTERNS)
+        if names := list(dict.fromkeys(self._analysis.evaluation.confusion.get("condition", ()))):
+            shown += show_text(f"Here, active stands for {names[1]}, and idle for {names[0]}.")
         for cell in chosen:
             about = f"Scalp maps and spectra of what {cell_name(cell)} used"
             shown += picture(pattern_figure(cells[cell], kind), about)

@@ -12,7 +12,7 @@ from gaitkit.io import microvolts
 from gaitkit.plots._cap import draw_head
 from gaitkit.plots._style import GREY, INK, RED, decibels, new_figure, stack
 from gaitkit.studies.premovement import Subject
-from gaitkit.studies.premovement._settings import Part
+from gaitkit.studies.premovement._settings import WITHOUT, Part
 
 SHOWN_S = 8.0
 _MOST_COMPONENTS = 16
@@ -134,7 +134,9 @@ def components(subject: Subject, part: Part = "whole") -> Figure:
     freqs, power = welch(sources, subject.sfreq, nperseg=round(subject.sfreq))
     shown, table = (freqs >= 1) & (freqs <= 70), cleaner.components_.head(_MOST_COMPONENTS)
     n_rows = -(-len(table) // 4)
-    title = f"{subject.id}'s components from the {part.replace('_', ' ')} of the recording"
+    words = part.replace("_", " ")
+    source = f"recording {words}" if part.startswith(WITHOUT) else f"{words} of the recording"
+    title = f"{subject.id}'s components from the {source}"
     figure, axes = new_figure(
         title, subject.kind, 0.5 + 3 * n_rows, 2 * n_rows, 4, height_ratios=[2, 1] * n_rows
     )

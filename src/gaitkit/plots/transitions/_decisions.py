@@ -19,6 +19,7 @@ from gaitkit.plots._style import (
     new_figure,
 )
 from gaitkit.studies import Evaluation
+from gaitkit.studies._engine._cross_validation import settings_used
 from gaitkit.studies.transitions import (
     Settings,
     Subject,
@@ -171,7 +172,7 @@ def decisions(subject: Subject, evaluation: Evaluation, scenario: str) -> Figure
     rows = evaluation.decisions[evaluation.decisions.scenario == scenario]
     if rows.empty:
         raise InputError(f"The evaluation has no scenario '{scenario}'. Add it to scenarios.")
-    number, settings = rows.trial.max(), subject.settings
+    number = rows.trial.max()
     rows, trial = rows[rows.trial == number], subject.trials[number - 1]
     events, methods = list(rows.event.unique()), list(rows.method.unique())
     title = f"{name_of(scenario).capitalize()} decisions in {subject.id}'s trial {number}"
@@ -187,6 +188,8 @@ def decisions(subject: Subject, evaluation: Evaluation, scenario: str) -> Figure
             ax.plot([], [], marker, color=colour, label=label)
         by_window = rows[rows.event == event].groupby(["method", "onset_s", "active"])
         for (method, _, active), own in by_window:
+            name = scenario, method, event
+            settings = settings_used(subject.settings, evaluation.tuned, name, number)
             ends, labels = own.begin_s.to_numpy() + settings.epoch_s, own.label.to_numpy()
             y, (marker, colour, _) = methods.index(method), marks[active]
             ax.vlines(ends[labels], y - 0.1, y + 0.3, color=method_colour(method), lw=0.9)

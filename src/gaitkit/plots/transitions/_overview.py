@@ -16,6 +16,7 @@ from gaitkit.plots._style import (
     stack,
 )
 from gaitkit.studies import Evaluation
+from gaitkit.studies._engine._cross_validation import settings_used
 from gaitkit.studies.transitions import Subject
 from gaitkit.studies.transitions._scoring import detections
 from gaitkit.transforms import stockwell_marginal
@@ -78,9 +79,11 @@ def overview(subject: Subject, evaluation: Evaluation) -> Figure:
     rhythms.set_ylabel(f"{settings.electrodes[row]} (Hz)")
 
     for (event, _, active), own in rows.groupby(["event", "onset_s", "active"]):
-        fired = own.begin_s.to_numpy()[detections(own.label.to_numpy(), last.scenario, settings)]
+        name = last.scenario, last.method, event
+        used = settings_used(settings, evaluation.tuned, name, last.trial)
+        fired = own.begin_s.to_numpy()[detections(own.label.to_numpy(), last.scenario, used)]
         style = ("v", GREEN, "detection") if active else ("X", RED, "false alarm")
-        for time in fired[: 1 if active else None] + settings.epoch_s:
+        for time in fired[: 1 if active else None] + used.epoch_s:
             place = subject.events.index(event)
             found.plot(time, place, style[0], color=style[1], ms=9, label=style[2])
     for ax in (traces, found):

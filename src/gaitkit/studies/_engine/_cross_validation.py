@@ -10,6 +10,7 @@ from typing import Any, Generic, Self
 
 import numpy as np
 import pandas as pd
+import yaml
 
 from gaitkit._arrays import Array
 from gaitkit.evaluation._indices import balanced_accuracies
@@ -155,7 +156,8 @@ def permuted_scores(decoding: Decoding, draws: Sequence[Draw]) -> list[float]:
 def inner_scores(prepared: Sequence[Prepared], split: Split, labelings: Array) -> Array:
     """Each candidate's score within the split's training folds: (candidates, labelings)."""
     decoding = prepared[0].decoding
-    part, inner = decoding.part_for(split), inner_splits(decoding, split)
+    part = decoding.part_for(split)
+    inner = inner_splits(decoding.subject.id, decoding.name.scenario, split)
     by_fold = [np.hstack([p.scores(s, part, labelings, _TIE) for s in inner]) for p in prepared]
     return np.mean(by_fold, axis=-1).round(12)
 
@@ -175,6 +177,17 @@ def tuned_table(folds: Sequence[Tested[DecodingT]]) -> pd.DataFrame:
         for setting, value in fold.chosen.values.items()
     ]
     return pd.DataFrame(rows, columns=TUNED_COLUMNS) if rows else pd.DataFrame()
+
+
+def settings_used(
+    settings: Any, tuned: pd.DataFrame, name: tuple[str, str, str], trial: int
+) -> Any:
+    """Those of the model that tested a trial. `name` is its scenario, method and event."""
+    if tuned.empty:
+        return settings
+    rows = tuned[(tuned[TUNED_COLUMNS[:3]] == name).all(axis=1) & (tuned.trial == trial)]
+    chosen = zip(rows.setting, map(yaml.safe_load, rows.value), strict=True)
+    return settings.with_changes(**dict(chosen), tune={})
 
 
 def _scores(prepared: Sequence[Prepared], split: Split, labelings: Array) -> Array:

@@ -56,7 +56,8 @@ def in_scenario(comparison: Comparison, subject: BaseSubject, scenario: str) -> 
         else:
             folds = _default_folds(comparison, subject, sessions, is_across)
         if not splits:
-            folds = pd.factorize(pd.MultiIndex.from_arrays([folds, sessions * is_across]))[0]
+            # Across sessions, a fold that spans two is cut in two.
+            folds = windows.groupby([folds, sessions][: 1 + is_across], sort=False).ngroup().to_numpy()
             firsts = np.unique(folds, return_index=True)[1]
             splits = leave_each_out((sessions if is_across else folds)[firsts].tolist())
         folded = replace(

@@ -83,13 +83,13 @@ def _makes_a_difference(
     return len(set(zip(others, keys, strict=True))) > len(set(others))
 
 
-def inner_splits(decoding: Decoding, split: Split) -> list[Split]:
+def inner_splits(subject: str, scenario: str, split: Split) -> list[Split]:
     """Of the training folds alone, each of which stays whole."""
     train = split.train
     if len(train) < 2:
         raise InputError(
-            f"Subject {decoding.subject.id}: too few trials for tune. It tests each candidate "
-            f"within the training trials, and {decoding.comparison.scenario} has {len(train)} of "
+            f"Subject {subject}: too few trials for tune. It tests each candidate "
+            f"within the training trials, and {scenario} has {len(train)} of "
             "them. Add trials, cut them with split_into, or remove tune."
         )
     groups = np.arange(len(train)) * min(INNER_FOLDS, len(train)) // len(train)
@@ -101,4 +101,4 @@ def check_candidates(decoding: Decoding) -> None:
     decoding.features_key()
     if len(candidates(decoding)) > 1:
         for split in decoding.comparison.splits:
-            inner_splits(decoding, split)
+            inner_splits(decoding.subject.id, decoding.name.scenario, split)

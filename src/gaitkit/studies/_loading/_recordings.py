@@ -97,8 +97,8 @@ def days_note(sessions: Iterable[str], use: str) -> list[str]:
     """A note on how a subject's several days are used, if there are several."""
     days = dict.fromkeys(sessions)
     note = (
-        f"Sessions {listing(days)} are pooled: {use}. Each score is listed under the session that "
-        "was tested."
+        f"Sessions {listing(days)} are pooled: {use}. Only cross_session keeps them apart. Each "
+        "score is listed under the session that was tested."
     )
     return [note] if len(days) > 1 else []
 

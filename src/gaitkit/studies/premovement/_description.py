@@ -43,4 +43,6 @@ def _cleaning(settings: Settings) -> str:
         "causal" in settings.scenarios
         and "In the causal scenario, the cleaning learnt from the half of the recording that was "
         "not being tested, and no sample after a window's end was used.",
+        "cross_session" in settings.scenarios
+        and "Across sessions, the cleaning was causal, and learnt from the training sessions only.",
     )

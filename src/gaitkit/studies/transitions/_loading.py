@@ -5,6 +5,7 @@ from dataclasses import replace
 from gaitkit._errors import InputError, Problems, listing, suggest
 from gaitkit.io import standard_name
 from gaitkit.studies._core._registry import get_method, methods_for
+from gaitkit.studies._engine._tuning import inner_splits
 from gaitkit.studies._loading._event_order import doubted_onsets
 from gaitkit.studies._loading._opened import Recording, marked_starts_and_stops, markers_present
 from gaitkit.studies._loading._recordings import citing, days_note, require_distinct, shared_cap
@@ -104,7 +105,9 @@ def _require_usable(subject: Subject) -> None:
         require_starts(subject)
     for scenario in subject.settings.scenarios:
         for event in subject.events:
-            splits(subject, event, scenario)
+            for split in splits(subject, event, scenario):
+                if subject.settings.tune:
+                    inner_splits(subject.id, scenario, split)
 
 
 def require_starts(subject: Subject) -> None:

@@ -1,0 +1,59 @@
+"""Which conditions were taken for which."""
+
+from textwrap import fill
+
+import numpy as np
+import pandas as pd
+from matplotlib.figure import Figure
+
+from gaitkit._errors import InputError
+from gaitkit.plots._style import INK, name_of, new_figure, plain
+from gaitkit.studies._core._group import CELL
+
+
+def confusion_matrix(confusion: pd.DataFrame, title: str, kind: str) -> Figure:
+    """For each score, the share of each condition's windows that was decoded as each condition.
+
+    Parameters
+    ----------
+    confusion : DataFrame
+        The table `confusion` of an `Evaluation`. The windows of several subjects are added up.
+    title : str
+        The figure's title.
+    kind : {"measured", "simulated", "published"}
+        The label of the numbers.
+
+    Returns
+    -------
+    Figure
+        With a matrix for each scenario and method. A row adds up to 100%, and its label gives the
+        number of its windows.
+    """
+    if confusion.empty:
+        raise InputError("There is no confusion matrix. Only a study such as conditions has one.")
+    cells, n_classes = (
+        dict(iter(confusion.groupby(CELL, sort=False))),
+        confusion.condition.nunique(),
+    )
+    n_columns = min(len(cells), 2 if n_classes <= 4 else 1)
+    n_rows = -(-len(cells) // n_columns)
+    figure, axes = new_figure(
+        title, kind, 0.5 + n_rows * (1.6 + 0.42 * n_classes), n_rows, n_columns
+    )
+    for ax, ((scenario, event, method), rows) in zip(axes.flat, cells.items(), strict=False):
+        counts = rows.pivot_table("windows", "condition", "decoded", "sum", sort=False)
+        counts = counts.reindex(columns=counts.index)
+        shares = counts.div(counts.sum(axis=1), axis=0).to_numpy()
+        ax.imshow(shares, cmap="Blues", vmin=0, vmax=1, aspect="auto")
+        for (row, column), share in np.ndenumerate(shares):
+            ink = "white" if share > 0.6 else INK
+            ax.text(column, row, f"{share:.0%}", ha="center", va="center", color=ink)
+        names = [plain(fill(name, 12)) for name in counts.index]
+        ax.set_xticks(range(len(names)), names)
+        ax.set_yticks(range(len(names)), map("{} ({})".format, names, counts.sum(axis=1)))
+        parts = (name_of(part) for part in (method, scenario, event) if part != "all")
+        ax.set_title(plain(", ".join(parts)), loc="left", fontsize=10)
+        ax.set(xlabel="Decoded as", ylabel="True condition")
+    for ax in axes.flat[len(cells) :]:
+        ax.set_axis_off()
+    return figure
