@@ -21,6 +21,10 @@ bench: $(READY)
 	$(BIN)/python tests/benchmarks/default_run.py --book
 	$(BIN)/python tests/benchmarks/controls.py
 	$(BIN)/python tests/benchmarks/peer.py
+	$(BIN)/python tests/benchmarks/beside_moabb.py
+	$(BIN)/python tests/benchmarks/retuning.py
+	$(BIN)/python tests/benchmarks/quick_riemann.py
+	$(BIN)/python tests/benchmarks/tuning.py
 	$(BIN)/python tests/benchmarks/cohort.py
 	$(BIN)/python tests/benchmarks/growth.py
 	$(BIN)/python tests/benchmarks/interactive.py

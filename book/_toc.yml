@@ -55,6 +55,10 @@ parts:
       - file: gait_cycle/02_power
       - file: gait_cycle/03_artefact
       - file: gait_cycle/04_removing_artefact
+  - caption: Your own question
+    numbered: 1
+    chapters:
+      - file: conditions/01_feet_or_fists
   - caption: Trusting a score
     numbered: 1
     chapters:
@@ -70,6 +74,7 @@ parts:
   - caption: Using gaitkit
     chapters:
       - file: own_recordings
+      - file: own_question
       - file: public_data
       - file: live
       - file: transfer

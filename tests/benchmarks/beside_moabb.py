@@ -38,6 +38,7 @@ def prepare(data, folder):
     sys.path.insert(0, str(folder))
     os.environ.update(PYTHONPATH=str(folder), _MNE_FAKE_HOME_DIR=str(folder))
     os.environ.update(MNE_DATA=str(folder), MNE_DATASETS_EEGBCI_PATH=str(folder))
+    os.environ.update(MOABB_DOWNLOAD_PROVIDER="upstream")  # or it first looks for a mirror
     for task, runs in RUNS.items():
         files = {p: [{"eeg": str(cache / p / f"{p}R{r:02d}.edf")} for r in runs] for p in PEOPLE}
         dataset = {"study": "conditions", "events": {"feet": "T2", "fists": "T1"}}

@@ -75,7 +75,9 @@ def _write_person(index: int, recipe: Recipe, folder: Path) -> Written:
             order = rng["timing"].permutation(np.resize(_CONDITIONS, _CUES_A_RUN))
             marks = {condition: cues[order == condition] for condition in _CONDITIONS}
             end = np.ceil(cues[-1] + 2 * _TASK_S)
-            seated = Gait(np.array([2 * end]), np.array([3 * end]), end, 1.0)  # no walk before the end
+            seated = Gait(
+                np.array([2 * end]), np.array([3 * end]), end, 1.0
+            )  # no walk before the end
             noise = Noise(rng["brain"], round(seated.duration * _SFREQ), _SFREQ)
             feet, fists = (
                 np.sum([plateau(noise.times, t + 0.3, t + _TASK_S, 0.5) for t in times], axis=0)

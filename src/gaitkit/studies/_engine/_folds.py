@@ -57,7 +57,9 @@ def in_scenario(comparison: Comparison, subject: BaseSubject, scenario: str) -> 
             folds = _default_folds(comparison, subject, sessions, is_across)
         if not splits:
             # Across sessions, a fold that spans two is cut in two.
-            folds = windows.groupby([folds, sessions][: 1 + is_across], sort=False).ngroup().to_numpy()
+            folds = (
+                windows.groupby([folds, sessions][: 1 + is_across], sort=False).ngroup().to_numpy()
+            )
             firsts = np.unique(folds, return_index=True)[1]
             splits = leave_each_out((sessions if is_across else folds)[firsts].tolist())
         folded = replace(
