@@ -57,8 +57,12 @@ def _events(
     steps: Annotated[
         bool, Option("--steps", help="Add each heel strike and toe-off, with its side.")
     ] = False,
+    gyroscope: Annotated[
+        list[str] | None,
+        Option(metavar="NAME=X,Y,Z", help="An IMU's three columns, as in left_foot=LRX,LRY,LRZ."),
+    ] = None,
 ) -> None:
     """Print the starts and stops of walking, or its steps too, as a BIDS events table."""
     from gaitkit.project._events import events_table
 
-    print(events_table(files, sensor, channel or (), sfreq, steps))
+    print(events_table(files, sensor, channel or (), sfreq, steps, gyroscope or ()))

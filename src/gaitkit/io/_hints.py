@@ -43,6 +43,12 @@ class Hints(Strict):
     """A name for each channel or column, in order; or some new names, as in `{Ch1: Cz}`."""
     ch_types: dict[Text, Kind] = {}
     """Which channels are eeg, eog, emg, ecg or misc, where their names do not show it."""
+    montage: Text | None = None
+    """The cap, if its channels are numbered: one of MNE's layouts, such as `biosemi128` or
+    `GSN-HydroCel-129`, or a file of positions. Each channel gets the name of its place."""
+    reference: Text | None = None
+    """The electrode that was the reference, if it is flat or absent. It is restored by
+    re-referencing to the average."""
     marker_channel: OneOrMore[Text] = ()
     """The column or channel of labels or triggers. Each run of one value becomes a marker."""
     marker_column: Text | None = None

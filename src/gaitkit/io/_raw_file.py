@@ -1,8 +1,8 @@
 """A recording as its file has it, before names, types and units are settled."""
 
 from collections import Counter
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import NamedTuple
 
@@ -31,10 +31,34 @@ class RawFile:
     """Those that are not among the annotations yet."""
     clock_start: float = 0.0
     """What the file's own clock read at the first sample."""
+    clock_pace: float = 1.0
+    """The recording's seconds in one second of that clock."""
     is_hinted: bool = False
     """Whether `ch_names` and `marker_channel` are applied already, as to a table's columns."""
     doubt: str | None = None
     """Why some of its markers cannot be placed, with the mend."""
+
+
+@dataclass(frozen=True)
+class AsWritten:
+    """What a file said, for which a `Raw` has no place. It is kept in `info["temp"]`."""
+
+    renamed: Mapping[str, str] = field(default_factory=dict)
+    """The electrode that each numbered channel became."""
+    montage: str = ""
+    """Where their positions are from."""
+    unplaced: Sequence[str] = ()
+    """The channels that may be EEG, and are no electrode's."""
+    units: Mapping[str, str] = field(default_factory=dict)
+    clock_start: float = 0.0
+    clock_pace: float = 1.0
+    likely_montage: str | None = None
+    """The cap that the channels' names suggest, if nothing gave their positions."""
+
+
+def as_written(raw: mne.io.BaseRaw) -> AsWritten:
+    kept = raw.info.get("temp")
+    return kept if isinstance(kept, AsWritten) else AsWritten()
 
 
 def in_volts(raw: mne.io.BaseRaw) -> RawFile:

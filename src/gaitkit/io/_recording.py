@@ -11,9 +11,12 @@ from typing import Any
 import mne
 
 from gaitkit._arrays import Array
-from gaitkit._errors import InputError, Problems, listing
+from gaitkit._errors import InputError, listing
 from gaitkit._validation import validate
 from gaitkit.io._channels import _labels
+from gaitkit.io._channels._electrodes import sockets_among
+from gaitkit.io._channels._montages import cap_notes, electrode_names
+from gaitkit.io._channels._reference import restore_reference
 from gaitkit.io._devices._neuroelectrics import info_file
 from gaitkit.io._formats import _bids
 from gaitkit.io._formats._brainvision import brainvision_files, read_brainvision
@@ -36,7 +39,7 @@ from gaitkit.io._markers._cuts import settle_cuts
 from gaitkit.io._markers._event_tables import read_marker_files
 from gaitkit.io._markers._event_times import Timeline
 from gaitkit.io._markers._triggers import beside_annotations, trigger_markers
-from gaitkit.io._raw_file import Marker, RawFile, in_volts
+from gaitkit.io._raw_file import AsWritten, Marker, RawFile, as_written, in_volts
 from gaitkit.io._tables._layout import TABLE_SUFFIXES
 from gaitkit.io._text import beside, require_file
 
@@ -99,7 +102,8 @@ def read_recording(
         Tables of events to add. In BIDS, they stand in for the recording's `events.tsv`.
     **hints
         What the file lacks, as in a manifest's `read`: `sfreq`, `units`, `ch_names`, `ch_types`,
-        `marker_channel`, `marker_column`, `variables`, `stream`, `sheet` and `cut_short`.
+        `montage`, `reference`, `marker_channel`, `marker_column`, `variables`, `stream`, `sheet`
+        and `cut_short`.
 
     Returns
     -------
@@ -136,6 +140,8 @@ def read_recording(
         _listed(bad_channels),
         [Path(name) for name in _listed(marker_files)],
     )
+    if as_written(raw).renamed or sockets_among(raw.ch_names):
+        warnings.warn(" ".join(cap_notes(raw)), stacklevel=2)
     sizes = _labels.eeg_amplitudes(raw)
     if problem := _labels.implausible_unit(sizes) or _labels.implausible_channels(sizes):
         warnings.warn(problem, stacklevel=2)
@@ -245,19 +251,32 @@ def _settle_channels(
 
     chosen = [channel(n, "marker_channel") for n in hints.marker_channel if not raw_file.is_hinted]
     triggers = trigger_markers(raw_file, chosen, file)
-    kinds = _labels.guessed_kinds(raw_file) | dict.fromkeys(triggers, "stim")
-    kinds |= {name: kind for name, row in rows.items() if (kind := _bids.kind_of(row))}
-    kinds |= {channel(label, "ch_types"): kind for label, kind in hints.ch_types.items()}
-    _labels.set_kinds(raw, kinds)
+    electrodes, source, likely_montage = electrode_names(raw, hints, file)
+    written_as_eeg = [name for name, kind in _labels.channel_kinds(raw).items() if kind == "eeg"]
+    guessed = _labels.guessed_kinds(raw_file)
+    guessed |= {name: "eeg" for name in electrodes if guessed[name] == "misc"}
+    declared = dict.fromkeys(triggers, "stim")
+    declared |= {name: kind for name, row in rows.items() if (kind := _bids.kind_of(row))}
+    declared |= {channel(label, "ch_types"): kind for label, kind in hints.ch_types.items()}
+    _labels.set_kinds(raw, kinds := guessed | declared)
     _labels.settle_units(raw_file, hints.units)
-
     bad = [name for name, row in rows.items() if row.get("status", "").lower() == "bad"]
-    problems = Problems()
-    for label in bad_channels:
-        with problems:
-            bad.append(channel(label, "bad_channels"))
-    problems.raise_any()
     raw.info["bads"] = list(dict.fromkeys([*raw.info["bads"], *bad]))
+
+    renamed = {label: name for label, name in electrodes.items() if kinds[label] == "eeg"}
+    raw.rename_channels(renamed, verbose="error")
+    unplaced = [
+        name
+        for name in written_as_eeg
+        if declared.get(name, "eeg") == "eeg"
+        and not (name in renamed or _labels.kind_by_name(name))
+    ]
+    unit_of = dict(zip(raw.ch_names, units, strict=True))
+    clock = raw_file.clock_start, raw_file.clock_pace
+    raw.info["temp"] = AsWritten(renamed, source, unplaced, unit_of, *clock, likely_montage)
+    _labels.mark_bad(raw, bad_channels, file)
+    if hints.reference:
+        restore_reference(raw, hints.reference, file)
     return triggers
 
 

@@ -4,18 +4,21 @@ import codecs
 import os
 import unicodedata
 from difflib import get_close_matches
+from json import detect_encoding
 from pathlib import Path
+from typing import Any, Literal
 
 from gaitkit._errors import InputError
 from gaitkit.io._limits import TEXT_BYTES, require_bytes
 
 FOLDER_SUFFIX = ".mff"  # EGI saves a recording as a folder
-_BYTE_ORDER_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),  # begins with UTF-16's mark, so it is tried first
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-)
+
+
+def _as_cp1252(error: Any) -> tuple[str, int]:
+    return error.object[error.start : error.end].decode("cp1252", "replace"), error.end
+
+
+codecs.register_error("gaitkit.cp1252", _as_cp1252)
 
 
 def require_file(path: str | os.PathLike[str]) -> Path:
@@ -48,11 +51,13 @@ def beside(file: Path, name: str) -> Path:
     return same[0] if len(same) == 1 else exact
 
 
-def read_text(file: Path, *, fallback: str | None = None, most_bytes: int = TEXT_BYTES) -> str:
-    """The text of a file, with plain line ends.
+def read_text(
+    file: Path, *, fallback: Literal["cp1252"] | None = None, most_bytes: int = TEXT_BYTES
+) -> str:
+    """The text of a file in UTF-8, UTF-16 or UTF-32, with plain line ends.
 
-    `fallback` is the code page to assume where the file is not Unicode. Give one only when a
-    wrong guess cannot change a result.
+    `fallback` is the code page for bytes that are not Unicode. Give it only when a wrong guess
+    cannot change a result.
     """
     try:
         require_bytes(require_file(file), most_bytes)
@@ -60,26 +65,12 @@ def read_text(file: Path, *, fallback: str | None = None, most_bytes: int = TEXT
     except OSError as error:
         raise InputError(f"{file}: cannot be opened ({error.strerror}).") from None
     try:
-        text = content.decode(_unicode_encoding(content))
+        text = content.decode(
+            detect_encoding(content), f"gaitkit.{fallback}" if fallback else "strict"
+        )
     except UnicodeDecodeError as error:
-        if fallback is None:
-            line = content.count(b"\n", 0, error.start) + 1
-            raise InputError(f"{file}, line {line}: not UTF-8 text. Save it as UTF-8.") from None
-        # One stray byte does not undo the UTF-8 around it.
-        text = content.decode("utf-8", errors="replace")
-        if len(content) - len(text) < text.count("\ufffd"):
-            text = content.decode(fallback, errors="replace")
+        line = content.count(b"\n", 0, error.start) + 1
+        raise InputError(f"{file}, line {line}: not UTF-8 text. Save it as UTF-8.") from None
     if "\0" in text:
         raise InputError(f"{file}: not a text file. Save it as plain text, such as CSV or YAML.")
     return text.lstrip("\ufeff").rstrip("\x1a").replace("\r\n", "\n").replace("\r", "\n")
-
-
-def _unicode_encoding(content: bytes) -> str:
-    for mark, encoding in _BYTE_ORDER_MARKS:
-        if content.startswith(mark):
-            return encoding
-    # UTF-16 with no mark shows in the zero halves of its ASCII characters.
-    even, odd = content[0:8:2], content[1:8:2]
-    if any(even) != any(odd) and len(content) >= 8:
-        return "utf-16-le" if any(even) else "utf-16-be"
-    return "utf-8"

@@ -21,7 +21,9 @@ _MID_STANCE_S = 0.25  # the load of a fast walker dips deeply, but for less than
 _SWING_S = (0.1, 3.0)
 _STAMPS_S = 1.0  # the highest loads may be stamps or jumps, made to line up the clocks
 _LEVEL = 0.45  # of the time below half load
-_NEVER_LIFTED = "it is never lifted and put down. Check the channels."
+_NEVER_LIFTED = (
+    "it is never lifted and put down. Check the channels, and that a load has a plus sign."
+)
 
 
 def steps_from_insoles(left: Any, right: Any) -> pd.DataFrame:

@@ -57,6 +57,7 @@ def describe_subject(title: str, trials: Sequence[Any], notes: Sequence[str]) ->
 def _row(number: int, trial: Any) -> tuple[str, ...]:
     found = survey(trial.raw)
     faults = {"flat": found.flat, "NaN": found.broken, "noisy": found.noisy}
+    faults["bridged"] = [" and ".join(pair) for pair in found.bridged]
     remarks = [f"{fault}: {listing(names)}" for fault, names in faults.items() if names]
     remarks += [f"{found.mains_hz} Hz mains"] if found.mains_hz else []
     return (

@@ -60,6 +60,8 @@ class Draft:
         lines += comment(guess.remark, 4)
         events = {e: names[0] if len(names) == 1 else names for e, names in guess.events.items()}
         lines += [f"    events: {flow(events)}" if events else "    # events: {start: A, stop: B}"]
+        lines += [line for remark in guess.cap_remarks for line in comment(remark, 4)]
+        lines += [f"    read: {flow(guess.hints)}"] if guess.hints else []
         lines += ["    settings:"] if guess.settings else []
         for key, value in guess.settings.items():
             lines.append(f"      {key}: {flow(value)}  # {guess.reasons[key]}")
@@ -85,7 +87,11 @@ class Draft:
             entry |= companions
             for key in [key for key in remarks if key not in entry]:
                 lines += comment(remarks[key], 10)
-            if recording.quality and (dead := recording.quality.flat + recording.quality.broken):
+            if recording.montage and "montage" not in self.guess.hints:
+                entry["read"] = {"montage": recording.montage}
+                remarks["read"] = "CHOOSE: the cap that the channels' numbers suggest"
+            dead = recording.quality.flat + recording.quality.broken if recording.quality else []
+            if dead := [name for name in dead if name != self.guess.hints.get("reference")]:
                 entry["bad_channels"], remarks["bad_channels"] = dead, "flat, or holding NaN"
             if fault := self.fault(recording):
                 if recording.fault or self.usable:

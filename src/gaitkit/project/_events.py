@@ -17,7 +17,7 @@ from gaitkit.io._markers._event_tables import read_marker_files
 from gaitkit.io._markers._event_times import Timeline
 from gaitkit.io._raw_file import Marker
 from gaitkit.io._sensors._sources import is_recording
-from gaitkit.studies._loading._sensors import DETECTORS
+from gaitkit.studies._loading._sensors import DETECTORS, Names
 from gaitkit.studies._loading._steps import steps_from_files
 
 _MARKED = ("c3d", "markers")
@@ -26,11 +26,20 @@ _MARKED = ("c3d", "markers")
 def events_table(
     files: Sequence[Path],
     sensor: str | None,
-    channels: Sequence[str],
+    channels: Names,
     sfreq: float | None,
     with_steps: bool = False,
+    gyroscopes: Sequence[str] = (),
 ) -> str:
     sensor = _chosen(files, sensor, with_steps)
+    if gyroscopes:
+        if sensor != "imu" or channels or not all("=" in text[1:] for text in gyroscopes):
+            raise InputError(
+                "Write --gyroscope NAME=X,Y,Z for each IMU, as in left_foot=LRX,LRY,LRZ, with "
+                "--sensor imu and without --channel."
+            )
+        pairs = (text.split("=", 1) for text in gyroscopes)
+        channels = {name: [*map(str.strip, columns.split(","))] for name, columns in pairs}
     if not with_steps:
         rows = [f"{t:.3f}\t0\t{name}" for t, name in _edges(files, sensor, channels, sfreq)]
         return "\n".join(["onset\tduration\ttrial_type", *rows])
@@ -74,7 +83,7 @@ def _chosen(files: Sequence[Path], sensor: str | None, with_steps: bool) -> str:
 
 
 def _edges(
-    files: Sequence[Path], sensor: str, channels: Sequence[str], sfreq: float | None
+    files: Sequence[Path], sensor: str, channels: Names, sfreq: float | None
 ) -> list[tuple[float, str]]:
     _, walks = DETECTORS[sensor](files, sfreq, channels)
     for note in walks.notes:

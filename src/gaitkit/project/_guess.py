@@ -11,6 +11,7 @@ import numpy as np
 
 from gaitkit._errors import listing
 from gaitkit.io import electrode_positions
+from gaitkit.io._channels._reference import absent_reference
 from gaitkit.project._inventory import Recording
 from gaitkit.project._marker_sources import Events, by_source, plain_choice, source_of
 from gaitkit.studies._core._registry import STUDIES, get_study
@@ -28,6 +29,8 @@ class Guess:
     settings: dict[str, Any] = field(default_factory=dict)
     reasons: dict[str, str] = field(default_factory=dict)
     """Why each setting."""
+    hints: dict[str, str] = field(default_factory=dict)
+    cap_remarks: list[str] = field(default_factory=list)
 
     def set(self, reason: str, **settings: Any) -> None:
         self.settings |= settings
@@ -48,6 +51,7 @@ def guess(recordings: Sequence[Recording]) -> Guess:
         seen = listing(f"{name[:30]} ({count})" for name, count in counts.most_common())
         found.remark += f" The markers: {seen}."
     if recordings:
+        _guess_cap(found, recordings)
         _adapt(found, recordings)
     return found
 
@@ -155,14 +159,38 @@ def _cyclic(recordings: Sequence[Recording], among: Collection[str]) -> Events:
     return {"start": [start]}
 
 
+def _guess_cap(guess: Guess, recordings: Sequence[Recording]) -> None:
+    """The montage and the reference, where all the recordings suggest the same."""
+    montage, *others = {each.montage for each in recordings}
+    if montage and not others:
+        guess.hints["montage"] = montage
+        guess.cap_remarks.append(
+            f"CHOOSE: the channels are numbered as on the cap {montage}. Was it that one?"
+        )
+    flat, *others = {each.flat_reference for each in recordings}
+    absent = absent_reference({name for each in recordings for name in each.electrodes})
+    if flat and not others:
+        guess.hints["reference"] = flat
+        guess.cap_remarks.append(f"CHOOSE: {flat} is all zeros, so it was probably the reference.")
+    elif absent and guess.hints.get("montage", "").startswith("GSN"):
+        guess.hints["reference"] = "Cz"  # as in all these nets
+    elif absent:
+        guess.cap_remarks.append(
+            f"The cap has no {absent}. If that was the reference, 'read: {{reference: {absent}}}' "
+            "restores it."
+        )
+
+
 def _adapt(found: Guess, recordings: Sequence[Recording]) -> None:
     """Set what the recordings cannot meet of the paper's settings."""
     defaults = get_study(found.study).settings().model_dump()
     dead = {
         n for each in recordings if each.quality for n in each.quality.flat + each.quality.broken
     }
-    caps = [set(each.electrodes) - dead for each in recordings]
-    shared = [name for name in recordings[0].electrodes if all(name in cap for cap in caps)]
+    restored = [found.hints["reference"]] if "reference" in found.hints else []
+    caps = [set(each.electrodes) - dead | {*restored} for each in recordings]
+    listed = dict.fromkeys([*recordings[0].electrodes, *restored])
+    shared = [name for name in listed if all(name in cap for cap in caps)]
     wanted = defaults.get("electrodes") or ()
     if shared and not set(wanted) <= set(shared):
         apart = np.linalg.norm(electrode_positions(shared) - electrode_positions(["Cz"]), axis=1)

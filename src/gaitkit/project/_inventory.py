@@ -16,6 +16,7 @@ from gaitkit._errors import InputError
 from gaitkit.io import marker_onsets, standard_name
 from gaitkit.io._channels._labels import channel_kinds, eeg_amplitudes, implausible_unit
 from gaitkit.io._channels._quality import Survey, survey
+from gaitkit.io._channels._reference import flat_reference
 from gaitkit.io._channels._units import split_unit
 from gaitkit.io._devices import BINARY_SUFFIXES, device_of
 from gaitkit.io._devices._c3d import C3D, c3d_markers
@@ -24,9 +25,11 @@ from gaitkit.io._formats._xdf import XDF_SUFFIXES, xdf_tables
 from gaitkit.io._hints import Hints
 from gaitkit.io._markers._annotations import BAD, LABELS, markers_of
 from gaitkit.io._markers._event_tables import ONSET, require_few_events
+from gaitkit.io._raw_file import as_written
 from gaitkit.io._recording import has_export_beside, is_readable, read_signals, suffix_of
 from gaitkit.io._sensors._channel_choice import TIBIALIS, is_of_another_sensor, likely_channels
 from gaitkit.io._sensors._imu_columns import has_imus
+from gaitkit.io._sensors._sources import column_names
 from gaitkit.io._tables._cells import table_of_numbers
 from gaitkit.io._tables._clock import is_clock
 from gaitkit.io._tables._layout import TABLE_SUFFIXES, read_pages, read_records
@@ -69,6 +72,9 @@ class Recording:
     inside: dict[str, list[str]] = field(default_factory=dict)
     """The channels of the sensors that it holds itself, under a trial's keys."""
     quality: Survey | None = None
+    montage: str | None = None
+    """The cap that its channels' names suggest."""
+    flat_reference: str | None = None
     sensor_keys: dict[str, Keys] = field(default_factory=dict)
     """What a trial must say of each kind of companion, once that has been looked at."""
     paired_by_order: bool = False
@@ -208,7 +214,12 @@ def look_at(recording: Recording) -> str:
     named = next((k for k in SENSOR_WORDS if re.search(_IN_NAME[k], file.stem, re.I)), None)
     try:
         with warnings.catch_warnings(action="ignore"):  # `check` gives them
-            raw = read_signals(file, Hints(), (), recording.companions.get("marker_files", ()))
+            tables = recording.companions.get("marker_files", ())
+            raw = read_signals(file, Hints(montage=recording.montage), (), tables)
+            if montage := as_written(raw).likely_montage:
+                recording.montage = montage
+                if not as_written(raw).renamed:
+                    raw = read_signals(file, Hints(montage=montage), (), tables)
             recording.inside = _sensors_in(file, raw)
             recording.markers = _markers(raw)
     except InputError as error:
@@ -223,12 +234,12 @@ def look_at(recording: Recording) -> str:
             return role
         recording.fault = (
             f"no channel is named as an electrode. Name all {len(kinds)} in order, as in "
-            "'read: {ch_names: [C3, Cz]}'."
+            "'read: {ch_names: [C3, Cz]}', or name the cap, as in 'read: {montage: biosemi64}'."
         )
     recording.sfreq, recording.duration = raw.info["sfreq"], raw.n_times / raw.info["sfreq"]
     recording.fault = recording.fault or implausible_unit(eeg_amplitudes(raw))
     recording.began = raw.info["meas_date"]
-    recording.quality = survey(raw)
+    recording.quality, recording.flat_reference = survey(raw), flat_reference(raw)
     return "eeg"
 
 
@@ -245,7 +256,7 @@ def _markers(raw: mne.io.BaseRaw) -> dict[str, Array]:
 
 
 def _sensors_in(file: Path, raw: mne.io.BaseRaw) -> dict[str, list[str]]:
-    tables = {"": table_of_numbers(file, raw.ch_names, raw._data)}
+    tables = {"": table_of_numbers(file, column_names(raw), raw._data)}
     if suffix_of(file) in XDF_SUFFIXES:
         tables = xdf_tables(file, None)
     found: dict[str, list[str]] = {"motion": []} if any(map(has_imus, tables.values())) else {}

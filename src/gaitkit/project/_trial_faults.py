@@ -11,7 +11,7 @@ import numpy as np
 from gaitkit._arrays import check_band
 from gaitkit._errors import NoMovementError, Problems, error_context, nearest
 from gaitkit.io._channels._faults import require_live_signal
-from gaitkit.io._channels._labels import eeg_amplitudes, find_channel, implausible_unit
+from gaitkit.io._channels._labels import eeg_amplitudes, implausible_unit, mark_bad
 from gaitkit.io._manifest._resolved import TrialFiles
 from gaitkit.io._recording import microvolts, read_signals
 from gaitkit.studies import Recording, Requirements, SubjectSource, get_study
@@ -56,10 +56,8 @@ def _faults(source: SubjectSource[Any], trial: TrialFiles) -> list[str]:
     if raw is None:
         return found.lines
     add_listed_markers(raw, trial)
-    for label in trial.bad_channels:
-        with found:
-            name = find_channel(raw.ch_names, label, "bad_channels", file)
-            raw.info["bads"] = list({*raw.info["bads"], name})
+    with found:
+        mark_bad(raw, trial.bad_channels, file)
     if not hints.units and (problem := implausible_unit(eeg_amplitudes(raw))):
         found.add(f"{file}: {problem}")
     if source.settings is None:

@@ -1,8 +1,8 @@
 """Names and positions of the 10-05 system, which contains the 10-10 and 10-20 systems."""
 
 import re
-from collections import Counter
-from collections.abc import Sequence
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Sequence
 from functools import cache
 
 import mne
@@ -17,17 +17,20 @@ _DECORATED = re.compile(
     r"(?:eeg[\s_:.-]*)?(\w+?)[.\s]*(?:[-_:]\s*(?:ref|le|car|avg?|(?:[am][12]){1,2}))?"
 )
 _PAIR = re.compile(r"(?:eeg[\s_:.-]*)?([^\W_]+)[.\s]*[-_:/\u2013]\s*(?:eeg[\s_]+)?(\w+)[.\s]*")
+_NUMBERED = re.compile(
+    r"(?:.*[\W_])??(?:([a-z])|eeg|ch|chan|channel|)[\s_]*(\d+)(?:[-_:]\s*(?:ref|\d))?[.\s]*"
+)
 _REFERENCE = re.compile(r"(?:ref|mast|ear|link|com|aver)\w*|cms|gnd|g[12]|[lr][em]|nose|[am][12]")
 
 
 @cache
-def _positions() -> dict[str, Array]:
+def standard_positions() -> dict[str, Array]:
     return dict(mne.channels.make_standard_montage("spherical_1005").get_positions()["ch_pos"])
 
 
 @cache
 def _spellings() -> dict[str, str]:
-    return {name.casefold(): name for name in _positions()} | _OLD_NAMES
+    return {name.casefold(): name for name in standard_positions()} | _OLD_NAMES
 
 
 def standard_name(label: str) -> str | None:
@@ -80,6 +83,43 @@ def commonly_referenced(labels: Sequence[str]) -> dict[str, str]:
     return {}
 
 
+def electrodes_in(label: str) -> list[str]:
+    """The words of a label that are electrodes' names, as they are written."""
+    return [word for word in re.findall(r"[^\W_]+", label) if standard_name(word)]
+
+
+def commonly_affixed(labels: Sequence[str]) -> dict[str, str]:
+    """The electrode for each label such as `Amplifier_C3`, if most of the cap has those words."""
+    words = {label: found for label in labels if (found := electrodes_in(label))}
+    plain = set(filter(None, map(standard_name, labels)))
+    forms = defaultdict[str, dict[str, str]](dict)
+    for label, (word, *others) in words.items():
+        if not (others or standard_name(label) or derivation(label)):
+            form = re.sub(rf"(?<![^\W_]){word}(?![^\W_])", "{}", label)
+            forms[form][label] = known_electrode(word)
+    names = max(forms.values(), key=len, default={})
+    # An insole's cells may be named P1, P2 and so on. A cap has several rows, or a midline.
+    is_cap = len({name.rstrip("0123456789") for name in names.values()}) > 1
+    if not is_cap or len(names) <= len(words) / 2:
+        return {}
+    return {label: name for label, name in names.items() if name not in plain}
+
+
+def socket_of(label: str) -> tuple[str, int] | None:
+    """The bank and the number in `A12`, `EEG A12-REF` or `E 7`. `Ch7` has no bank."""
+    match = _NUMBERED.fullmatch(label.strip().casefold())
+    return (match[1] or "", int(match[2])) if match else None
+
+
+def sockets_among(labels: Iterable[str]) -> set[str]:
+    """The labels that number an amplifier's sockets, though some look like electrodes, as C3."""
+    numbered = {label: socket for label in labels if (socket := socket_of(label))}
+    present = set(numbered.values())
+    banks = {bank for bank, _ in present if all((bank, n) in present for n in range(1, 17))}
+    banks |= set("abcdefgh") if {("a", 3), ("b", 3), ("c", 3)} <= present else set()
+    return {label for label, (bank, _) in numbered.items() if bank in banks}
+
+
 def electrode_positions(names: Sequence[str]) -> Array:
     """Where electrodes are on a standard spherical head.
 
@@ -105,7 +145,7 @@ def electrode_positions(names: Sequence[str]) -> Array:
     >>> bool(left[0] < 0 < right[0])
     True
     """
-    return np.array([_positions()[known_electrode(name)] for name in names])
+    return np.array([standard_positions()[known_electrode(name)] for name in names])
 
 
 def known_electrode(label: str) -> str:

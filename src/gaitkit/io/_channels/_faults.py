@@ -15,7 +15,7 @@ _MEND = (
     "or leave this trial out."
 )
 _MOST_SPANS = 5
-_SHORTEST_FLAT_S = 0.5  # coarse quantisation may hold a live channel still for less
+SHORTEST_FLAT_S = 0.5  # coarse quantisation may hold a live channel still for less
 
 
 def require_live_signal(
@@ -35,7 +35,13 @@ def require_live_signal(
         places = [f"{listing(own)}, {span}" for span, own in by_span.items()]
         if len(places) > _MOST_SPANS:
             places = [f"{listing(flat)}, the first {next(iter(by_span))}"]
-        problems.add(f"flat signal in {'; in '.join(places)}. {_MEND}")
+        dead = [name for name in flat if not np.ptp(signal[names.index(name)])]
+        doubt = (
+            f" If {dead[0]} was the reference, give 'read: {{reference: {dead[0]}}}' instead."
+            if len(dead) == 1
+            else ""
+        )
+        problems.add(f"flat signal in {'; in '.join(places)}. {_MEND}{doubt}")
     problems.raise_any()
     least = 1e-6 * np.ptp(signal[0])
     if len(signal) > 1 and all(np.ptp(row - signal[0]) <= least for row in signal[1:]):
@@ -52,7 +58,7 @@ def flat_channels(
     used = np.ones(signal.shape[-1] - 1, dtype=bool)
     for begin, end in unused:
         used[max(0, round(begin * sfreq)) : max(0, round(end * sfreq))] = False
-    shortest = max(flat_s, _SHORTEST_FLAT_S) * sfreq - 1
+    shortest = max(flat_s, SHORTEST_FLAT_S) * sfreq - 1
     # A flat stretch holds at least three of these samples, so most channels need no closer look.
     sparse, flat = signal[:, :: max(1, int(shortest // 3))], {}
     same = sparse[:, 1:] == sparse[:, :-1]

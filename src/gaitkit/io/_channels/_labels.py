@@ -8,8 +8,16 @@ from pathlib import Path
 import mne
 import numpy as np
 
-from gaitkit._errors import InputError, listing, suggest
-from gaitkit.io._channels._electrodes import commonly_referenced, derivation, standard_name
+from gaitkit._errors import InputError, Problems, listing, suggest
+from gaitkit.io._channels._electrodes import (
+    commonly_affixed,
+    commonly_referenced,
+    derivation,
+    electrodes_in,
+    socket_of,
+    sockets_among,
+    standard_name,
+)
 from gaitkit.io._channels._units import (
     PLAUSIBLE_UV,
     UNIT_WORDS,
@@ -19,7 +27,7 @@ from gaitkit.io._channels._units import (
     typical,
     voltage_unit,
 )
-from gaitkit.io._raw_file import RawFile
+from gaitkit.io._raw_file import RawFile, as_written
 
 VOLTAGES = ("eeg", "eog", "emg", "ecg")
 NO_UNIT = "It names no unit"
@@ -47,6 +55,27 @@ def find_channel(names: Sequence[str], label: str, hint: str, file: Path) -> str
     )
 
 
+def mark_bad(raw: mne.io.BaseRaw, labels: Sequence[str], file: Path) -> None:
+    """A channel that was renamed by its position also answers to its label in the file."""
+    renamed, problems = as_written(raw).renamed, Problems()
+    names = {name: name for name in raw.ch_names} | dict(renamed)
+    # Beside labels that can only be sockets, C3 is a socket too.
+    are_sockets = all(map(socket_of, labels)) and not all(map(standard_name, labels))
+    for label in labels:
+        socket = f"socket {standard_name(label)}"
+        with problems:
+            meant = socket if are_sockets and socket in names else label
+            name = names[find_channel([*names], meant, "bad_channels", file)]
+            raw.info["bads"] = list(dict.fromkeys([*raw.info["bads"], name]))
+            if socket in names and name != names[socket]:
+                warnings.warn(
+                    f"In bad_channels, {label} is read as the electrode. For the socket of that "
+                    f"name, write '{socket}'.",
+                    stacklevel=3,
+                )
+    problems.raise_any()
+
+
 def settle_names(raw: mne.io.BaseRaw, given: Sequence[str] | Mapping[str, str], file: Path) -> None:
     labels = raw.ch_names
     if isinstance(given, Mapping):
@@ -62,13 +91,25 @@ def settle_names(raw: mne.io.BaseRaw, given: Sequence[str] | Mapping[str, str], 
             )
         new = dict(zip(named, given, strict=False))
     label_of: dict[str, str] = {}
-    if referenced := commonly_referenced([new.get(label, label) for label in labels]):
-        written, name = next(iter(referenced.items()))
-        message = f"Its channels share a reference, so '{written}' is read as {name}, and so on."
+    written = {label: new.get(label, label) for label in labels}
+    if isinstance(given, Mapping):
+        sockets = sockets_among(labels) - new.keys()
+    else:
+        numbered = sockets_among(written.values())
+        sockets = {label for label, text in written.items() if text in numbered}
+    others = [name for label, name in written.items() if label not in sockets]
+    trimmed = commonly_referenced(others)
+    shared = "a reference" if trimmed else "a part of their names"
+    if trimmed := trimmed or commonly_affixed(
+        [n for n in others if kind_by_name(n) in (None, "eeg")]
+    ):
+        example, name = next(iter(trimmed.items()))
+        message = f"Its channels share {shared}, so '{example}' is read as {name}, and so on."
         warnings.warn(message, stacklevel=3)
-    for label in labels:
-        written = new.get(label, label)
-        name = standard_name(written) or referenced.get(written, written)
+    for label, text in written.items():
+        name = standard_name(text) or trimmed.get(text, text)
+        if label in sockets and standard_name(text):
+            name = f"socket {name}"
         if name in label_of:
             raise InputError(
                 f"{file}: the channels '{label_of[name]}' and '{label}' both mean {name}. "
@@ -76,18 +117,13 @@ def settle_names(raw: mne.io.BaseRaw, given: Sequence[str] | Mapping[str, str], 
             )
         label_of[name] = label
     raw.rename_channels({label: name for name, label in label_of.items()}, verbose="error")
-    if {"A3", "B3", "C3"} <= set(raw.ch_names):
-        warnings.warn(
-            "Its channels are numbered by socket (A3, B3, C3), so C3 and the like are not the "
-            "electrodes of those names. Give their true names in ch_names.",
-            stacklevel=3,
-        )
 
 
 def naming_advice(labels: Sequence[str]) -> str:
     """For a recording in which no channel is known as an electrode."""
     pairs = {label: pair[0] for label in labels if (pair := derivation(label))}
-    label, name = next(iter(pairs.items()), (labels[0], "Cz"))
+    worded = {n: words[0] for n in labels if (words := electrodes_in(n)) and not socket_of(n)}
+    label, name = next(iter((pairs or worded).items()), (labels[0], "Cz"))
     cause = (
         "are each between two electrodes (bipolar)"
         if pairs
@@ -95,7 +131,8 @@ def naming_advice(labels: Sequence[str]) -> str:
     )
     return (
         f"Its channels {cause}: {listing(labels)}. Say which electrode each stands for with "
-        f"ch_names, as in 'read: {{ch_names: {{\"{label}\": {name}}}}}'."
+        f"ch_names, as in 'read: {{ch_names: {{\"{label}\": {name}}}}}'. Or name the cap, or a "
+        "file of its positions, with montage."
     )
 
 

@@ -7,7 +7,7 @@ import re
 from pathlib import Path
 
 from gaitkit.io._devices._actigraph import ACTIGRAPH
-from gaitkit.io._devices._apdm import APDM
+from gaitkit.io._devices._apdm import APDM, APDM_CSV
 from gaitkit.io._devices._axivity import AXIVITY
 from gaitkit.io._devices._biopac import BIOPAC
 from gaitkit.io._devices._c3d import C3D
@@ -21,6 +21,7 @@ from gaitkit.io._devices._neuroelectrics import NEUROELECTRICS
 from gaitkit.io._devices._noraxon import NORAXON
 from gaitkit.io._devices._openbci import OPENBCI
 from gaitkit.io._devices._opensignals import OPENSIGNALS
+from gaitkit.io._devices._openvibe import OPENVIBE
 from gaitkit.io._devices._pedar import PEDAR
 from gaitkit.io._devices._qualisys import QUALISYS
 from gaitkit.io._devices._tekscan import TEKSCAN
@@ -34,6 +35,7 @@ __all__: list[str] = []
 DEVICES = (
     ACTIGRAPH,
     APDM,
+    APDM_CSV,
     AXIVITY,
     BIOPAC,
     C3D,
@@ -46,6 +48,7 @@ DEVICES = (
     NORAXON,
     OPENBCI,
     OPENSIGNALS,
+    OPENVIBE,
     PEDAR,
     QUALISYS,
     TEKSCAN,

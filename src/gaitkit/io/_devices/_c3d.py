@@ -21,12 +21,12 @@ from gaitkit.io._text import require_file
 
 @contextmanager
 def _opened(file: Path) -> Iterator[Any]:
-    import c3d
+    from gaitkit.io._devices._c3d_reader import Reader  # its library is slow to import
 
     try:
         # It warns of whatever a file lacks, such as markers on the body.
         with require_file(file).open("rb") as stream, warnings.catch_warnings(action="ignore"):
-            reader = c3d.Reader(stream)
+            reader = Reader(stream)
             yield reader
             first, began = reader.first_frame, _began(reader)
     except InputError:
@@ -68,6 +68,9 @@ def _read(file: Path, _: list[str]) -> Table:
                 "that its header promises. Copy or export it again."
             )
         values = np.hstack(frames)
+        if reader.is_uncounted:  # zeros fill its last block
+            n_filled = np.flatnonzero(values.any(axis=0)).max(initial=0) + 1
+            values = values[:, : max(n_filled, values.shape[1] - reader.most_padding)]
         times = _began(reader) + np.arange(values.shape[1]) / float(reader.analog_rate)
         labels, units = (_texts(reader, f"ANALOG:{key}", count) for key in ("LABELS", "UNITS"))
     names = [label or f"channel {n}" for n, label in enumerate(labels, 1)]

@@ -95,14 +95,27 @@ def sidecar_files(file: Path) -> list[Path]:
     kind = datatype(file)
     if kind is None:
         return []
-    scans = sidecars(file, "scans.tsv")[:1] if kind == "motion" else []
-    return [*sidecars(file, f"{kind}.json"), *sidecars(file, "channels.tsv")[:1], *scans]
+    others = sidecars(file, "scans.tsv")[:1] if kind == "motion" else electrodes_files(file)[:1]
+    others += [each for other in others for each in sidecars(other, "coordsystem.json")[:1]]
+    return [*sidecars(file, f"{kind}.json"), *sidecars(file, "channels.tsv")[:1], *others]
+
+
+def electrodes_files(file: Path) -> list[Path]:
+    return sidecars(file, "electrodes.tsv", free=("space-",)) if datatype(file) == "eeg" else []
+
+
+def coordinate_system(electrodes: Path) -> dict[str, Any]:
+    return _merged(sidecars(electrodes, "coordsystem.json")[:1])
 
 
 def description(file: Path) -> dict[str, Any]:
     """What the JSON sidecars say, a nearer one overruling a farther."""
+    return _merged(sidecars(file, f"{datatype(file)}.json"))
+
+
+def _merged(files: list[Path]) -> dict[str, Any]:
     said: dict[str, Any] = {}
-    for sidecar in sidecars(file, f"{datatype(file)}.json"):
+    for sidecar in files:
         try:
             said = json.loads(read_text(sidecar, fallback="cp1252")) | said
         except (json.JSONDecodeError, TypeError) as error:
@@ -179,7 +192,9 @@ def _motion_name(row: dict[str, str]) -> str:
         return f"time ({unit or 's'})"
     if kind == "GYRO" and part:
         return f"{point} gyro_{part} ({unit})"
-    return f"{point} {part}" if kind == "ORNT" and part.startswith("quat") else row["name"]
+    if kind == "ORNT" and part:
+        return f"{point} {part}" if part.startswith("quat") else f"{point} euler_{part} ({unit})"
+    return f"{row['name']} ({unit})" if unit else row["name"]
 
 
 def began_after(sensor: Path, recording: Path) -> float:

@@ -22,7 +22,7 @@ from gaitkit.io._formats._timing import RATE, bridged
 from gaitkit.io._hints import Hints
 from gaitkit.io._limits import require_shape
 from gaitkit.io._markers._annotations import LABELS
-from gaitkit.io._raw_file import RawFile, from_numbers
+from gaitkit.io._raw_file import Marker, RawFile, from_numbers
 from gaitkit.io._tables import _clock
 from gaitkit.io._tables._cells import Table, numbered
 from gaitkit.io._tables._layout import read_pages
@@ -47,7 +47,7 @@ def read_columns(file: Path, hints: Hints) -> RawFile:
     if len(table.lines) < 2:
         raise InputError(f"{file}: it has only one row of samples. Check the export.")
     table = without_copies(table)
-    sfreq, places, clock_start = rate_and_places(table, hints.sfreq)
+    sfreq, places, clock_start, clock_pace = rate_and_places(table, hints.sfreq)
 
     others = [
         i
@@ -79,6 +79,7 @@ def read_columns(file: Path, hints: Hints) -> RawFile:
     markers += column_markers(
         table, labels, [] if hints.marker_channel else words, events, places, sfreq
     )
+    markers += [Marker(time - clock_start, length, name) for time, length, name in table.events]
     titled = {voltage_unit(w) for w in table.preamble.replace(",", " ").replace(";", " ").split()}
     titled -= {None, "V"}  # a lone V in a title may mean anything
     default = titled.pop() if len(titled) == 1 else None
@@ -91,7 +92,7 @@ def read_columns(file: Path, hints: Hints) -> RawFile:
         markers=markers,
         clock_start=clock_start,
     )
-    return replace(raw_file, is_hinted=True)
+    return replace(raw_file, clock_pace=clock_pace, is_hinted=True)
 
 
 def _is_signal(name: str) -> bool:

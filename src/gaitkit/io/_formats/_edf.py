@@ -106,6 +106,9 @@ def _tidied(records: Records) -> tuple[bytes, list[str]]:
     """The header as MNE understands it, and each channel's unit. MNE takes any other for volts."""
     header, units = bytearray(records.header), []
     header[_RECORD_SECONDS] = header[_RECORD_SECONDS].replace(b",", b".")
+    for signal in range(records.n_signals):  # some programs pad with NUL, which MNE keeps
+        if b"\0" in header[place := records.place("label", signal)]:
+            header[place] = records.field("label", signal).ljust(place.stop - place.start)
     for signal in records.channels:
         field = records.field("unit", signal)
         spellings = [field.decode("utf-8", "replace"), field.decode("latin-1")]

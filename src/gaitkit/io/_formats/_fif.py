@@ -9,12 +9,14 @@ from typing import Literal, NamedTuple
 import mne
 from mne.io.constants import FIFF
 
+from gaitkit._errors import InputError
 from gaitkit.io._formats._cut_short import allow_cut_short, cut_short_error, sound_bytes, unpacked
 from gaitkit.io._hints import Hints
 from gaitkit.io._limits import MARKERS, require_at_most, require_shape
 from gaitkit.io._raw_file import RawFile, in_volts
 
 _TAG = struct.Struct(">iiii")  # its kind, its type, its content's bytes, where the next one is
+_NOT_CONTINUOUS = {FIFF.FIFFB_MNE_EPOCHS: "epochs", FIFF.FIFFB_EVOKED: "averages of epochs"}
 _ENDS_EARLY = "it ends before its last block does"
 
 
@@ -81,6 +83,11 @@ def _scan(file: Path) -> _Contents:
                     raise EOFError
                 if kind == FIFF.FIFF_BLOCK_START:
                     blocks.append(int.from_bytes(ending))
+                    if held := _NOT_CONTINUOUS.get(blocks[-1]):
+                        raise InputError(
+                            f"{file}: it holds {held}, and a continuous recording is needed. "
+                            "Give the Raw that they were cut from."
+                        )
                 elif kind == FIFF.FIFF_BLOCK_END:
                     blocks = blocks[:-1]
                 n_buffers += kind == FIFF.FIFF_DATA_BUFFER

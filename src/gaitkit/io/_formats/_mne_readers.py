@@ -2,8 +2,10 @@
 
 import re
 import struct
+import warnings
 from dataclasses import replace
 from pathlib import Path
+from typing import Literal
 
 import mne
 import numpy as np
@@ -49,18 +51,42 @@ def read_ant(file: Path) -> RawFile:
 def read_neuroscan(file: Path) -> RawFile:
     """The samples are followed by a table of events, whose signs of a cut MNE leaves out."""
     with file.open("rb") as stream:
-        table_at = int.from_bytes(stream.read(_NEUROSCAN_HEADER)[886:890], "little")
+        header = stream.read(_NEUROSCAN_HEADER)
+        table_at = int.from_bytes(header[886:890], "little")
         require_size(file, max(_NEUROSCAN_HEADER, table_at + 9))
         stream.seek(table_at)
         kind, n_bytes, _ = struct.unpack("<BII", stream.read(9))
         require_size(file, table_at + 9 + n_bytes)
         events = struct.iter_unpack("<3xBI" if kind == 1 else "<3xBI11x", stream.read(n_bytes))
-    raw = mne.io.read_raw_cnt(file, verbose="warning")
+    (n_channels,), (n_times,) = (
+        struct.unpack_from(*at) for at in (("<H", header, 370), ("<i", header, 864))
+    )
+    first = _NEUROSCAN_HEADER + 75 * n_channels
+    form: Literal["auto", "int16", "int32"] = "auto"
+    if table_at - first not in (2 * n_channels * n_times, 4 * n_channels * n_times):
+        form = "int32" if _are_32_bits(file, first, table_at, n_channels) else "int16"
+    raw = mne.io.read_raw_cnt(
+        file, data_format=form, recompute_n_samples=form != "auto", verbose="warning"
+    )
     places = np.array([place for flags, place in events if flags >> 4 in _NEUROSCAN_CUTS])
     if kind != 3:  # they count the file's bytes
-        first = _NEUROSCAN_HEADER + 75 * len(raw.ch_names)
         places = (places - first) / round((table_at - first) / raw.n_times)
     return replace(_loaded(file, raw), markers=_cuts(places, raw))
+
+
+def _are_32_bits(file: Path, first: int, end: int, n_channels: int) -> bool:
+    """For a header with no true count of samples. The upper half of 32 bits hardly changes."""
+    n_rows = min((end - first) // (4 * n_channels), 10_000)
+    halves = np.fromfile(file, "<i2", 2 * n_channels * n_rows, offset=first)
+    changes = np.abs(np.diff(halves.reshape(n_rows, n_channels, 2).astype(float), axis=0))
+    lower, upper = changes.mean(axis=(0, 1))
+    is_wide = (end - first) % (4 * n_channels) == 0 and upper < lower / 10
+    warnings.warn(
+        "Its header does not give the number of samples. From their values, they are assumed to "
+        f"have {32 if is_wide else 16} bits.",
+        stacklevel=6,
+    )
+    return is_wide
 
 
 def _cuts(samples: Array, raw: mne.io.BaseRaw) -> list[Marker]:

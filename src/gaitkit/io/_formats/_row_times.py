@@ -116,8 +116,8 @@ def without_copies(table: Table) -> Table:
     return table.take(np.flatnonzero(~are_copies))
 
 
-def rate_and_places(table: Table, given: float | None) -> tuple[float, Array, float]:
-    """The rate, the sample that each row is, and the clock's reading at the first."""
+def rate_and_places(table: Table, given: float | None) -> tuple[float, Array, float, float]:
+    """The rate, the sample that each row is, and the `clock_start` and `clock_pace` of RawFile."""
     titled = [table.sfreq] if table.sfreq else titled_rates(table.preamble, of_eeg=True)
     rates = column_rates(table)
     rates |= {rate for rate in titled if rate == rate or not rates}
@@ -138,7 +138,7 @@ def rate_and_places(table: Table, given: float | None) -> tuple[float, Array, fl
         places = counts.astype(int) if whole else rows
         if np.median(np.diff(places)) > 1:
             _require_most(table, np.diff(places), stated)
-        return stated, places, 0.0
+        return stated, places, 0.0, 1.0
 
     sfreq, times, gaps, tick = steady_timing(stamps, stated)
     if stated and abs(sfreq / stated - 1) > 0.02:
@@ -169,7 +169,8 @@ def rate_and_places(table: Table, given: float | None) -> tuple[float, Array, fl
             "or export a sample counter instead.",
             stacklevel=5,
         )
-    return stated or sfreq, places, float(stamps[0])
+    sfreq = stated or sfreq
+    return sfreq, places, float(stamps[0]), float(places[-1] / sfreq / span)
 
 
 def _require_most(table: Table, steps: Array, sfreq: float) -> None:

@@ -18,13 +18,14 @@ from gaitkit.io._hints import Hints
 from gaitkit.io._limits import MARKERS, require_at_most
 from gaitkit.io._markers._annotations import LABELS, holds_labels, label_runs, label_text, merged
 from gaitkit.io._raw_file import Marker, RawFile, from_numbers
-from gaitkit.io._tables._cells import Table, table_of_numbers
+from gaitkit.io._tables._cells import Table, table_of_numbers, with_motion_unit
 
 XDF_SUFFIXES = (".xdf", ".xdfz")
 _KINDS = {"eog": "eog", "emg": "emg", "ecg": "ecg"} | dict.fromkeys(
     ("marker", "markers", "trigger", "stim"), "stim"
 )
 _NOMINAL_WITHIN = 0.01
+_OTHER_CLOCK_S = 300
 
 
 def read_xdf(file: Path, hints: Hints) -> RawFile:
@@ -35,6 +36,8 @@ def read_xdf(file: Path, hints: Hints) -> RawFile:
     require_at_most(file, sum(each.n_events for each in cues), MARKERS, "markers")
     sources: dict[str, list[Marker]] = {}
     for stream in cues:
+        if _is_on_another_clock(stream, eeg):
+            continue
         sources.setdefault(stream.source, []).extend(_markers(stream, timing, sfreq))
     markers = [Marker((gap + 1) / sfreq, 0, "boundary") for gap in timing.gaps] + merged(sources)
     placed = [each for each in markers if np.isfinite(each.onset)]
@@ -65,15 +68,13 @@ def xdf_tables(file: Path, eeg_stream: str | None, cut_short: bool = False) -> d
     tables: dict[str, Table] = {}
     for stream in sorted(streams, key=lambda each: each is eeg):
         if len(stream.stamps) > 1 and np.ptp(stream.stamps):
+            _is_on_another_clock(stream, eeg)  # for its note: an offset can still place it
             header, stamps = stream.header, stream.stamps
             if header.nominal:
                 stamps = steady_timing(stamps, header.nominal).times
             times = _on_clock(stamps, *clock)
             kept = np.isfinite(times)
-            names = [
-                f"{label} ({each.unit})" if "deg" in each.unit.casefold() else label
-                for label, each in zip(header.labels, header.channels, strict=True)
-            ]
+            names = [*map(with_motion_unit, header.labels, (c.unit for c in header.channels))]
             name = header.name if header.name not in tables else f"{header.name}{len(tables)}"
             columns = [times[kept], *_signals(stream, file)[:, kept]]
             table = table_of_numbers(file, ["time (s)", *names], columns)
@@ -81,6 +82,20 @@ def xdf_tables(file: Path, eeg_stream: str | None, cut_short: bool = False) -> d
     if not tables:
         raise InputError(f"{file}: no stream of samples has a clock that advances.")
     return tables
+
+
+def _is_on_another_clock(stream: Stream, eeg: Stream) -> bool:
+    """With a note. A program may stamp its samples in Unix time, and not by LSL's clock."""
+    apart = max(stream.stamps.min() - eeg.stamps[-1], eeg.stamps[0] - stream.stamps.max())
+    if apart > _OTHER_CLOCK_S:
+        warnings.warn(
+            f"The streams' clocks differ, so {stream.title} cannot be aligned with the EEG: its "
+            f"time stamps begin at {stream.stamps[0]:.1f} s, and those of {eeg.title} at "
+            f"{eeg.stamps[0]:.1f} s. Make both programs stamp with LSL's local_clock. For this "
+            "file, give marker_files or the sensor's offset.",
+            stacklevel=5,
+        )
+    return bool(apart > _OTHER_CLOCK_S)
 
 
 def _kinds(stream: Stream) -> list[str]:

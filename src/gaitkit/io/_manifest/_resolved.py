@@ -7,6 +7,7 @@ from pathlib import Path
 import mne
 
 from gaitkit._validation import Location
+from gaitkit.io._channels._montages import is_file_of_positions
 from gaitkit.io._hints import Hints
 from gaitkit.io._manifest._schema import DatasetEntry, Manifest, SubjectEntry, TrialEntry
 from gaitkit.io._manifest._yaml import Document
@@ -79,9 +80,13 @@ def resolve(manifest: Manifest, name: str, place: Place | None = None) -> Datase
             key: {n: manifest.file(n) for n in ([names] if isinstance(names, str) else names)}
             for key, names in named.items()
         }
+        hints = dataset.hints(subject, entry)
+        if hints.montage and is_file_of_positions(hints.montage):
+            files["montage"] = {hints.montage: manifest.file(hints.montage)}
+            hints = hints.model_copy(update={"montage": str(manifest.file(hints.montage))})
         bad = (*dataset.subjects[subject].bad_channels, *entry.bad_channels)
         where = at / "subjects" / subject / "trials" / number
-        return TrialFiles(entry, dataset.hints(subject, entry), bad, files, where)
+        return TrialFiles(entry, hints, bad, files, where)
 
     subjects = {
         subject: SubjectFiles(

@@ -66,6 +66,8 @@ class TrialEntry(Strict):
     """If the file is cut into trials: the ones to leave out, counted from 1."""
     motion: OneOrMore[Text] = ()
     """IMUs' files, which may be the `eeg` file. `transitions` detects events in them."""
+    motion_gyroscopes: dict[Text, tuple[Text, Text, Text]] = {}
+    """Each IMU's columns, if the files do not show them: `{left_foot: [LRX, LRY, LRZ]}`."""
     motion_sfreq: PositiveFloat | None = None
     """Their sampling rate in hertz, if they do not give it."""
     motion_offset_s: float | None = None
@@ -86,6 +88,10 @@ class TrialEntry(Strict):
     """Its sampling rate in hertz, if it does not give it."""
     emg_offset_s: float | None = None
     """Seconds from the EEG's start to zero on its clock."""
+    sync_channel: Text | None = None
+    """The sensors' column of pulses that the EEG recorded too, if its name does not show it."""
+    sync_markers: OneOrMore[Text] = ()
+    """The EEG's markers or channel for those pulses. By default, whichever fit."""
     bad_channels: OneOrMore[Text] = ()
     """Channels to leave out of this trial."""
 

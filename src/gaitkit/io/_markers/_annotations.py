@@ -10,7 +10,7 @@ import mne
 import numpy as np
 
 from gaitkit._arrays import Array
-from gaitkit._errors import InputError, listing
+from gaitkit._errors import InputError, counted, listing
 from gaitkit.io._limits import MARKERS, require_at_most
 from gaitkit.io._raw_file import Marker
 
@@ -26,6 +26,7 @@ LABELS = re.compile(
 )
 TRIGGER_LINES = 2**16  # above these bits, BioSemi's Status channel reports on the amplifier
 _LONGEST_PULSE_S = 0.5
+_SWITCHING_S, _MOST_PASSING = 0.001, 3
 _MOST_A_SECOND = 20
 _SAME_SHIFT_S = 0.02
 
@@ -139,6 +140,8 @@ def label_runs(labels: Array, sfreq: float) -> list[Marker]:
 
     Nor does any other number count at which a line idles between pulses.
     """
+    if labels.dtype.kind in "fiu":
+        labels = _without_passing_codes(labels, sfreq)
     firsts, lengths = _runs(labels)
     runs = [
         Marker(first / sfreq, length / sfreq, name)
@@ -149,6 +152,27 @@ def label_runs(labels: Array, sfreq: float) -> list[Marker]:
     others = [run for run in runs if run.name not in ("0", label_text(idle or 0))]
     are_states = others and np.median([run.duration for run in others]) > _LONGEST_PULSE_S
     return runs if are_states else others
+
+
+def _without_passing_codes(codes: Array, sfreq: float) -> Array:
+    """A port's lines do not switch at once, so a sample between two codes may have bits of both."""
+    firsts, lengths = _runs(codes)
+    values, is_brief = codes[firsts], lengths <= max(1, _SWITCHING_S * sfreq)
+    held = np.flatnonzero(~is_brief)
+    if not is_brief.any() or not held.size or not np.isfinite(values).all() or (values % 1).any():
+        return codes
+    bits, places = values.astype(np.int64), np.searchsorted(held, np.arange(len(values)))
+    before, after = held[(places - 1).clip(0)], held[places.clip(max=len(held) - 1)]
+    is_passing = is_brief & (after - before <= _MOST_PASSING + 1) & (bits[before] != bits[after])
+    is_passing &= (bits ^ bits[before]) & (bits ^ bits[after]) == 0
+    if not is_passing.any():
+        return codes
+    warnings.warn(
+        f"Left out {counted(int(is_passing.sum()), 'code')} that last only a sample or so, while "
+        f"the trigger lines switch to the next: {listing(np.unique(bits[is_passing]))}.",
+        stacklevel=6,
+    )
+    return np.repeat(np.where(is_passing, values[after], values), lengths)
 
 
 def _runs(labels: Array) -> tuple[Array, Array]:

@@ -18,9 +18,11 @@ from gaitkit.io._markers._annotations import LABELS, label_text, merged
 from gaitkit.io._markers._event_times import SAMPLES_FROM_1, Timeline, Times, from_first_sample
 from gaitkit.io._raw_file import Marker
 from gaitkit.io._tables._cells import Table
+from gaitkit.io._tables._clock import DAY_S, tick_of
 from gaitkit.io._tables._layout import read_records
 from gaitkit.io._tables._titles import titled_rates
 
+_IN_STEP_S = 0.1
 _BLOCK_BYTES = 1 << 22
 _WITH_A_DIGIT = re.compile(rb"\d[^\r\n]*")
 _UNIT = (
@@ -124,6 +126,8 @@ def _read(file: Path, column: str | None, timeline: Timeline) -> list[Marker]:
         )
     if is_analyzers:  # its positions are at the title's rate, which an export may have changed
         sfreq = next((rate for rate in titled_rates(table.preamble) if rate > 0), sfreq)
+    table, at = _on_recordings_clock(table, at, timeline)
+    folded = [name.casefold() for name in table.names]
     times = Times(table, at, timeline._replace(sfreq=sfreq))
     onsets = times.seconds(at)
     if folded[at] == "latency" and not (onsets * sfreq > duration).any():
@@ -166,6 +170,27 @@ def _read(file: Path, column: str | None, timeline: Timeline) -> list[Marker]:
     return from_first_sample(times, kept + walks, timeline)
 
 
+def _on_recordings_clock(table: Table, at: int, timeline: Timeline) -> tuple[Table, int]:
+    """In place of a computer's time stamps, a column of seconds that keeps step with them."""
+    stamps = table.numbers[at]
+    if stamps is None or not stamps.size or not stamps.min() > DAY_S:
+        return table, at
+    stamps = stamps * (tick_of(table, at) or 1)
+    if 0 <= stamps[0] - timeline.clock_start <= timeline.duration:
+        return table, at
+    for index in _matching(table, ONSET):
+        seconds = table.numbers[index]
+        if seconds is not None and seconds.max() < DAY_S and np.ptp(stamps - seconds) < _IN_STEP_S:
+            names = {at: "", index: "onset_s"}
+            # EmotivPRO gives each marker a label and a number. The label may not tell them apart.
+            if {"type", "marker_value"} <= set(table.names):
+                label, value = map(table.names.index, ("type", "marker_value"))
+                if len(set(table.texts(label))) >= len(set(table.texts(value))):
+                    names[label] = "trial_type"
+            return table.renamed(names), index
+    return table, at
+
+
 def _with_sides(names: list[str], table: Table, index: int) -> list[str]:
     """A step is named like left/heel_strike, and still answers to heel_strike."""
     sided, unknown = [], set()
@@ -190,7 +215,7 @@ def _matching(table: Table, pattern: re.Pattern[str]) -> list[int]:
 
 def _given_names(table: Table, column: str | None) -> list[int]:
     """Where a marker's name is. A row with none in the first takes it from the next."""
-    folded = [name.casefold() for name in table.names]
+    folded = [name.casefold() for name in table.written or table.names]
     if column is not None:
         if column.casefold() not in folded:
             raise InputError(

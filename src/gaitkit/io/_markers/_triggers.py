@@ -1,5 +1,6 @@
 """Markers from a recording's trigger channels."""
 
+import re
 import warnings
 from collections.abc import Mapping, Sequence
 from pathlib import Path
@@ -24,6 +25,7 @@ from gaitkit.io._markers._annotations import (
 from gaitkit.io._markers._cuts import CUT
 from gaitkit.io._raw_file import Marker, RawFile
 
+_LIKE_A_TRIGGER = re.compile(r"mark|trig(?!no)|event|ttl", re.IGNORECASE)
 _QUANTISATION = 0.05
 _SAME_EVENT_S = 0.05
 
@@ -32,9 +34,13 @@ def trigger_markers(
     raw_file: RawFile, chosen: Sequence[str], file: Path
 ) -> dict[str, list[Marker]]:
     """The markers of the chosen channels; by default, of each that is plainly a trigger's."""
-    raw, sfreq, found = raw_file.raw, raw_file.raw.info["sfreq"], {}
+    raw, sfreq, found = raw_file.raw, raw_file.raw.info["sfreq"], dict[str, list[Marker]]()
     kinds = channel_kinds(raw)
-    for name in chosen or [n for n, kind in kinds.items() if kind == "stim" or LABELS.fullmatch(n)]:
+    plain = [name for name, kind in kinds.items() if kind == "stim" or LABELS.fullmatch(name)]
+    likely = [name for name in kinds if _LIKE_A_TRIGGER.search(name) and name not in plain]
+    for name in chosen or plain + likely:
+        if not chosen and name in likely and any(map(found.get, plain)):
+            break  # beside the triggers, such channels only describe them
         row = raw.ch_names.index(name)
         # Unless MNE knew it for a trigger, it has scaled the codes as a voltage.
         values = raw.get_data([row])[0] / (1 if kinds[name] == "stim" else raw_file.scaled_by[row])

@@ -20,7 +20,8 @@ _LOAD = re.compile(
     r"[(\[](?:N|nt|k?Pa|N/cm.{1,2}|psi)[)\]]|(?<![a-z])(?:toe|grf|f[xyz]\d*\b)", re.I
 )
 _OF_NO_LOAD = re.compile(
-    r"acc(?!u)|gyr|angul|angle|quat|euler|magn|temp(?!o)|batt|emg|moment|rssi|baro"
+    r"acc(?!u)|gyr|angul|angle|quat|euler|magn|temp(?!o)|batt|emg|moment|torque|rssi|baro"
+    r"|force\w*_p[xyz]\b|cop[xyz]"
     r"|cent(?:er|re)[\W_]*of|(?<![a-z])(?:cop|mag|steps?|sync|[agmc][xyz]\d*)(?![a-z])"
     r"|[(\[](?:g|dps|(?:deg|rad|°|m)/s.{0,3}|n\.?t?mm?|hpa|mm)[)\]]",
     re.IGNORECASE,

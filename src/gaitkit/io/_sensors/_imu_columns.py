@@ -2,19 +2,23 @@
 
 import re
 from collections import defaultdict
+from collections.abc import Mapping, Sequence
+from os.path import commonprefix
 
 import numpy as np
 
+from gaitkit._arrays import runs
 from gaitkit._errors import InputError, listing
-from gaitkit.io._tables._cells import Table
-from gaitkit.io._tables._clock import is_time
+from gaitkit.io._sensors._channel_choice import find_channels, matching
+from gaitkit.io._tables._cells import Table, without_unit
+from gaitkit.io._tables._clock import is_clock, is_time
 
 _BEFORE, _AFTER = r"(?P<before>.*?)(?<![a-z])", r"(?![a-z0-9])(?P<after>.*)"
 ROTATION = re.compile(
     _BEFORE + r"(?:r|rot|rotation|mat|dcm)[\W_]*(?P<part>[0-3][\W_]*[0-3]|[0-9])" + _AFTER
 )
 GYROSCOPE = re.compile(
-    _BEFORE + r"(?:gyr[a-z]*?|ang[a-z]*[\W_]*vel[a-z]*?|g|w)(?P<index>[\W_]*\d*)[\W_]*"
+    _BEFORE + r"(?:gyr[a-z]*?|ang[a-z]*[\W_]*vel(?:ocity)?+[a-z]*?|g|w)(?P<index>[\W_]*\d*)[\W_]*"
     r"(?P<part>[xyz])" + _AFTER
 )
 QUATERNION = re.compile(
@@ -23,6 +27,7 @@ QUATERNION = re.compile(
 EULER = re.compile(_BEFORE + r"euler[\W_]*(?P<part>[xyz])" + _AFTER)
 _UNIT = re.compile(r"[(\[].*|(?<![a-z])(?:deg|dps|rad|°).*")
 _TURNING_UNIT = re.compile(r"(?:deg\w*|rad\w*|°|º) ?/ ?s(?:ec)?(?![a-z]|\W?[2²]|/s)|dps")
+_OTHER_UNIT = re.compile(r"[(\[](?:m?g|[mc]?m(?:/s.*)?|[uµμ]T|N|(?:deg|rad)/s\W?[2²])[)\]]$")
 _AXIS = re.compile(
     r"(?:(?<![a-z])(?:angular|as|rotation rate|rate|omega)[\W_]*)?(?<![a-z])([xyz])(?![a-z])"
     r"(?:-axis)?"
@@ -32,8 +37,53 @@ _SIZES = {ROTATION: 9, GYROSCOPE: 3, QUATERNION: 4, EULER: 3}
 _ROWS_AND_COLUMNS = [{row + column for row in own for column in own} for own in ("123", "012")]
 
 
+def with_declared_gyroscopes(table: Table) -> Table:
+    """Three columns in a row in deg/s or rad/s are a gyroscope's, whatever their names."""
+
+    def is_unnamed(name: str) -> bool:
+        is_turning = _TURNING_UNIT.search(_unit_of(name).casefold())
+        return bool(is_turning) and not GYROSCOPE.fullmatch(_words(name, table))
+
+    triples = [
+        range(first, first + 3)
+        for begin, end in runs(np.array([*map(is_unnamed, table.names)], bool))
+        if (end - begin) % 3 == 0
+        for first in range(begin, end, 3)
+    ]
+    bare = [*map(without_unit, table.names)]
+    names = [commonprefix([bare[i] for i in triple]) for triple in triples]  # noqa: RUF071 (no paths)
+    names = [f"{name} {n}" if names.count(name) > 1 else name for n, name in enumerate(names, 1)]
+    return table.renamed(_gyroscope_names(table, dict(zip(names, triples, strict=True))))
+
+
+def with_named_gyroscopes(table: Table, gyroscopes: Mapping[str, Sequence[str]]) -> Table:
+    """With only the clocks, and those of the user's gyroscopes whose columns are in this table."""
+    if not table.names:
+        table = table.renamed({index: f"column {index + 1}" for index in range(table.width)})
+    columns = {
+        imu: find_channels(table.file, names, table.names, table.written)
+        for imu, names in gyroscopes.items()
+        if any(matching(name, [*table.names, *table.written]) for name in names)
+    }
+    others = {index: "" for index, name in enumerate(table.names) if not is_clock(name)}
+    return table.renamed(others | _gyroscope_names(table, columns))
+
+
+def _gyroscope_names(table: Table, columns: Mapping[str, Sequence[int]]) -> dict[int, str]:
+    return {
+        index: f"{imu} gyro {axis}{_unit_of(table.names[index])}"
+        for imu, triple in columns.items()
+        for axis, index in zip("xyz", triple, strict=True)
+    }
+
+
+def _unit_of(name: str) -> str:
+    return name.removeprefix(without_unit(name))
+
+
 def has_imus(table: Table) -> bool:
     needed = {GYROSCOPE: 1, ROTATION: 7, QUATERNION: 4, EULER: 3}
+    table = with_declared_gyroscopes(table)
     return any(sum(map(len, _parts(table, p).values())) >= n for p, n in needed.items())
 
 
@@ -43,6 +93,7 @@ def _words(name: str, table: Table) -> str:
     words = re.sub(
         r"(?<![a-z])([xyz])[\W_]*(gyro(?:scope)?)(?![a-z]|[\W_]*[xyz]\b)", r"\2 \1", words
     )
+    words = re.sub(r"((?:quat|ori)[a-z]*[\W_]+)(?:scalar|s)$", r"\1w", words)
     is_bare = re.fullmatch(r"[xyz](?:-axis)?", words) and "gyr" in table.file.stem.casefold()
     if (is_bare or _TURNING_UNIT.search(words)) and not GYROSCOPE.fullmatch(words):
         words = _AXIS.sub(r" gyro \1", words, count=1)
@@ -54,7 +105,8 @@ def _parts(table: Table, pattern: re.Pattern[str]) -> dict[str, list[tuple[str, 
     found = defaultdict(list)
     for index, name in enumerate(table.names):
         match = pattern.fullmatch(_words(name, table))
-        if match and not is_time(match["after"]):  # as in: GYRO X Time Series (s)
+        # Not "GYRO X Time Series (s)", nor gravity's "gx (m/s2)".
+        if match and not is_time(match["after"]) and not _OTHER_UNIT.search(name):
             around = (match["before"], match.groupdict().get("index", ""), match["after"])
             unit = "_".join(re.findall(r"[^\W_]+", " ".join(_UNIT.sub("", s) for s in around)))
             found[unit].append((re.sub(r"[\W_]", "", match["part"]), index))

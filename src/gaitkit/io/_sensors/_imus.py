@@ -3,6 +3,7 @@
 import os
 import re
 import warnings
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 
@@ -10,8 +11,9 @@ import numpy as np
 from scipy.spatial.transform import Rotation
 
 from gaitkit._arrays import Array, runs
-from gaitkit._errors import InputError, listing
+from gaitkit._errors import InputError, listing, suggest
 from gaitkit.io._hints import Hints
+from gaitkit.io._sensors._channel_choice import matching
 from gaitkit.io._sensors._imu_columns import (
     EULER,
     GYROSCOPE,
@@ -19,6 +21,8 @@ from gaitkit.io._sensors._imu_columns import (
     ROTATION,
     columns_of,
     has_imus,
+    with_declared_gyroscopes,
+    with_named_gyroscopes,
 )
 from gaitkit.io._sensors._sources import sensor_tables
 from gaitkit.io._sensors._times import Clocks, delays
@@ -69,10 +73,16 @@ class Imu:
     clock_start: float | None = None
 
 
-def read_imus(path: str | os.PathLike[str], *, sfreq: float | None = None) -> list[Imu]:
+def read_imus(
+    path: str | os.PathLike[str],
+    *,
+    sfreq: float | None = None,
+    gyroscopes: Mapping[str, Sequence[str]] | None = None,
+) -> list[Imu]:
     r"""Read every unit in a table, a device's export, a BIDS motion file or a recording.
 
-    Columns are known by their names: `R11` to `R33` for a rotation matrix, or `Gyr_X`,
+    Columns are known by the type or the unit that the file declares, and else by their names:
+    `R11` to `R33` for a rotation matrix, or `Gyr_X`,
     `gyroscope_x` and the like, with the unit's name before or after. Quaternions or Euler angles
     are read if there is neither. A table with no header is read in the layout of Ortiz et al.
     (2017): 19 values a unit, rotation first, 20 rows a second.
@@ -83,6 +93,9 @@ def read_imus(path: str | os.PathLike[str], *, sfreq: float | None = None) -> li
         A text table, a workbook, a C3D or APDM file, or any file that `read_recording` opens.
     sfreq : float, optional
         Rows a second. Needed only if the file has no time column and states no rate.
+    gyroscopes : mapping of str to sequence of str, optional
+        Each unit's three columns of angular velocity, where the file does not show them:
+        `{"left_foot": ["LRX", "LRY", "LRZ"]}`. Only these units are then read.
 
     Returns
     -------
@@ -113,12 +126,42 @@ def read_imus(path: str | os.PathLike[str], *, sfreq: float | None = None) -> li
     ('left', (50, 3), array([3.14, 0.  , 0.  ]))
     """
     file = Path(path)
-    imus = imus_in(file, sfreq, None)
+    imus = [imu for _, imu in imus_of([(file, None)], sfreq, gyroscopes or {})]
     late = delays([imu.clock_start for imu in imus], [file.name] * len(imus))
     return [
         replace(imu, times=imu.times + s, clock_start=(imu.clock_start or 0) - s) if s else imu
         for imu, s in zip(imus, late, strict=True)
     ]
+
+
+def imus_of(
+    files: Sequence[tuple[Path, Hints | None]],
+    sfreq: float | None,
+    gyroscopes: Mapping[str, Sequence[str]],
+) -> list[tuple[Path, Imu]]:
+    """Each unit with its file. If the user names `gyroscopes`, those alone, in whichever file."""
+    if not gyroscopes:
+        return [(file, imu) for file, hints in files for imu in imus_in(file, sfreq, hints)]
+    for name, columns in gyroscopes.items():
+        if not len(columns) == len(set(columns)) == 3:
+            raise InputError(f"The gyroscope {name} needs three different columns: its x, y and z.")
+    imus, present, unseen = list[tuple[Path, Imu]](), list[str](), dict(gyroscopes)
+    for file, hints in files:
+        for source, table in sensor_tables(
+            file, hints, lambda sheet: has_imus(with_named_gyroscopes(sheet, gyroscopes))
+        ).items():
+            present += table.names or [f"column 1 to column {table.width}"]
+            if has_imus(named := with_named_gyroscopes(table, gyroscopes)):
+                imus += [(file, imu) for imu in _imus(named, source, sfreq)]
+                unseen = {
+                    n: c for n, c in unseen.items() if not matching(f"{n} gyro x", named.names)
+                }
+    for name, columns in unseen.items():
+        raise InputError(
+            f"{listing(file for file, _ in files)}: there are no columns {listing(columns)} for "
+            f"{name}. {suggest(columns[0], filter(None, present))}"
+        )
+    return imus
 
 
 def imus_in(file: Path, sfreq: float | None, hints: Hints | None) -> list[Imu]:
@@ -130,6 +173,7 @@ def imus_in(file: Path, sfreq: float | None, hints: Hints | None) -> list[Imu]:
 
 def _imus(table: Table, source: str, sfreq: float | None) -> list[Imu]:
     if table.names:
+        table = with_declared_gyroscopes(table)
         rotations, gyroscopes = columns_of(table, ROTATION), columns_of(table, GYROSCOPE)
         if not rotations and not gyroscopes:
             rotations = columns_of(table, QUATERNION) or columns_of(table, EULER)
@@ -140,7 +184,9 @@ def _imus(table: Table, source: str, sfreq: float | None) -> list[Imu]:
     if not rotations and not gyroscopes:
         raise InputError(
             f"{table.file}: no gyroscope or rotation columns among "
-            f"{listing(filter(None, table.names))}. Name them Gyr_X, Gyr_Y and Gyr_Z, "
+            f"{listing(filter(None, table.names))}. Say which three columns are each "
+            "gyroscope's, as in --gyroscope left_foot=A,B,C or in a manifest's "
+            "'motion_gyroscopes: {left_foot: [A, B, C]}'. Or name them Gyr_X, Gyr_Y and Gyr_Z, "
             "or R11 to R33."
         )
     is_tech_mcs = table.width // _TECH_MCS_VALUES == len(rotations) > 0

@@ -19,10 +19,11 @@ from gaitkit.io._formats._edf_pauses import PAUSE
 from gaitkit.io._formats._xdf import XDF_SUFFIXES, xdf_tables
 from gaitkit.io._hints import Hints
 from gaitkit.io._markers._annotations import markers_of
+from gaitkit.io._raw_file import as_written
 from gaitkit.io._recording import is_readable, read_signals, suffix_of
 from gaitkit.io._sensors._times import Clocks
 from gaitkit.io._sensors._tracks import LONGEST_GAP_S
-from gaitkit.io._tables._cells import Table, number, numbered, table_of_numbers
+from gaitkit.io._tables._cells import Table, number, numbered, table_of_numbers, with_motion_unit
 from gaitkit.io._tables._clock import is_clock, ticks_of, time_column
 from gaitkit.io._tables._layout import TABLE_SUFFIXES, read_pages
 from gaitkit.io._tables._reader import choose_table, read_table
@@ -50,12 +51,18 @@ def sensor_tables(
             return xdf_tables(file, *((hints.stream, hints.cut_short) if hints else (None, False)))
     if is_recording(file, hints):
         raw = sensor_recording(file, hints)
-        return {"": table_of_numbers(file, ["time (s)", *raw.ch_names], [raw.times, *raw[:][0]])}
+        return {
+            "": table_of_numbers(file, ["time (s)", *column_names(raw)], [raw.times, *raw[:][0]])
+        }
     table = read_table(file, fits)
     if _bids.datatype(file) == "motion":
         table = _without_missing(_bids.with_motion_sidecars(table))
     signals = {i: name for i, name in enumerate(table.names) if not is_clock(name)}
     return _by_device(table.renamed(new) if (new := numbered(signals)) else table)
+
+
+def column_names(raw: mne.io.BaseRaw) -> list[str]:
+    return [with_motion_unit(name, as_written(raw).units.get(name, "")) for name in raw.ch_names]
 
 
 def _without_missing(table: Table) -> Table:

@@ -44,7 +44,7 @@ def read_track(clocks: Clocks, columns: Sequence[int], name: str) -> Track:
     if len(rows) >= 10 and _need_evening(times, values):
         times = evened(times)
     is_new = np.diff(times, prepend=-np.inf) > 0  # else a packet was sent twice
-    if is_new.sum() < 10:
+    if is_new.sum() < np.clip(len(every), 3, 10):
         raise InputError(
             f"{table.file}: {name} has fewer than ten complete samples. Choose other channels: "
             "--channel, or insole_channels or emg_channel in a manifest."

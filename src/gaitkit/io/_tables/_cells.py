@@ -44,6 +44,8 @@ class Table:
     """What the maker's device records: "eeg", "motion", "insole" or "emg"."""
     written: Sequence[str] = ()
     """The names in the file, if a maker's layout has given the columns others."""
+    events: Sequence[tuple[float, float, str]] = ()
+    """Each one's time on the table's clock, duration and name, if a maker's layout lists them."""
     parsed_clocks: dict[int, Array] = field(default_factory=dict, init=False, repr=False)
     """Dates are slow to parse, so each clock is parsed once."""
 
@@ -175,6 +177,12 @@ def numbered(names: Mapping[int, str]) -> dict[int, str]:
             bare = without_unit(name)
             new[index] = f"{bare} #{seen[name]}{name[len(bare) :]}"
     return new
+
+
+def with_motion_unit(name: str, unit: str) -> str:
+    """A channel's name as a column's, with its unit if that tells an IMU's quantities apart."""
+    short = re.sub(r"[\W_]*per[\W_]*sec(?:ond)?", "/s", unit.strip("\0 "))
+    return f"{name} ({short})" if re.match(r"(?i)deg|rad|dps|°|m/s|g$", short) else name
 
 
 def without_unit(name: str) -> str:

@@ -3,6 +3,7 @@
 import warnings
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field
+from pathlib import Path
 
 import numpy as np
 
@@ -12,9 +13,10 @@ from gaitkit.io import marker_onsets
 from gaitkit.io._manifest._resolved import SENSORS, Place, TrialFiles
 from gaitkit.io._markers._annotations import is_named
 from gaitkit.motion import Activity, Walks
+from gaitkit.studies._loading._clocks import EegClock, EegTiming, with_pulses
 from gaitkit.studies._loading._event_order import without_doubles
 from gaitkit.studies._loading._recordings import check_clocks
-from gaitkit.studies._loading._sensors import DETECTORS, EegClock
+from gaitkit.studies._loading._sensors import DETECTORS, Names
 from gaitkit.studies._loading._subject import BaseTrial
 
 
@@ -38,6 +40,7 @@ class Recording(BaseTrial):
     _span_s: tuple[float, float] | None
     """Which part of its file it is."""
     _events_place: Place = field(repr=False)
+    _timing: EegTiming = field(default=EegTiming(), repr=False)
 
     @property
     def sensors(self) -> list[str]:
@@ -95,15 +98,10 @@ class Recording(BaseTrial):
             Both in the trial's own time. Their notes are also given as warnings.
         """
         require_choice(sensor, self.sensors, "sensor")
-        entry, span = self._files.entry, self._span_s
-        sfreq, offset = getattr(entry, f"{sensor}_sfreq"), getattr(entry, f"{sensor}_offset_s")
-        channels = {"insole": entry.insole_channels, "emg": [entry.emg_channel]}.get(sensor, ())
-        activity, walks = DETECTORS["imu" if sensor == "motion" else sensor](
-            self._files.paths(sensor),
-            sfreq,
-            [name for name in channels if name],
-            EegClock(self.file, self._files.hints, offset),
-        )
+        files, sfreq, names, beside = sensor_entry(self, sensor)
+        span, offset = self._span_s, beside.offset_s
+        detect = DETECTORS["imu" if sensor == "motion" else sensor]
+        activity, walks = detect(files, sfreq, names, beside)
         for note in walks.notes:
             warnings.warn(note, stacklevel=1)
 
@@ -118,6 +116,24 @@ class Recording(BaseTrial):
         latest = duration if span else np.inf
         starts, stops = (t[(t >= begin) & (t <= begin + latest)] - begin for t in walks[:2])
         return activity, walks._replace(starts=starts, stops=stops)
+
+
+def sensor_entry(
+    recording: Recording, sensor: str
+) -> tuple[list[Path], float | None, Names, EegClock]:
+    """The manifest's files, rate, channels and clock for "motion", "insole" or "emg"."""
+    files, entry = recording._files, recording._files.entry
+    sfreq, offset = (getattr(entry, f"{sensor}_{key}") for key in ("sfreq", "offset_s"))
+    names: dict[str, Names] = {
+        "motion": entry.motion_gyroscopes,
+        "insole": entry.insole_channels,
+        "emg": [entry.emg_channel] if entry.emg_channel else [],
+    }
+    beside, paths = (
+        EegClock(recording.file, files.hints, offset, recording._timing),
+        files.paths(sensor),
+    )
+    return paths, sfreq, names[sensor], with_pulses(beside, paths, sensor, entry)
 
 
 def markers_present(trial: BaseTrial) -> str:

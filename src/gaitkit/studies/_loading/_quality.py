@@ -9,7 +9,7 @@ from scipy.signal import periodogram
 
 from gaitkit._arrays import Array, detrended
 from gaitkit.io._channels._labels import channel_kinds
-from gaitkit.io._channels._quality import NOISY_TIMES
+from gaitkit.io._channels._quality import NOISY_TIMES, bridged_pairs
 from gaitkit.studies._loading._recordings import bad_spans
 from gaitkit.studies._loading._subject import BaseSubject, BaseTrial
 
@@ -45,6 +45,8 @@ def channel_quality(subject: BaseSubject) -> ChannelQuality:
         names = [name for name in trial.raw.ch_names if name in kinds]
         rows = [list(kinds).index(name) for name in names]
         found = {"marked bad": [name in trial.raw.info["bads"] for name in names]}
+        bridged = {name for pair in bridged_pairs(trial.raw) for name in pair}
+        found["bridged"] = [name in bridged for name in names]
         if names and (segments := list(_segments(trial, names, _MOST_SEGMENTS // len(trials)))):
             signal = np.stack(segments, axis=1)
             whole = np.isfinite(signal).all(axis=-1)

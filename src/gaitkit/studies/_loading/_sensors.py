@@ -1,93 +1,42 @@
 """From sensors' files to starts and stops: the one path for a manifest and the command line."""
 
 import warnings
-from collections.abc import Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
-from typing import NamedTuple
 
 import numpy as np
 
 from gaitkit import motion
 from gaitkit._arrays import Array, runs
 from gaitkit._errors import InputError, error_context, listing, suggest
-from gaitkit.io._formats._bids import began_after
 from gaitkit.io._hints import Hints
 from gaitkit.io._sensors import _channel_choice
-from gaitkit.io._sensors._imus import Imu, imus_in
+from gaitkit.io._sensors._forces import upward_forces, vertical_forces
+from gaitkit.io._sensors._imus import Imu, imus_of
 from gaitkit.io._sensors._signals import Sensor, only_sensor, sensors_in
-from gaitkit.io._sensors._sources import header_start, table_start
-from gaitkit.io._sensors._times import delays
 from gaitkit.io._sensors._tracks import LONGEST_GAP_S
 from gaitkit.motion import Activity, Walks
 from gaitkit.motion._stepping import is_stepping
+from gaitkit.studies._loading._clocks import EegClock, _on_one_clock
 from gaitkit.studies._loading._feet import imu_steps_if_plain, insole_steps_if_plain
 
 INSOLE_WORDS = _channel_choice.INSOLE_WORDS
+Names = Collection[str]
+"""A sensor's channels or units; or a mapping of each IMU to the columns of its gyroscope."""
 _WEIGHT_SHIFT_S = 1.0  # insoles feel a walk begin this long before a foot is lifted
-_SAME_CLOCK_S = 600  # starts farther apart than this are of other clocks, or other time zones
-
-
-class EegClock(NamedTuple):
-    """The recording whose clock the sensors are put on, and how it is read."""
-
-    eeg: Path
-    hints: Hints
-    offset_s: float | None
 
 
 def _hints(file: Path, beside: EegClock | None) -> Hints | None:
     return beside.hints if beside and file == beside.eeg else None
 
 
-def _on_one_clock(
-    found: Sequence[tuple[Path, Imu | Sensor]], beside: EegClock | None
-) -> list[Array]:
-    """Each one's times, on the EEG's clock if there is one. Dates keep their distances."""
-    starts, names = [each.clock_start for _, each in found], [file.name for file, _ in found]
-    dated = [start for start in starts if start is not None]
-    eeg = table_start(beside.eeg) if dated and beside and beside.offset_s is None else None
-    if beside and eeg is not None and abs(dated[0] - eeg) < _SAME_CLOCK_S:
-        late = [0.0 if start is None else start - eeg for start in starts]
-        warnings.warn(
-            f"By their dates, {names[starts.index(dated[0])]} begins {dated[0] - eeg:.2f} s after "
-            f"{beside.eeg.name}. If their clocks differ, give the sensor's offset in the manifest.",
-            stacklevel=3,
-        )
-    else:
-        late = delays(starts, names)
-        if dated and beside and beside.offset_s is None:
-            _note_header_date(min(dated), names[starts.index(min(dated))], beside.eeg)
-    return [
-        each.times + delay + _offset(file, beside)
-        for (file, each), delay in zip(found, late, strict=True)
-    ]
-
-
-def _note_header_date(start: float, name: str, eeg: Path) -> None:
-    """A header's date has whole seconds, of another computer's clock, so it is only reported."""
-    began = header_start(eeg)
-    # Time zones differ by whole quarters of an hour.
-    lag = (start - (began or 0) + 450) % 900 - 450
-    if began and abs(start - began) < 15 * 3600 and abs(lag) > 1:
-        warnings.warn(
-            f"By their dates, {name} began {lag:.1f} s after {eeg.name}. If so, give that as the "
-            "trial's motion_offset_s, insole_offset_s or emg_offset_s.",
-            stacklevel=4,
-        )
-
-
-def _offset(file: Path, beside: EegClock | None) -> float:
-    if beside is None:
-        return 0.0
-    return began_after(file, beside.eeg) if beside.offset_s is None else beside.offset_s
-
-
 def timed_imus(
-    files: Sequence[Path], sfreq: float | None, names: Sequence[str], beside: EegClock | None
+    files: Sequence[Path], sfreq: float | None, names: Names, beside: EegClock | None
 ) -> list[tuple[Path, Imu]]:
     """Each unit with its file, on one clock. `names` picks those that have one in their own."""
-    found = [(file, imu) for file in files for imu in imus_in(file, sfreq, _hints(file, beside))]
+    gyroscopes, names = (names, ()) if isinstance(names, Mapping) else ({}, names)
+    found = imus_of([(file, _hints(file, beside)) for file in files], sfreq, gyroscopes)
     timed = zip(found, _on_one_clock(found, beside), strict=True)
     found = [(file, replace(imu, times=times)) for (file, imu), times in timed]
     chosen = [] if names else found
@@ -103,12 +52,12 @@ def timed_imus(
 
 
 def timed_insoles(
-    files: Sequence[Path], sfreq: float | None, names: Sequence[str], beside: EegClock | None
+    files: Sequence[Path], sfreq: float | None, names: Names, beside: EegClock | None
 ) -> list[tuple[Path, Sensor]]:
     found = [
-        (file, sensor)
+        (file, upward_forces(file, sensor if names else vertical_forces(sensor)))
         for file in files
-        for sensor in sensors_in(file, names, sfreq, _hints(file, beside), "insole")
+        for sensor in sensors_in(file, [*names], sfreq, _hints(file, beside), "insole")
     ]
     timed = zip(found, _on_one_clock(found, beside), strict=True)
     found = [(file, replace(sensor, times=times)) for (file, sensor), times in timed]
@@ -120,7 +69,7 @@ def timed_insoles(
 def walks_from_imus(
     files: Sequence[Path],
     sfreq: float | None,
-    names: Sequence[str] = (),
+    names: Names = (),
     beside: EegClock | None = None,
 ) -> tuple[Activity, Walks]:
     found = timed_imus(files, sfreq, names, beside)
@@ -136,7 +85,7 @@ def walks_of_imus(found: Sequence[tuple[Path, Imu]]) -> tuple[Activity, Walks]:
 def walks_from_insoles(
     files: Sequence[Path],
     sfreq: float | None,
-    names: Sequence[str] = (),
+    names: Names = (),
     beside: EegClock | None = None,
 ) -> tuple[Activity, Walks]:
     found = timed_insoles(files, sfreq, names, beside)
@@ -168,13 +117,13 @@ def _note_zeros(file: Path, times: Array, loads: Array) -> None:
 def walks_from_emg(
     files: Sequence[Path],
     sfreq: float | None,
-    names: Sequence[str] = (),
+    names: Names = (),
     beside: EegClock | None = None,
 ) -> tuple[Activity, Walks]:
     if len(files) > 1:
         raise InputError(f"{listing(files)}: EMG events come from one muscle. Give one file.")
     (file,) = files
-    sensor = only_sensor(file, sensors_in(file, names, sfreq, _hints(file, beside), "emg"))
+    sensor = only_sensor(file, sensors_in(file, [*names], sfreq, _hints(file, beside), "emg"))
     with error_context(file):
         rows = [*range(len(sensor.names))] if names else likely_muscles(sensor)
         if len(rows) > 1:

@@ -16,10 +16,11 @@ from gaitkit.io._markers._annotations import markers_of
 from gaitkit.motion._imu_steps import angular_velocity
 from gaitkit.motion._step_names import step_named
 from gaitkit.motion._steps import KINDS, SIDES
+from gaitkit.studies._loading._clocks import EegClock
 from gaitkit.studies._loading._feet import imus_by_foot, insoles_by_foot
-from gaitkit.studies._loading._opened import Recording, markers_present
+from gaitkit.studies._loading._opened import Recording, markers_present, sensor_entry
 from gaitkit.studies._loading._recordings import check_clocks
-from gaitkit.studies._loading._sensors import EegClock, timed_imus, timed_insoles
+from gaitkit.studies._loading._sensors import Names, timed_imus, timed_insoles
 
 STEP_EVENTS = tuple(f"{side}_{kind}" for side in SIDES for kind in KINDS)
 """The keys under a manifest's `events` for markers whose own names do not tell the step."""
@@ -111,16 +112,6 @@ def foot_imus(recording: Recording) -> dict[str, Imu]:
     return inside
 
 
-def sensor_entry(
-    recording: Recording, sensor: str
-) -> tuple[list[Path], float | None, Sequence[str], EegClock]:
-    """The manifest's files, rate, channels and clock for "motion" or "insole"."""
-    files = recording._files
-    sfreq, offset = (getattr(files.entry, f"{sensor}_{key}") for key in ("sfreq", "offset_s"))
-    names = files.entry.insole_channels if sensor == "insole" else ()
-    return files.paths(sensor), sfreq, names, EegClock(recording.file, files.hints, offset)
-
-
 def _from_sensor(recording: Recording, sensor: str) -> pd.DataFrame:
     (files, sfreq, names, beside), span = sensor_entry(recording, sensor), recording._span_s
     steps, times = _detected(sensor, files, sfreq, names, beside)
@@ -131,7 +122,7 @@ def _from_sensor(recording: Recording, sensor: str) -> pd.DataFrame:
 
 
 def steps_from_files(
-    sensor: str, files: Sequence[Path], sfreq: float | None, names: Sequence[str] = ()
+    sensor: str, files: Sequence[Path], sfreq: float | None, names: Names = ()
 ) -> pd.DataFrame:
     """On the files' own clock. `sensor` is "imu" or "insole"."""
     return _detected(sensor, files, sfreq, names, None)[0]
@@ -141,7 +132,7 @@ def _detected(
     sensor: str,
     files: Sequence[Path],
     sfreq: float | None,
-    names: Sequence[str],
+    names: Names,
     beside: EegClock | None,
 ) -> tuple[pd.DataFrame, Array]:
     """The steps, and the times of one foot's samples."""

@@ -8,10 +8,13 @@ import mne
 from gaitkit._errors import InputError, error_context, listing
 from gaitkit.io import marker_onsets
 from gaitkit.io._channels._labels import eeg_amplitudes, implausible_channels, implausible_unit
+from gaitkit.io._channels._montages import cap_notes
+from gaitkit.io._channels._reference import flat_reference
 from gaitkit.io._manifest._resolved import Place, TrialFiles
 from gaitkit.io._markers._annotations import near_misses, replace_markers
 from gaitkit.io._raw_file import Marker
 from gaitkit.io._recording import read_signals
+from gaitkit.studies._loading._clocks import EegTiming, eeg_timing
 from gaitkit.studies._loading._opened import Recording
 from gaitkit.studies._loading._trial_splits import Part, cropped, parts_of
 
@@ -29,6 +32,7 @@ class Opener:
     def __init__(self, markers: Mapping[str, tuple[str, ...]], events_place: Place) -> None:
         self._markers, self._events_place = markers, events_place
         self._last: tuple[object, mne.io.BaseRaw] | None = None
+        self._cap_notes: list[str] = []
         self._used: list[tuple[object, Part]] = []
 
     def trials_of(self, files: TrialFiles) -> list[tuple[Recording, Part | None]]:
@@ -55,15 +59,22 @@ class Opener:
             self._claim(files, parts)
         if not (entry.span_s or entry.split_at or entry.split_into):
             return [(self.recording(files, raw), None)]
-        return [(self.recording(files, cropped(raw, p, events), p), p) for p in parts]
+        timing = eeg_timing(raw, entry)
+        return [(self.recording(files, cropped(raw, p, events), p, timing), p) for p in parts]
 
     def recording(
-        self, files: TrialFiles, raw: mne.io.BaseRaw, span: Part | None = None
+        self,
+        files: TrialFiles,
+        raw: mne.io.BaseRaw,
+        span: Part | None = None,
+        timing: EegTiming | None = None,
     ) -> Recording:
+        """`timing` is that of the whole file, if `raw` is a part of it."""
         with error_context(files.eeg):
             onsets = {event: marker_onsets(raw, names) for event, names in self._markers.items()}
+            timing = timing or eeg_timing(raw, files.entry)
         described = (files.entry.session, self._markers, files, span, self._events_place)
-        return Recording(files.eeg, raw, onsets, *described)
+        return Recording(files.eeg, raw, onsets, *described, timing)
 
     def _read(self, files: TrialFiles) -> mne.io.BaseRaw:
         file, hints, tables = files.eeg, files.hints, files.paths("marker_files")
@@ -72,6 +83,15 @@ class Opener:
             return self._last[1]
         self._last = None
         raw = read_signals(file, hints, files.bad_channels, tables, in_memory=files.raw)
+        notes = cap_notes(raw)
+        if name := flat_reference(raw):
+            notes.append(
+                f"{name} is all zeros. If it was the reference, give 'read: {{reference: {name}}}'."
+            )
+        if notes != self._cap_notes:  # they are long, and alike for most of a person's trials
+            self._cap_notes = notes
+            for note in notes:
+                warnings.warn(note, stacklevel=1)
         add_listed_markers(raw, files)
 
         sizes = eeg_amplitudes(raw)

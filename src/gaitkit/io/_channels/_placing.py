@@ -1,0 +1,91 @@
+"""Giving electrodes that have positions the names of the nearest places in the 10-05 system."""
+
+from collections.abc import Collection, Mapping
+
+import mne
+import numpy as np
+from scipy.optimize import linear_sum_assignment
+from scipy.spatial.distance import cdist
+from scipy.spatial.transform import Rotation
+
+from gaitkit._arrays import Array
+from gaitkit._errors import InputError
+from gaitkit.io._channels._electrodes import (
+    electrode_positions,
+    sockets_among,
+    standard_name,
+    standard_positions,
+)
+
+# Seen from the centre of a real head, Fpz and T7 are about 91 degrees from Cz, and not 72.
+_STRETCH = 91 / 72
+_FARTHEST_DEGREES = 12.0  # 2 cm on an adult, and half the way from Cz to C1
+_TO_NOSE_FROM_X = np.array([[0, 1, 0], [-1, 0, 0], [0, 0, 1]])
+
+
+def nose_along_y(positions: Mapping[str, Array]) -> dict[str, Array]:
+    """From the axes of EEGLAB and CTF, where x points to the nose and y to the left."""
+    return {label: position @ _TO_NOSE_FROM_X for label, position in positions.items()}
+
+
+def nearest_names(positions: Mapping[str, Array], taken: Collection[str] = ()) -> dict[str, str]:
+    """A name for each label that is near a place. No name is given twice, nor one that is `taken`.
+
+    Positions are in any unit: to the right, to the front, and up. The names of the 10-10 system
+    are given first, because studies ask for those.
+    """
+    sockets = sockets_among(positions)
+    names = {n: name for n in positions if n not in sockets and (name := standard_name(n))}
+    if len(names) == len(positions):
+        return names
+    directions = dict(zip(positions, _directions(np.array([*positions.values()])), strict=True))
+    known = names if len(names) > 2 else {n: name for n, name in names.items() if name == "Cz"}
+    if len(known) <= 2 and _is_mirrored_across_y(np.array([*directions.values()])):
+        directions = nose_along_y(directions)
+    if known:
+        turn = Rotation.align_vectors(_places([*known.values()]), [directions[n] for n in known])[0]
+        directions = {label: turn.apply(direction) for label, direction in directions.items()}
+    for system in (
+        mne.channels.make_standard_montage("spherical_1010").ch_names,
+        standard_positions(),
+    ):
+        labels = [label for label in positions if label not in names]
+        free = [name for name in system if name not in {*taken, *names.values()}]
+        if labels and free:
+            cosines = np.array([directions[label] for label in labels]) @ _places(free).T
+            degrees = np.degrees(np.arccos(cosines.clip(-1, 1)))
+            rows, columns = linear_sum_assignment(degrees.clip(max=_FARTHEST_DEGREES) ** 2)
+            pairs = zip(rows, columns, strict=True)
+            names |= {labels[r]: free[c] for r, c in pairs if degrees[r, c] < _FARTHEST_DEGREES}
+    return names
+
+
+def _places(names: list[str]) -> Array:
+    x, y, z = electrode_positions(names).T
+    down, around = _STRETCH * np.arctan2(np.hypot(x, y), z), np.arctan2(y, x)
+    return np.c_[np.sin(down) * np.cos(around), np.sin(down) * np.sin(around), np.cos(down)]
+
+
+def _directions(points: Array) -> Array:
+    """From the centre of the sphere that fits the scalp. The face and the neck are not round."""
+    points = (points - points.mean(axis=0)) / (points.std(axis=0).max() or 1)
+    scalp = points
+    for _ in range(2):
+        fit, _, rank, _ = np.linalg.lstsq(np.c_[2 * scalp, np.ones(len(scalp))], (scalp**2).sum(1))
+        radii = np.linalg.norm(points - fit[:3], axis=1)
+        if rank < 4 or radii.std() > 0.2 * radii.mean():
+            raise InputError(
+                "the electrodes' positions do not lie on a head. Give x, y and z of the whole cap, "
+                "or name its layout, as in 'read: {montage: biosemi128}'."
+            )
+        scalp = points[points[:, 2] > fit[2] - 0.2 * radii.mean()]
+    return (points - fit[:3]) / radii[:, None]
+
+
+def _is_mirrored_across_y(directions: Array) -> bool:
+    """A cap's left mirrors its right, which shows the axes of a file that does not state them."""
+    across_x, across_y = (
+        cdist(directions, directions * mirror).min(axis=1).mean()
+        for mirror in ([-1, 1, 1], [1, -1, 1])
+    )
+    return bool(across_y < across_x / 2 - 0.005)

@@ -1,0 +1,33 @@
+"""OpenViBE's CSV. A row lists the events of its block of samples, with colons between them."""
+
+from dataclasses import replace
+from pathlib import Path
+
+from gaitkit._errors import InputError
+from gaitkit.io._devices._device import Device
+from gaitkit.io._tables._cells import Table
+from gaitkit.io._tables._layout import samples_in
+
+_EVENT_COLUMNS = ("Event Date", "Event Duration", "Event Id")
+
+
+def _read(file: Path, lines: list[str]) -> Table:
+    table, events = samples_in(file, lines), list[tuple[float, float, str]]()
+    if not set(_EVENT_COLUMNS) <= set(table.names):
+        return table
+    columns = [table.names.index(name) for name in _EVENT_COLUMNS]
+    for line, *cells in zip(table.lines, *map(table.texts, columns), strict=True):
+        if any(cells):
+            listed = zip(*(cell.replace(",", ".").split(":") for cell in cells), strict=True)
+            try:
+                events += [(float(time), float(length), code) for time, length, code in listed]
+            except ValueError:
+                raise InputError(
+                    f"{file}, line {line}: each event needs an id, a date and a duration. Correct "
+                    "the line, or export the file again."
+                ) from None
+    names = dict.fromkeys([1, *columns], "") | {0: "time (s)"}
+    return replace(table.renamed(names), events=events)
+
+
+OPENVIBE = Device("OpenViBE", _read, r"^Time:[\d.]+Hz,Epoch,")

@@ -1,0 +1,69 @@
+"""The channels that hold a pulse for aligning two devices, and when each pulse begins."""
+
+import re
+import warnings
+from contextlib import suppress
+from pathlib import Path
+
+import numpy as np
+
+from gaitkit._arrays import Array, runs
+from gaitkit._errors import InputError
+from gaitkit.io._formats._bids import datatype
+from gaitkit.io._sensors._channel_choice import matching
+from gaitkit.io._sensors._signals import Sensor
+from gaitkit.io._sensors._sources import sensor_tables
+from gaitkit.io._sensors._times import Clocks
+from gaitkit.io._tables._cells import Table
+from gaitkit.io._tables._clock import is_clock
+
+SYNC = re.compile(r"sync|ttl", re.IGNORECASE)
+MAY_BE_SYNC = re.compile(r"sync|ttl|trig(?!no)|pulse|marker", re.IGNORECASE)
+_HEAD_BYTES = 1 << 16
+_BOUNCE_S = 0.05
+
+
+def sync_channels(file: Path, sfreq: float | None, name: str | None) -> list[Sensor]:
+    """The channels of this name in a sensor's file. By default, those named like a sync line."""
+
+    def columns(table: Table) -> list[int]:
+        likely = (i for i, n in enumerate(table.names) if MAY_BE_SYNC.search(n) and not is_clock(n))
+        return matching(name, table.names) if name else [*likely]
+
+    if not name and file.suffix.lower() in (".csv", ".tsv", ".txt") and not datatype(file):
+        with suppress(OSError), file.open("rb") as stream:  # spare a second reading of the table
+            if not MAY_BE_SYNC.search(
+                stream.read(_HEAD_BYTES).replace(b"\0", b"").decode("latin-1")
+            ):
+                return []
+    channels = []
+    with suppress(InputError), warnings.catch_warnings(action="ignore"):  # reading it gives them
+        for table in sensor_tables(file, None, lambda sheet: bool(columns(sheet))).values():
+            clocks = Clocks(table, sfreq)
+            for index in columns(table):
+                times = clocks.times_of(index)
+                has_words = table.numbers[index] is None and not table.has_numbers(index)
+                values = (
+                    np.array([*map(bool, table.texts(index))]) if has_words else table.column(index)
+                )
+                known = np.isfinite(times)
+                channels.append(
+                    Sensor([table.names[index]], times[known], values[None, known], clocks.start)
+                )
+    return channels
+
+
+def pulse_onsets(times: Array, values: Array) -> Array:
+    """When a line of codes or of volts leaves its idle level. None, for any other signal."""
+    values = np.asarray(values, float)
+    is_known = np.isfinite(values)
+    if is_known.mean() > 0.5:
+        times, values = times[is_known], values[is_known]
+    values = np.nan_to_num(values)  # else only the pulses are written
+    away = np.abs(values - np.percentile(values, 50, method="lower"))
+    are_codes = not (values % 1).any() and np.mean(np.diff(values) != 0) < 0.25
+    if not are_codes and np.mean((away > 0.25 * away.max()) & (away < 0.5 * away.max())) > 0.02:
+        return np.empty(0)
+    firsts = runs(away > (0 if are_codes else away.max() / 2))[:, 0]
+    onsets = np.sort(times[firsts[firsts > 0]])
+    return onsets[np.diff(onsets, prepend=-np.inf) > _BOUNCE_S]
