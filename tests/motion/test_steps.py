@@ -159,11 +159,25 @@ def stepping(*runs, period=0.55, duration=60):
         pytest.param([(2, 16), (11.8, 80)], {}, 2, 55.7, id="an early turn in a long walk"),
         pytest.param([(5, 10), (21, 1)], {"period": 1.5}, 5, 21.45, id="a slow closing step"),
         pytest.param([(5, 6), (17.2, 6)], {"period": 1.9}, 5, 27.15, id="a slow walker waits"),
+        pytest.param([(5, 12), (17, 12)], {"period": 0.8}, 5, 26.25, id="a slow walker hesitates"),
+        pytest.param([(5, 12), (17, 1), (20, 12)], {"period": 0.8}, 5, 29.25, id="a slow turn"),
     ],
 )
 def test_which_steps_belong_to_a_walk(runs, options, start, stop):
     walks = detect_walks(*stepping(*runs, **options))
     assert [*walks.starts, *walks.stops] == pytest.approx([start, stop], abs=0.1)
+
+
+@pytest.mark.parametrize(("period", "again"), [(0.55, 14.6), (0.8, 18.6), (1.5, 26.3)])
+def test_a_stand_still_parts_two_walks(period, again):
+    walks = detect_walks(*stepping((5, 12), (again, 12), period=period))
+    assert walks.starts == pytest.approx([5, again], abs=0.1)
+
+
+@pytest.mark.parametrize("patient", [6, 104, 228])
+def test_a_real_patients_walk_is_one_piece(real_data, patient):
+    file, feet = real_data / "patients_imu" / f"{patient}-1.csv", ["l=LRX,LRY,LRZ", "r=RRX,RRY,RRZ"]
+    assert events_table([file], "imu", (), 100, False, feet).split()[5::3] == ["start", "stop"]
 
 
 def test_a_wait_is_counted_from_when_both_feet_are_down():

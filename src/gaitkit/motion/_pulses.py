@@ -10,7 +10,7 @@ from gaitkit._arrays import Array
 from gaitkit._errors import InputError
 
 _MOST_DRIFT = 5e-3  # a crystal drifts far less, but a sensor's stated rate may be rounded
-_JITTER_S = 0.01
+_JITTER_S, _ROUGHLY_S = 0.01, 10.0
 _FIRST_TRIED = 4  # of each device's pulses: one of these is surely not extra, nor lost by the other
 _SHORTEST_PERIOD_S = 5.0  # two devices are not started by hand more exactly than a part of this
 
@@ -39,30 +39,27 @@ class Alignment(NamedTuple):
 
 def align(sensor: Pulses, sources: Mapping[str, Pulses], rough_s: float | None) -> Alignment:
     """By whichever of the EEG's `sources` fits best. `rough_s` is the offset, if the user says."""
-    fits = [fit for name, eeg in sources.items() for fit in _alignments(name, sensor, eeg)]
+    fits = [fit for name, eeg in sources.items() for fit in _alignments(name, sensor, eeg, rough_s)]
     if not fits:
-        raise InputError("no two of the pulses are as far apart as the EEG's markers")
+        raise InputError("the EEG has no markers at the same intervals")
     expected = -sensor.span[0] if rough_s is None else rough_s
-    best = max(
-        fits, key=lambda fit: (len(fit.errors) - fit.n_missed, -abs(fit.offset_s - expected))
-    )
+    best = max(fits, key=lambda fit: len(fit.errors) - fit.n_missed)
+    # Evenly spaced pulses fit in several places, and one lost pulse must not decide among those.
     rivals = [
         fit
         for fit in fits
-        if 2 * len(fit.errors) > len(best.errors) and fit.n_missed <= best.n_missed
+        if 2 * len(fit.errors) > len(best.errors) and fit.n_missed <= best.n_missed + 1
     ]
-    nearest = min(rivals, key=lambda fit: abs(fit.offset_s - expected))
     same_s = 2 * _tolerance(sensor, sources[best.source])
-    shifts = np.abs(
-        [on_eeg_clock(sensor.times[0], fit) - on_eeg_clock(sensor.times[0], best) for fit in rivals]
-    )
-    period = shifts[shifts > same_s].min(initial=np.inf)
-    is_as_expected = period >= _SHORTEST_PERIOD_S and abs(best.offset_s - expected) < period / 2
-    if period == np.inf or (rough_s is None and is_as_expected):
-        return best._replace(period_s=period)
-    if rough_s is None:
-        raise InputError(f"the pulses fit as well when they are shifted by {period:.2f} s")
-    return nearest
+    middles = np.array([on_eeg_clock(sensor.times.mean(), fit) for fit in [best, *rivals]])
+    shifts = np.abs(middles[1:] - middles[0])
+    if (period := shifts[shifts > same_s].min(initial=np.inf)) == np.inf:
+        return best
+    nearest = min(rivals, key=lambda fit: abs(fit.offset_s - expected))
+    is_plain = period >= _SHORTEST_PERIOD_S and len(nearest.errors) >= max(2, len(best.errors))
+    if rough_s is None and not (is_plain and abs(nearest.offset_s - expected) < period / 2):
+        raise InputError(f"they fit as well when they are shifted by {period:.2f} s")
+    return nearest._replace(period_s=period)
 
 
 def on_eeg_clock(times: Array, fit: Alignment) -> Array:
@@ -73,12 +70,13 @@ def _tolerance(sensor: Pulses, eeg: Pulses) -> float:
     return sensor.step + eeg.step + _JITTER_S
 
 
-def _alignments(source: str, sensor: Pulses, eeg: Pulses) -> list[Alignment]:
+def _alignments(source: str, sensor: Pulses, eeg: Pulses, rough_s: float | None) -> list[Alignment]:
     """Try each pairing of an early pulse, and follow it from pulse to pulse as the clocks drift."""
     tolerance = _tolerance(sensor, eeg)
     pairings = [(eeg.times[:_FIRST_TRIED], sensor.times), (eeg.times, sensor.times[:_FIRST_TRIED])]
     lags = np.concatenate([np.subtract.outer(a, b).ravel() for a, b in pairings])
     lags = lags[np.unique(np.round(lags / tolerance), return_index=True)[1]]
+    lags = lags if rough_s is None else lags[np.abs(lags - rough_s) < _ROUGHLY_S]
     met, last = np.zeros(len(lags), int), np.full(len(lags), np.nan)
     followed = np.full((len(sensor.times), len(lags)), np.nan, np.float32)
     for row, time in enumerate(sensor.times):
@@ -88,7 +86,7 @@ def _alignments(source: str, sensor: Pulses, eeg: Pulses) -> list[Alignment]:
         followed[row, is_met], last[is_met] = lags[is_met], time
         met += is_met
     are_single = len(sensor.times) == len(eeg.times) == 1
-    is_likely = (2 * met >= met.max()) & (met >= (1 if are_single else 2))
+    is_likely = (2 * met >= met.max(initial=0)) & (met >= (1 if are_single else 2))
     fits = (_fitted(source, sensor, eeg, column) for column in followed.T[is_likely])
     return [fit for fit in fits if fit]
 
@@ -106,7 +104,7 @@ def _fitted(source: str, sensor: Pulses, eeg: Pulses, lags: Array) -> Alignment 
     errors = _to_nearest(eeg.times, moved)
     is_paired = np.abs(errors) <= tolerance
     times, lags = sensor.times[is_paired], (moved + errors - sensor.times)[is_paired]
-    if len(times) < min(2, len(known)):
+    if len(times) < min(2, len(known)) or 2 * len(times) <= min(len(sensor.times), len(eeg.times)):
         return None
     # Pulses that are close together, or agree to within a sample, say nothing about drift.
     are_spread = np.ptp(times) > min(np.ptp(sensor.span), np.ptp(eeg.span)) / 5

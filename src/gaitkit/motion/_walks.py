@@ -20,6 +20,8 @@ _CONTRAST = 3.0  # walking is at least this many times faster than the stillest 
 _THRESHOLD = 0.2  # moving: this far from the standing level to the walking level
 _STEP_PAUSE_S = 0.6  # a longer pause than this is not part of a brisk step ...
 STANDING_S = 2.0  # ... and one this long is standing
+# A slow walker may hesitate for longer, as before a turn: for this many of their steps, up to this.
+_STANDING_STEPS, _LONGEST_HESITATION_S = 5, 4.0
 _SHORTEST_WALK_S = 2.0
 _SLOWING = 0.75  # a last stride below this share of the walking level is a closing step
 _CLOSING_S = 0.9  # however quick the walk, a step after this wait still belongs to it
@@ -65,7 +67,9 @@ def detect_walks(
     steps : pandas.DataFrame, optional
         Both feet's steps on the same clock, as from `steps_from_imus`. With them, a walk holds its
         small first and last steps, and no swaying or stray steps before or after. A slow walker's
-        waits between steps then stay inside the walk, even if they last more than 2 s.
+        waits between steps then stay inside the walk, even if they last more than 2 s. So does a
+        pause that is shorter than five of the walker's steps and than 4 s, or up to twice as
+        long if the feet move in it, as in a turn.
     slack_s : float
         With `steps`, the most seconds by which a start may precede the first toe-off, and a stop
         may follow the last heel strike.
@@ -113,7 +117,7 @@ def detect_walks(
             "Check the sampling rate, and that this is the right file."
         )
     if steps is not None:
-        walks = _held_to_steps(walks, steps, slack_s, times[-1])
+        walks = _held_to_steps(walks, moves, steps, slack_s, times[-1])
     # Slow walkers' speed swings within a stride, so the last is also held against those before.
     before = by_stride[(times > times[-1] - 5 * _STRIDE_S) & (times < times[-1] - 1.5 * _STRIDE_S)]
     last_stride = speed[times > times[-1] - _STRIDE_S].mean()
@@ -149,7 +153,7 @@ def _without_shuffles(moves: Array) -> tuple[float, float]:
 
 
 def _held_to_steps(
-    walks: list[tuple[float, float]], steps: pd.DataFrame, slack_s: float, end: float
+    walks: list[tuple[float, float]], moves: Array, steps: pd.DataFrame, slack_s: float, end: float
 ) -> list[tuple[float, float]]:
     """Each walk's ends, moved to those of its unbroken runs of steps. `end` is the recording's."""
     strikes, offs = ([onsets_of(steps, k, side) for side in SIDES] for k in (HEEL_STRIKE, TOE_OFF))
@@ -157,15 +161,19 @@ def _held_to_steps(
         return walks
     lifts, landings = np.sort(np.concatenate(offs)), np.sort(np.concatenate(strikes))
     events = np.union1d(lifts, landings)
-    pause_s = max(_CLOSING_S, CLOSING_WAIT * float(np.median(np.diff(lifts))))
+    step_s = float(np.median(np.diff(lifts)))
+    pause_s = max(_CLOSING_S, CLOSING_WAIT * step_s)
     # Both feet are on the ground from a landing to a lift that directly follows it.
     is_standing = np.isin(events[:-1], landings) & np.isin(events[1:], lifts)
     longest = pause_s * np.where(is_standing, 1, _LEANING)
     chains = np.split(events, np.flatnonzero(np.diff(events) > longest) + 1)
     chains = [chain for chain in chains if len(chain) >= 2 * _FEWEST_STEPS]
-    joined = walks[:1]
+    joined, standing_s = walks[:1], min(_STANDING_STEPS * step_s, _LONGEST_HESITATION_S)
     for start, stop in walks[1:]:  # slow or small steps may go on through a pause in the activity
         is_same = any(chain[0] < joined[-1][1] and start < chain[-1] for chain in chains)
+        pause = np.array([joined[-1][1], start])  # a turn's shuffles may break it up
+        stillest_s = np.diff(np.c_[moves[:-1, 1], moves[1:, 0]].clip(*pause)).max()
+        is_same |= stillest_s < standing_s and np.ptp(pause) < 2 * standing_s
         joined.append((joined.pop()[0] if is_same else start, stop))
     held = []
     for start, stop in joined:

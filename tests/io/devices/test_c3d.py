@@ -29,12 +29,12 @@ def record(group, name, body):
     )
 
 
-def write_c3d(file, first=1):
+def write_c3d(file, first=1, used=2, in_frame=20):
     """50 frames at 50 Hz with no points, two analog channels at 500 Hz, and two events."""
     groups = {
         "POINT": {"USED": 0, "RATE": 50.0, "SCALE": -1.0, "DATA_START": 4, "FRAMES": 50},
         "ANALOG": {
-            "USED": 2,
+            "USED": used,
             "RATE": 500.0,
             "GEN_SCALE": 2.0,
             "SCALE": np.array([1.0, 0.5]),
@@ -53,7 +53,7 @@ def write_c3d(file, first=1):
     for number, (name, parameters) in enumerate(groups.items(), 1):
         block += record(-number, name, b"\0")
         block += b"".join(parameter(number, *each) for each in parameters.items())
-    header = struct.pack("<BB5HfHHf", 2, 80, 0, 20, first, first + 49, 0, -1.0, 4, 10, 50.0)
+    header = struct.pack("<BB5HfHHf", 2, 80, 0, in_frame, first, first + 49, 0, -1.0, 4, 10, 50.0)
     file.write_bytes(header.ljust(512, b"\0") + block.ljust(1024, b"\0") + ANALOG.T.tobytes())
     return file
 
@@ -80,3 +80,24 @@ def test_a_damaged_file_is_refused(tmp_path, size, message):
     file.write_bytes(file.read_bytes()[:size])
     with pytest.raises(InputError, match=message):
         read_sensor(file)
+
+
+@pytest.mark.parametrize("miscount", [{"used": 20}, {"in_frame": 2}])
+def test_channels_confused_with_the_values_in_a_frame(tmp_path, miscount):
+    sensor = read_sensor(write_c3d(tmp_path / "a.c3d", **miscount))
+    np.testing.assert_allclose(sensor.values, ANALOG * [[2], [1]], atol=1e-6)
+
+
+def test_more_frames_than_the_header_can_count(tmp_path):
+    file = write_c3d(tmp_path / "a.c3d", first=65535 - 49)
+    file.write_bytes(file.read_bytes() + ANALOG.T.tobytes() + bytes(192))
+    with pytest.warns(UserWarning, match="begins at frame"):
+        sensor = read_sensor(file)
+    np.testing.assert_allclose(sensor.values, np.tile(ANALOG * [[2], [1]], 2), atol=1e-6)
+
+
+@pytest.mark.parametrize(
+    ("name", "shape"), [("FP1.C3D", (12, 4800)), ("MotionMonitorC3D.c3d", (16, 5880))]
+)
+def test_real_files_that_miscount(real_data, name, shape):
+    assert read_sensor(real_data / "devices" / "c3d_makers" / name).values.shape == shape

@@ -119,15 +119,21 @@ def test_gdf_with_a_new_segment_and_a_trigger(tmp_path, rng):
 
 
 @pytest.mark.filterwarnings("ignore::RuntimeWarning")
-def test_neuroscan_with_a_discontinuity(tmp_path, rng):
-    names, counts = [b"C3", b"Cz", b"C4", b"Fz"], rng.integers(-200, 200, (1000, 4)).astype("<i2")
+@pytest.mark.parametrize("n_stated", [1000, 0])
+@pytest.mark.parametrize("width", [2, 4])
+def test_neuroscan_with_a_discontinuity(tmp_path, rng, n_stated, width):
+    names = [b"C3", b"Cz", b"C4", b"Fz"]
+    counts = rng.integers(-200, 200, (1000, 4)).astype(f"<i{width}")
     header = bytearray(900 + 75 * 4)
     struct.pack_into("<H4xH", header, 370, 4, 100)
-    struct.pack_into("<I18xI", header, 864, 1000, len(header) + counts.nbytes)
+    struct.pack_into("<I18xI", header, 864, n_stated, len(header) + counts.nbytes)
     for n, name in enumerate(names):
         struct.pack_into("<10s9x2f32xf8xf", header, 900 + 75 * n, name, n, n * n, 20.48, 1)
     events = [(7, 0, 501), (0, 14 << 4, 700)]
-    rows = (struct.pack("<HxBI11x", code, flag, len(header) + 8 * at) for code, flag, at in events)
+    rows = (
+        struct.pack("<HxBI11x", code, flag, len(header) + 4 * width * at)
+        for code, flag, at in events
+    )
     content = header + counts.tobytes() + struct.pack("<BII", 2, 38, 0) + b"".join(rows)
     (file := tmp_path / "a.cnt").write_bytes(content)
     raw = read_recording(file)

@@ -18,7 +18,7 @@ _DECORATED = re.compile(
 )
 _PAIR = re.compile(r"(?:eeg[\s_:.-]*)?([^\W_]+)[.\s]*[-_:/\u2013]\s*(?:eeg[\s_]+)?(\w+)[.\s]*")
 _NUMBERED = re.compile(
-    r"(?:.*[\W_])??(?:([a-z])|eeg|ch|chan|channel|)[\s_]*(\d+)(?:[-_:]\s*(?:ref|\d))?[.\s]*"
+    r"(?:(?:.*[\W_])??(?:([a-z])|eeg|ch|chan|channel))?[\s_]*(\d+)(?:[-_:]\s*(?:ref|\d))?[.\s]*"
 )
 _REFERENCE = re.compile(r"(?:ref|mast|ear|link|com|aver)\w*|cms|gnd|g[12]|[lr][em]|nose|[am][12]")
 

@@ -21,9 +21,9 @@ from gaitkit.io._text import require_file
 
 _BANKS, _BANK_SIZE = "abcdefgh", 32
 _SUREST_FROM = 128  # fewer, from E1 or A1, may be any maker's; but EGI alone adds Cz to them
-# The same nets with their reference, so that no neighbour is taken for Cz.
-_WITH_CZ = {"64_1.0": "65_1.0", "128": "129", "256": "257"}
-_VERTEX = re.compile(r"v?ref|vertex.*", re.IGNORECASE)
+# Without and with the reference.
+_EGI_NETS = {32: ("32", "32"), 64: ("64_1.0", "65_1.0"), 128: ("128", "129"), 256: ("256", "257")}
+_VERTEX = re.compile(r"cz|v?ref|vertex.*", re.IGNORECASE)
 _FIDUCIALS = {"nasion": "nas|nasion|fidnz", "lpa": "lpa|fidt9", "rpa": "rpa|fidt10"}
 _NOSE_ALONG_X = re.compile(r"CTF|EEGLAB|4DBti|KitYokogawa|\bALS\b")
 
@@ -58,7 +58,7 @@ def electrode_names(
                         return names, source, None
             except InputError as error:
                 warnings.warn(f"Not used: {error}", stacklevel=4)
-    likely = None if isinstance(hints.ch_names, dict) else likely_montage(unnamed)
+    likely = None if isinstance(hints.ch_names, dict) else likely_montage(raw.ch_names)
     if not likely or (len(unnamed) < _SUREST_FROM and not (named == {"Cz"} and "GSN" in likely)):
         return {}, "", likely
     source = f"{likely}, which is assumed from their names (for another cap, give montage)"
@@ -70,9 +70,10 @@ def likely_montage(labels: Sequence[str]) -> str | None:
     banks = [all((bank, n + 1) in sockets for n in range(_BANK_SIZE)) for bank in _BANKS]
     if (size := _BANK_SIZE * [*banks, False].index(False)) in (32, 64, 128, 160, 256):
         return f"biosemi{size}"
-    size = sum(bank == "e" for bank, _ in sockets) // 2 * 2  # the last may be the reference
-    net = {32: "32", 64: "65_1.0", 128: "129", 256: "257"}.get(size)
-    return f"GSN-HydroCel-{net}" if net else None
+    n_numbered = sum(bank == "e" for bank, _ in sockets)
+    size, has_cz = n_numbered // 2 * 2, n_numbered % 2 or any(map(_VERTEX.fullmatch, labels))
+    net = _EGI_NETS.get(size)
+    return f"GSN-HydroCel-{net[bool(has_cz)]}" if net else None
 
 
 def _by_montage(
@@ -82,31 +83,32 @@ def _by_montage(
         positions = _read_positions(require_file(montage))
         with error_context(montage):
             return _matched(nearest_names(positions, taken), channels, named)
-    positions = _in_head(_layout(montage))
-    names = nearest_names(positions, taken)
+    positions, maker = _layout(montage), montage.casefold()[:3]
+    vertex = [
+        name
+        for name in channels
+        if maker in ("gsn", "egi") and (_VERTEX.fullmatch(name) or name == f"E{len(positions) | 1}")
+    ]
+    names = nearest_names(positions, {*taken, "Cz"} if vertex else taken)
     # These makers' programs may also number the channels in the layout's order.
     in_order = {n: names[label] for n, label in enumerate(positions) if label in names}
-    if montage.casefold().startswith(("biosemi", "gsn", "egi")):
-        names = {f"Ch{n + 1}": name for n, name in in_order.items()} | names
-    if montage.casefold().startswith("biosemi"):
+    if maker in ("bio", "gsn", "egi") and ("", 0) not in map(socket_of, channels):
+        names |= {f"Ch{n + 1}": name for n, name in in_order.items()}
+    if maker == "bio":
         names |= {f"{_BANKS[n // _BANK_SIZE]}{n % _BANK_SIZE + 1}": e for n, e in in_order.items()}
-    elif montage.casefold().startswith("gsn"):
-        vertex = [f"E{len(positions)}", *filter(_VERTEX.fullmatch, channels)]
-        names |= dict.fromkeys(vertex, "Cz")
-    return _matched(names, channels, named)
+    return _matched(names | dict.fromkeys(vertex, "Cz"), channels, named)
 
 
-def _layout(name: str) -> mne.channels.DigMontage:
+def _layout(name: str) -> dict[str, Array]:
     layouts = {layout.casefold(): layout for layout in mne.channels.get_builtin_montages()}
-    size = name.casefold().partition("gsn-hydrocel-")[2]
-    whole = f"GSN-HydroCel-{_WITH_CZ[size]}" if size in _WITH_CZ else name
     try:
-        return mne.channels.make_standard_montage(layouts.get(whole.casefold(), whole))
+        layout = mne.channels.make_standard_montage(layouts.get(name.casefold(), name))
     except ValueError:
         raise InputError(
             f"There is no montage '{name}'. {suggest(name, layouts.values())} A file of positions "
             "can be named too."
         ) from None
+    return dict(layout.get_positions()["ch_pos"])  # as drawn, with Cz at the top
 
 
 def _matched(names: Mapping[str, str], channels: list[str], present: set[str]) -> dict[str, str]:

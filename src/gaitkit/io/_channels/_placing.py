@@ -1,5 +1,6 @@
 """Giving electrodes that have positions the names of the nearest places in the 10-05 system."""
 
+import warnings
 from collections.abc import Collection, Mapping
 
 import mne
@@ -19,7 +20,8 @@ from gaitkit.io._channels._electrodes import (
 
 # Seen from the centre of a real head, Fpz and T7 are about 91 degrees from Cz, and not 72.
 _STRETCH = 91 / 72
-_FARTHEST_DEGREES = 12.0  # 2 cm on an adult, and half the way from Cz to C1
+_FARTHEST_DEGREES = 15.0  # 2.5 cm on an adult; from Cz to C1 is 23
+_OVAL = 0.03  # by how much a head's radius differs from its mean, to the front and to the side
 _TO_NOSE_FROM_X = np.array([[0, 1, 0], [-1, 0, 0], [0, 0, 1]])
 
 
@@ -38,9 +40,12 @@ def nearest_names(positions: Mapping[str, Array], taken: Collection[str] = ()) -
     names = {n: name for n in positions if n not in sockets and (name := standard_name(n))}
     if len(names) == len(positions):
         return names
-    directions = dict(zip(positions, _directions(np.array([*positions.values()])), strict=True))
+    points = _centred(np.array([*positions.values()]))
+    directions = dict(zip(positions, points / np.linalg.norm(points, axis=1)[:, None], strict=True))
     known = names if len(names) > 2 else {n: name for n, name in names.items() if name == "Cz"}
-    if len(known) <= 2 and _is_mirrored_across_y(np.array([*directions.values()])):
+    if len(known) <= 2 and _faces_along_x(points):
+        message = "From the shape of the cap, its x axis is assumed to point to the nose."
+        warnings.warn(message, stacklevel=4)
         directions = nose_along_y(directions)
     if known:
         turn = Rotation.align_vectors(_places([*known.values()]), [directions[n] for n in known])[0]
@@ -66,7 +71,7 @@ def _places(names: list[str]) -> Array:
     return np.c_[np.sin(down) * np.cos(around), np.sin(down) * np.sin(around), np.cos(down)]
 
 
-def _directions(points: Array) -> Array:
+def _centred(points: Array) -> Array:
     """From the centre of the sphere that fits the scalp. The face and the neck are not round."""
     points = (points - points.mean(axis=0)) / (points.std(axis=0).max() or 1)
     scalp = points
@@ -79,13 +84,16 @@ def _directions(points: Array) -> Array:
                 "or name its layout, as in 'read: {montage: biosemi128}'."
             )
         scalp = points[points[:, 2] > fit[2] - 0.2 * radii.mean()]
-    return (points - fit[:3]) / radii[:, None]
+    return (points - fit[:3]) / radii.mean()
 
 
-def _is_mirrored_across_y(directions: Array) -> bool:
-    """A cap's left mirrors its right, which shows the axes of a file that does not state them."""
+def _faces_along_x(points: Array) -> bool:
+    """Files often misstate their axes. A head is longer than wide, and its two sides are alike."""
+    radii = np.linalg.norm(points, axis=1)
+    (x, y, _), upper = (points.T / radii) ** 2, points[:, 2] > -0.2
+    if abs(longer_in_x := np.polyfit((x - y)[upper], radii[upper], 1)[0]) > _OVAL:
+        return bool(longer_in_x > 0)
     across_x, across_y = (
-        cdist(directions, directions * mirror).min(axis=1).mean()
-        for mirror in ([-1, 1, 1], [1, -1, 1])
+        cdist(points, points * mirror).min(axis=1).mean() for mirror in ([-1, 1, 1], [1, -1, 1])
     )
     return bool(across_y < across_x / 2 - 0.005)

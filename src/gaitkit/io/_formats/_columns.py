@@ -107,7 +107,7 @@ def _as_hinted(table: Table, hints: Hints) -> Table:
             if not renamed & {*hints.ch_names, *hints.marker_channel, *hints.ch_types}:
                 _named(table, hints)
                 return table
-        return replace(table, names=[*table.written])
+        return replace(table, names=[*table.written], events=())
     return table
 
 

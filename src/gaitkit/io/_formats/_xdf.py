@@ -24,6 +24,7 @@ XDF_SUFFIXES = (".xdf", ".xdfz")
 _KINDS = {"eog": "eog", "emg": "emg", "ecg": "ecg"} | dict.fromkeys(
     ("marker", "markers", "trigger", "stim"), "stim"
 )
+_UNIT_OF = dict.fromkeys(("gyro", "gyroscope", "angularvelocity"), "rad/s")  # if it names none
 _NOMINAL_WITHIN = 0.01
 _OTHER_CLOCK_S = 300
 
@@ -74,7 +75,12 @@ def xdf_tables(file: Path, eeg_stream: str | None, cut_short: bool = False) -> d
                 stamps = steady_timing(stamps, header.nominal).times
             times = _on_clock(stamps, *clock)
             kept = np.isfinite(times)
-            names = [*map(with_motion_unit, header.labels, (c.unit for c in header.channels))]
+            names = [
+                with_motion_unit(
+                    label, each.unit or _UNIT_OF.get(each.type.casefold() or header.kind, "")
+                )
+                for label, each in zip(header.labels, header.channels, strict=True)
+            ]
             name = header.name if header.name not in tables else f"{header.name}{len(tables)}"
             columns = [times[kept], *_signals(stream, file)[:, kept]]
             table = table_of_numbers(file, ["time (s)", *names], columns)

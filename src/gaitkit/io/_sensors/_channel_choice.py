@@ -17,12 +17,11 @@ _MUSCLE = re.compile(
     r"gastroc|soleus|vastus|femoris|perone|semitend|glute|quadricep|hamstring", re.IGNORECASE
 )
 _LOAD = re.compile(
-    r"[(\[](?:N|nt|k?Pa|N/cm.{1,2}|psi)[)\]]|(?<![a-z])(?:toe|grf|f[xyz]\d*\b)", re.I
+    r"[(\[](?:N|nt|newtons?|k?Pa|N/cm.{1,2}|psi)[)\]]|(?<![a-z])(?:toe|grf|f[xyz]\d*\b)", re.I
 )
 _OF_NO_LOAD = re.compile(
     r"acc(?!u)|gyr|angul|angle|quat|euler|magn|temp(?!o)|batt|emg|moment|torque|rssi|baro"
-    r"|force\w*_p[xyz]\b|cop[xyz]"
-    r"|cent(?:er|re)[\W_]*of|(?<![a-z])(?:cop|mag|steps?|sync|[agmc][xyz]\d*)(?![a-z])"
+    r"|cent(?:er|re)[\W_]*of|(?<![a-z])(?:cop[xyz]?|mag|steps?|sync|ttl|[agmcpt][xyz]\d*)(?![a-z])"
     r"|[(\[](?:g|dps|(?:deg|rad|°|m)/s.{0,3}|n\.?t?mm?|hpa|mm)[)\]]",
     re.IGNORECASE,
 )

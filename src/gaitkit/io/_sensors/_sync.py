@@ -17,8 +17,8 @@ from gaitkit.io._sensors._times import Clocks
 from gaitkit.io._tables._cells import Table
 from gaitkit.io._tables._clock import is_clock
 
-SYNC = re.compile(r"sync|ttl", re.IGNORECASE)
-MAY_BE_SYNC = re.compile(r"sync|ttl|trig(?!no)|pulse|marker", re.IGNORECASE)
+SYNC = re.compile(r"sync|ttl|trig(?!no)", re.IGNORECASE)
+MAY_BE_SYNC = re.compile(rf"{SYNC.pattern}|pulse|marker", re.IGNORECASE)
 _HEAD_BYTES = 1 << 16
 _BOUNCE_S = 0.05
 
@@ -42,15 +42,16 @@ def sync_channels(file: Path, sfreq: float | None, name: str | None) -> list[Sen
             clocks = Clocks(table, sfreq)
             for index in columns(table):
                 times = clocks.times_of(index)
-                has_words = table.numbers[index] is None and not table.has_numbers(index)
-                values = (
-                    np.array([*map(bool, table.texts(index))]) if has_words else table.column(index)
-                )
+                values = table.column(index) if table.has_numbers(index) else _are_set(table, index)
                 known = np.isfinite(times)
                 channels.append(
                     Sensor([table.names[index]], times[known], values[None, known], clocks.start)
                 )
     return channels
+
+
+def _are_set(table: Table, index: int) -> Array:
+    return np.array([text.casefold() not in ("", "false") for text in table.texts(index)])
 
 
 def pulse_onsets(times: Array, values: Array) -> Array:

@@ -1,5 +1,6 @@
 """Putting sensors on the EEG's clock: by pulses that both recorded, a shared clock or an offset."""
 
+import re
 import warnings
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
@@ -25,6 +26,7 @@ from gaitkit.io._tables._layout import TABLE_SUFFIXES
 from gaitkit.motion._pulses import Alignment, Pulses, align, on_eeg_clock
 
 _SAME_CLOCK_S = 600  # starts farther apart than this are of other clocks, or other time zones
+_OF_A_TRIGGER = re.compile(rf"\d$|pulse|{SYNC.pattern}", re.IGNORECASE)
 _FROM_ZERO_S = 0.1  # a clock that counts from its own start may begin a sample or two late
 
 
@@ -104,25 +106,30 @@ def _aligned(
     (name,), times = channel.names, channel.times
     if not (onsets := pulse_onsets(times, channel.values[0])).size:
         return None
-    step = 1 / channel.sfreq
+    step, sources = 1 / channel.sfreq, beside.timing.pulses
+    triggers = {source: each for source, each in sources.items() if _OF_A_TRIGGER.search(source)}
+    is_meant = is_asked or bool(SYNC.search(name) and triggers)
+    if len(onsets) == 1 and not is_asked:  # it would fit any marker that comes once
+        sources = triggers if is_meant else {}
     try:
-        fit = align(
-            Pulses(onsets, (times[0], times[-1]), step), beside.timing.pulses, beside.offset_s
-        )
+        fit = align(Pulses(onsets, (times[0], times[-1]), step), sources, beside.offset_s)
     except InputError as error:
         message = (
             f"its clock cannot be aligned with the EEG's by the {counted(len(onsets), 'pulse')} in "
             f"{name}: {error}. Give {sensor}_offset_s. If you also give sync_channel or "
             "sync_markers, a rough offset is enough to choose among evenly spaced pulses."
         )
-        if is_asked or (SYNC.search(name) and beside.timing.pulses):
+        if is_meant:
             raise InputError(f"{file}: {message}") from None
         warnings.warn(f"{file.name}: {message}", stacklevel=1)
         return None
     drift = f"drifts by {-1e6 * fit.drift:+.0f} ppm" if fit.drift else "shows no drift between them"
     missed = f" Only one device has {counted(fit.n_missed, 'other pulse')}." * bool(fit.n_missed)
     if fit.period_s < np.inf:
-        missed += f" The pulses also fit {fit.period_s:.1f} s earlier or later. If that is right, give sync_channel and a rough {sensor}_offset_s."
+        missed += (
+            f" The pulses also fit {fit.period_s:.1f} s earlier or later. If that is right, give "
+            f"sync_channel and a rough {sensor}_offset_s."
+        )
     warnings.warn(
         f"{file.name} is aligned by {counted(len(fit.errors), 'pulse')} in {name} and in "
         f"{fit.source}, from {onsets[0]:.0f} to {onsets[-1]:.0f} s on its clock. It begins "
