@@ -14,9 +14,9 @@ from gaitkit._arrays import Array
 from gaitkit._errors import InputError, listing
 from gaitkit._validation import validate
 from gaitkit.io._channels import _labels
-from gaitkit.io._channels._electrodes import sockets_among
+from gaitkit.io._channels._electrodes import sockets_among, standard_name
 from gaitkit.io._channels._montages import cap_notes, electrode_names
-from gaitkit.io._channels._reference import restore_reference
+from gaitkit.io._channels._reference import egi_reference, restore_reference
 from gaitkit.io._devices._neuroelectrics import info_file
 from gaitkit.io._formats import _bids
 from gaitkit.io._formats._brainvision import brainvision_files, read_brainvision
@@ -243,11 +243,21 @@ def _settle_channels(
         own or row.get("units", "") for own, row in zip(raw_file.units, described, strict=True)
     ]
     raw_file = replace(raw_file, units=units)
+    labels = list(raw.ch_names)
     _labels.settle_names(raw, () if raw_file.is_hinted else hints.ch_names, file)
+    name_of = dict(zip(labels, raw.ch_names, strict=True))
     rows = dict(zip(raw.ch_names, described, strict=True))
 
+    def settled(label: str) -> str:
+        """A hint may spell a channel as the file does, such as `Amplifier_C3`."""
+        return (
+            label
+            if standard_name(label) or label in name_of.values()
+            else name_of.get(label, label)
+        )
+
     def channel(label: str, hint: str) -> str:
-        return _labels.find_channel(raw.ch_names, label, hint, file)
+        return _labels.find_channel(raw.ch_names, settled(label), hint, file)
 
     chosen = [channel(n, "marker_channel") for n in hints.marker_channel if not raw_file.is_hinted]
     triggers = trigger_markers(raw_file, chosen, file)
@@ -274,9 +284,9 @@ def _settle_channels(
     unit_of = dict(zip(raw.ch_names, units, strict=True))
     clock = raw_file.clock_start, raw_file.clock_pace
     raw.info["temp"] = AsWritten(renamed, source, unplaced, unit_of, *clock, likely_montage)
-    _labels.mark_bad(raw, bad_channels, file)
-    if hints.reference:
-        restore_reference(raw, hints.reference, file)
+    _labels.mark_bad(raw, [*map(settled, bad_channels)], file)
+    if reference := hints.reference or (renamed and egi_reference(raw)):
+        restore_reference(raw, reference, file)
     return triggers
 
 

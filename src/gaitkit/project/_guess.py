@@ -172,8 +172,8 @@ def _guess_cap(guess: Guess, recordings: Sequence[Recording]) -> None:
     if flat and not others:
         guess.hints["reference"] = flat
         guess.cap_remarks.append(f"CHOOSE: {flat} is all zeros, so it was probably the reference.")
-    elif re.match("GSN-HydroCel-(?:64|128|256)", guess.hints.get("montage", "")):
-        guess.hints["reference"] = "Cz"  # these nets are saved without it
+    elif guess.hints.get("montage", "").startswith("GSN"):
+        guess.hints["reference"] = "Cz"  # as in all these nets
     elif absent:
         guess.cap_remarks.append(
             f"The cap has no {absent}. If that was the reference, 'read: {{reference: {absent}}}' "

@@ -144,8 +144,9 @@ def test_a_wrong_montage_is_refused(tmp_path, monkeypatch, montage, message):
 
 @pytest.mark.parametrize("form", ["BrainVision RDA_{}", "{} raw", "amp2.{}.uv"])
 def test_words_that_all_names_share(tmp_path, form):
-    raw = read_recording(saved(cap([*map(form.format, ["C3", "Cz", "FC1"])]), tmp_path))
-    assert raw.ch_names == ["C3", "Cz", "FC1"]
+    file = saved(cap([*map(form.format, ["C3", "Cz", "FC1"])]), tmp_path)
+    raw = read_recording(file, bad_channels=[form.format("Cz")])
+    assert (raw.ch_names, raw.info["bads"]) == (["C3", "Cz", "FC1"], ["Cz"])
 
 
 @pytest.mark.parametrize("labels", [["cell P1", "cell P2"], ["a_C3", "a_Cz", "b_C3", "b_Cz"]])
@@ -183,19 +184,28 @@ def walks(folder, labels, change=lambda raw: None):
     return folder / "data_manifest.yaml"
 
 
-def test_init_drafts_an_egi_net_and_its_reference_and_the_notes_say_what_was_taken(tmp_path):
-    manifest = walks(tmp_path, layout("GSN-HydroCel-129").ch_names, lambda r: r._data[-1].fill(0))
+@pytest.mark.parametrize("size", [128, 129])
+def test_init_drafts_an_egi_net_and_the_notes_say_what_was_taken(tmp_path, size):
+    net = f"GSN-HydroCel-{size}"
+    manifest = walks(tmp_path, layout(net).ch_names, lambda raw: raw._data[128:].fill(0))
     (dataset,) = yaml.safe_load(manifest.read_text())["datasets"].values()
-    assert dataset["read"] == {"montage": "GSN-HydroCel-129", "reference": "Cz"}
+    assert dataset["read"] == {"montage": net, "reference": "Cz"}
     subject = open_cohort(manifest).load()
     assert len(subject.trials[0].cap) > 110
-    assert [
-        sum(words in note for note in subject.notes) for words in ("C3 = E36", "Not used as EEG")
-    ] == [
-        1,
-        1,
-    ]
-    manifest.write_text(manifest.read_text().replace(", reference: Cz", ""))
+    for words in ("C3 = E36", "Not used as EEG"):
+        assert sum(words in note for note in subject.notes) == 1
+
+
+def test_an_egi_nets_flat_cz_needs_no_hint(tmp_path):
+    source = cap(layout("GSN-HydroCel-129").ch_names)
+    source._data[-1] = 0
+    assert read_recording(saved(source, tmp_path)).get_data("Cz").std() > 0
+
+
+def test_another_caps_flat_cz_is_suspected(tmp_path):
+    manifest = walks(tmp_path, ["C3", "C4", "Fz", "Cz"], lambda raw: raw._data[-1].fill(0))
+    assert "Cz" in open_cohort(manifest).load().settings.electrodes
+    manifest.write_text(manifest.read_text().replace("read: {reference: Cz}", ""))
     with pytest.raises(InputError, match="If Cz was the reference"):
         check(manifest)
 

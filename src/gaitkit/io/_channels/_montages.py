@@ -12,7 +12,7 @@ import numpy as np
 from gaitkit._arrays import Array
 from gaitkit._errors import InputError, error_context, listing, suggest
 from gaitkit.io._channels._electrodes import socket_of, standard_name
-from gaitkit.io._channels._placing import nearest_names, nose_along_y
+from gaitkit.io._channels._placing import VERTEX, nearest_names, nose_along_y
 from gaitkit.io._formats import _bids
 from gaitkit.io._hints import Hints
 from gaitkit.io._raw_file import as_written
@@ -23,7 +23,6 @@ _BANKS, _BANK_SIZE = "abcdefgh", 32
 _SUREST_FROM = 128  # fewer, from E1 or A1, may be any maker's; but EGI alone adds Cz to them
 # Without and with the reference.
 _EGI_NETS = {32: ("32", "32"), 64: ("64_1.0", "65_1.0"), 128: ("128", "129"), 256: ("256", "257")}
-_VERTEX = re.compile(r"cz|v?ref|vertex.*", re.IGNORECASE)
 _FIDUCIALS = {"nasion": "nas|nasion|fidnz", "lpa": "lpa|fidt9", "rpa": "rpa|fidt10"}
 _NOSE_ALONG_X = re.compile(r"CTF|EEGLAB|4DBti|KitYokogawa|\bALS\b")
 
@@ -71,7 +70,10 @@ def likely_montage(labels: Sequence[str]) -> str | None:
     if (size := _BANK_SIZE * [*banks, False].index(False)) in (32, 64, 128, 160, 256):
         return f"biosemi{size}"
     n_numbered = sum(bank == "e" for bank, _ in sockets)
-    size, has_cz = n_numbered // 2 * 2, n_numbered % 2 or any(map(_VERTEX.fullmatch, labels))
+    size, has_cz = (
+        n_numbered // 2 * 2,
+        n_numbered % 2 or "Cz" in labels or any(map(VERTEX.fullmatch, labels)),
+    )
     net = _EGI_NETS.get(size)
     return f"GSN-HydroCel-{net[bool(has_cz)]}" if net else None
 
@@ -87,7 +89,7 @@ def _by_montage(
     vertex = [
         name
         for name in channels
-        if maker in ("gsn", "egi") and (_VERTEX.fullmatch(name) or name == f"E{len(positions) | 1}")
+        if maker in ("gsn", "egi") and (VERTEX.fullmatch(name) or name == f"E{len(positions) | 1}")
     ]
     names = nearest_names(positions, {*taken, "Cz"} if vertex else taken)
     # These makers' programs may also number the channels in the layout's order.
@@ -144,7 +146,10 @@ def _read_positions(file: Path) -> dict[str, Array]:
 def _read_table(file: Path) -> dict[str, Array]:
     """BIDS's electrodes.tsv, or a table like it. Three fiducials or a sidecar give its axes."""
     rows = _bids.rows_of(file, "name")
-    points = {row["name"]: np.array([number(row.get(a, "")) for a in "xyz"], float) for row in rows}
+    for row in rows:
+        if None in (number(row.get(axis, "?")) for axis in "xyz"):
+            raise InputError(f"{file}: {row['name']} needs a number, or n/a, under x, y and z.")
+    points = {row["name"]: np.array([number(row[a]) for a in "xyz"], float) for row in rows}
     points = {name: xyz for name, xyz in points.items() if np.isfinite(xyz).all() and xyz.any()}
     system = _bids.coordinate_system(file)
     landmarks = points | (system.get("AnatomicalLandmarkCoordinates") or {})

@@ -1,5 +1,6 @@
 """Giving electrodes that have positions the names of the nearest places in the 10-05 system."""
 
+import re
 import warnings
 from collections.abc import Collection, Mapping
 
@@ -18,6 +19,7 @@ from gaitkit.io._channels._electrodes import (
     standard_positions,
 )
 
+VERTEX = re.compile(r"vref|vertex.*", re.IGNORECASE)  # as EGI names Cz
 # Seen from the centre of a real head, Fpz and T7 are about 91 degrees from Cz, and not 72.
 _STRETCH = 91 / 72
 _FARTHEST_DEGREES = 15.0  # 2.5 cm on an adult; from Cz to C1 is 23
@@ -38,6 +40,7 @@ def nearest_names(positions: Mapping[str, Array], taken: Collection[str] = ()) -
     """
     sockets = sockets_among(positions)
     names = {n: name for n in positions if n not in sockets and (name := standard_name(n))}
+    names |= {label: "Cz" for label in positions if VERTEX.fullmatch(label)}
     if len(names) == len(positions):
         return names
     points = _centred(np.array([*positions.values()]))

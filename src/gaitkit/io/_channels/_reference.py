@@ -12,6 +12,7 @@ from gaitkit._errors import error_context
 from gaitkit.io._channels._electrodes import known_electrode, standard_name
 from gaitkit.io._channels._faults import SHORTEST_FLAT_S
 from gaitkit.io._channels._labels import channel_kinds, set_kinds
+from gaitkit.io._channels._montages import likely_montage
 from gaitkit.io._raw_file import as_written
 
 # The usual references, each with the electrodes around it that show a cap to have its place.
@@ -34,6 +35,12 @@ def flat_reference(raw: mne.io.BaseRaw) -> str | None:
     return zeros[0] if len(zeros) == 1 else None
 
 
+def egi_reference(raw: mne.io.BaseRaw) -> str | None:
+    """EGI's nets are always recorded against Cz, so there its zeros leave no doubt."""
+    is_egi = "GSN" in (likely_montage([*as_written(raw).renamed, *raw.ch_names]) or "")
+    return "Cz" if is_egi and flat_reference(raw) == "Cz" and "Cz" not in raw.info["bads"] else None
+
+
 def absent_reference(electrodes: Collection[str]) -> str | None:
     """A usual reference that a cap lacks, though it has the electrodes around it."""
     gaps = (
@@ -49,7 +56,8 @@ def restore_reference(raw: mne.io.BaseRaw, label: str, file: Path) -> None:
     if name not in raw.ch_names:
         info = mne.create_info([name], raw.info["sfreq"], "eeg", verbose="error")
         zeros = mne.io.RawArray(np.zeros((1, raw.n_times)), info, raw.first_samp, verbose="error")
-        raw.add_channels([zeros], force_update_info=True)
+        written = as_written(raw)  # which MNE does not keep
+        raw.add_channels([zeros], force_update_info=True).info["temp"] = written
     reference = raw._data[raw.ch_names.index(name)]
     if np.ptp(np.nan_to_num(reference)):
         message = f"The reference {name} has a signal, so the recording is left as it is."

@@ -78,4 +78,4 @@ def _read_csv(file: Path, lines: list[str]) -> Table:
 
 
 APDM = Device("APDM Opal", _read, suffix=".h5")
-APDM_CSV = Device("APDM Opal", _read_csv, r"^Format=\d+,.*\nTime,.*\n,X,Y,Z")
+APDM_CSV = Device("APDM Opal", _read_csv, r"^Format=\d+,.*\nTime,.*\n,?X,Y,Z")

@@ -8,14 +8,15 @@ from gaitkit.io._devices._device import Device
 from gaitkit.io._tables._cells import Table
 from gaitkit.io._tables._layout import samples_in
 
-_EVENT_COLUMNS = ("Event Date", "Event Duration", "Event Id")
+_EVENT_COLUMNS = ("event date", "event duration", "event id")
 
 
 def _read(file: Path, lines: list[str]) -> Table:
     table, events = samples_in(file, lines), list[tuple[float, float, str]]()
-    if not set(_EVENT_COLUMNS) <= set(table.names):
+    folded = [name.casefold() for name in table.names]
+    if not set(_EVENT_COLUMNS) <= set(folded):
         return table
-    columns = [table.names.index(name) for name in _EVENT_COLUMNS]
+    columns = [folded.index(name) for name in _EVENT_COLUMNS]
     for line, *cells in zip(table.lines, *map(table.texts, columns), strict=True):
         if any(cells):
             listed = zip(*(cell.replace(",", ".").split(":") for cell in cells), strict=True)

@@ -23,6 +23,7 @@ from gaitkit.io._tables._layout import read_records
 from gaitkit.io._tables._titles import titled_rates
 
 _IN_STEP_S = 0.1
+_TYPE, _VALUE = re.compile("(?i)type"), re.compile("(?i)marker.?value")
 _BLOCK_BYTES = 1 << 22
 _WITH_A_DIGIT = re.compile(rb"\d[^\r\n]*")
 _UNIT = (
@@ -173,18 +174,21 @@ def _read(file: Path, column: str | None, timeline: Timeline) -> list[Marker]:
 def _on_recordings_clock(table: Table, at: int, timeline: Timeline) -> tuple[Table, int]:
     """In place of a computer's time stamps, a column of seconds that keeps step with them."""
     stamps = table.numbers[at]
-    if stamps is None or not stamps.size or not stamps.min() > DAY_S:
+    if stamps is None or not (stamps > DAY_S).any():
         return table, at
     stamps = stamps * (tick_of(table, at) or 1)
-    if 0 <= stamps[0] - timeline.clock_start <= timeline.duration:
+    if 0 <= np.nanmin(stamps) - timeline.clock_start <= timeline.duration:
         return table, at
     for index in _matching(table, ONSET):
         seconds = table.numbers[index]
-        if seconds is not None and seconds.max() < DAY_S and np.ptp(stamps - seconds) < _IN_STEP_S:
+        if seconds is None or not (lags := (stamps - seconds)[seconds < DAY_S]).size:
+            continue
+        if np.ptp(lags) < _IN_STEP_S:
             names = {at: "", index: "onset_s"}
             # EmotivPRO gives each marker a label and a number. The label may not tell them apart.
-            if {"type", "marker_value"} <= set(table.names):
-                label, value = map(table.names.index, ("type", "marker_value"))
+            for label, value in zip(
+                _matching(table, _TYPE), _matching(table, _VALUE), strict=False
+            ):
                 if len(set(table.texts(label))) >= len(set(table.texts(value))):
                     names[label] = "trial_type"
             return table.renamed(names), index
