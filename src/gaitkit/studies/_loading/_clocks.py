@@ -124,9 +124,11 @@ def _aligned(
         warnings.warn(f"{file.name}: {message}", stacklevel=1)
         return None
     drift = f"drifts by {-1e6 * fit.drift:+.0f} ppm" if fit.drift else "shows no drift between them"
-    missed = f" Only one device has {counted(fit.n_missed, 'other pulse')}." * bool(fit.n_missed)
+    doubts = f" Only one device has {counted(fit.n_missed, 'other pulse')}." * bool(fit.n_missed)
+    if np.ptp(onsets) < min(np.ptp(times), beside.timing.duration) / 2:
+        doubts += " The pulses span under half of the recording, so drift may add to that error."
     if fit.period_s < np.inf:
-        missed += (
+        doubts += (
             f" The pulses also fit {fit.period_s:.1f} s earlier or later. If that is right, give "
             f"sync_channel and a rough {sensor}_offset_s."
         )
@@ -136,7 +138,7 @@ def _aligned(
         f"{on_eeg_clock(times[0], fit):.3f} s after the EEG, and {drift}. The largest error left "
         "is "
         f"{1000 * np.abs(fit.errors).max():.0f} ms, and a sample lasts {1000 * step:.3g} "
-        f"ms.{missed}",
+        f"ms.{doubts}",
         stacklevel=1,
     )
     return fit
