@@ -4,12 +4,13 @@ import numpy as np
 from numba import njit
 
 from gaitkit._arrays import Array
+from gaitkit.transforms._compiled import cached_njit
 
 _TAN_SIXTEENTH_TURN = np.tan(np.pi / 8)
 # Up to that tangent, this much of the arctangent's series is exact to rounding.
 _SERIES = np.array([(-1) ** k / (2 * k + 1) for k in range(20)])[::-1].copy()
 
-_kernel = njit(cache=True, nogil=True, error_model="numpy", fastmath={"contract"})
+_kernel = cached_njit(nogil=True, error_model="numpy", fastmath={"contract"})
 
 
 @njit(error_model="numpy", fastmath={"contract"}, forceinline=True)

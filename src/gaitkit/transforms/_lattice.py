@@ -1,8 +1,7 @@
 """Burg's recursion, compiled."""
 
-from numba import njit
-
 from gaitkit._arrays import Array
+from gaitkit.transforms._compiled import cached_njit
 
 # Below this share of the signal's energy, the prediction errors are rounding errors.
 _NEGLIGIBLE = 1e-14
@@ -10,7 +9,7 @@ _NEGLIGIBLE = 1e-14
 
 # Reordering the sums lets them use vector instructions. Each row is still computed by itself.
 # The loops are written out because NumPy's expressions take numba seconds to compile.
-@njit(cache=True, error_model="numpy", fastmath={"contract", "reassoc"})
+@cached_njit(error_model="numpy", fastmath={"contract", "reassoc"})
 def fit_rows(rows: Array, coefficients: Array, variance: Array, backward: Array) -> None:
     """Fill `coefficients` and `variance`, which start as zeros. The other two are overwritten."""
     n_times, order = rows.shape[1], coefficients.shape[1]

@@ -9,10 +9,10 @@ scratch space is padded, and the signal is followed by NaN, which fails all comp
 from typing import Any
 
 import numpy as np
-from numba import njit
 from numba.extending import register_jitable
 
 from gaitkit._arrays import Array
+from gaitkit.transforms._compiled import cached_njit
 from gaitkit.transforms._vectors import (
     LANES,
     PAIRS,
@@ -47,7 +47,7 @@ _WORD = 64  # samples whose comparisons fit in one integer
 # Nothing here allocates, so numba need not count references to the arrays (`_nrt`).
 _OPTIONS: dict[str, Any] = {"error_model": "numpy", "fastmath": {"contract"}, "_nrt": False}
 _inner = register_jitable(**_OPTIONS)
-_kernel = njit(cache=True, nogil=True, **_OPTIONS)
+_kernel = cached_njit(nogil=True, **_OPTIONS)
 _variable: Any = np.int64  # numba would compile a function again for each constant passed to it
 _place: Any = np.uint64  # an unsigned index needs no test for being negative
 
