@@ -16,6 +16,7 @@ from gaitkit.studies.gait_cycle._settings import NAME, Array, Settings
 from gaitkit.studies.gait_cycle._signal import FEWEST_TO_REFERENCE, Prepared, filtered, rereference
 from gaitkit.studies.gait_cycle._strides import KEPT
 from gaitkit.studies.gait_cycle._transform import frequencies, window_widths
+from gaitkit.studies.gait_cycle._unmarked_walking import shows_walking
 
 _MOTOR_DEGREES = 30
 _MARGIN = 2  # standard deviations of the longest window
@@ -141,6 +142,14 @@ class Subject(BaseSubject):
         if len(inner := _strides.event_times(self.strides).columns) < 5:
             known = in_words(name[:-2] for name in inner[1:-1])
             notes.append(f"Strides are warped and checked by fewer events than three: {known}.")
+        for trial, (_, walking) in zip(self.trials, self._without_steps, strict=True):
+            if len(walking):
+                notes.append(
+                    f"{trial.file.name}: {len(walking) * STANDING_PIECE_S:.0f} s between "
+                    f"{walking.min():.0f} and {walking.max() + STANDING_PIECE_S:.0f} s have no "
+                    "steps, but the motion sensors show walking or other movement. They are left "
+                    "out of the standing baseline. Check whether step markers were lost."
+                )
         seconds = dict.fromkeys(self.strides.session[self.strides.status == KEPT], 0.0)
         for trial, begins in zip(self.trials, self._standing, strict=True):
             if trial.session in seconds:
@@ -212,11 +221,22 @@ class Subject(BaseSubject):
         return _strides.TOO_LARGE if np.ptp(signal[:, first:last], axis=1).max() > limit else KEPT
 
     @cached_property
+    def _without_steps(self) -> list[tuple[Array, Array]]:
+        """For each trial, where its pieces far from steps begin: the still ones, and the others."""
+        pieces, settle_s = [], self.settings.settle_s
+        for number, trial in enumerate(self.trials, 1):
+            begins = np.array([b for span in _still(trial, settle_s) for b in _pieces(*span)])
+            strides = self.strides[(self.strides.trial == number) & (self.strides.status == KEPT)]
+            walking = begins[shows_walking(trial.motion, trial.sfreq, strides, begins)]
+            gaps = np.abs(begins[:, None] - walking).min(axis=1, initial=np.inf) - STANDING_PIECE_S
+            pieces.append((begins[gaps > settle_s - 1e-6], walking))
+        return pieces
+
+    @cached_property
     def _standing(self) -> list[Array]:
         """For each trial, where each usable piece of standing begins."""
         found = []
-        for index, trial in enumerate(self.trials):
-            begins = [b for span in _still(trial, self.settings.settle_s) for b in _pieces(*span)]
+        for index, (begins, _) in enumerate(self._without_steps):
             sound = [b for b in begins if self._status(index, b, b + STANDING_PIECE_S) == KEPT]
             found.append(np.array(sound))
         sessions = pd.Series(map(len, found)).groupby([t.session for t in self.trials])
