@@ -159,7 +159,8 @@ def test_a_missing_file_exits_1_and_a_wrong_name_2(mirror, tmp_path, gaitkit):
 def test_a_dry_run_or_an_unknown_subject_asks_the_server_nothing(mirror, tmp_path, capsys):
     for name in SOURCES:
         assert fetch(name, tmp_path / "out", ["all"], mirror.url, True) is None
-    assert "19 of 19 subjects, about 8395 MB" in capsys.readouterr().err
+    assert "16 of 16 subjects, about 6992 MB" in (said := capsys.readouterr().err)
+    assert "107 of 107 subjects" in said and "S092 is left out" in said
     with pytest.raises(InputError, match="S001 to S109"):
         fetch("eegmmidb", tmp_path / "out", ["110"], mirror.url, False)
     assert mirror.asked == [] and not (tmp_path / "out").exists()
@@ -273,11 +274,84 @@ def test_ds003039_on_its_real_events_with_simulated_signals(
     }
     results = open_cohort(manifest, settings=quick).evaluate()
     assert results.value[results.metric == "accuracy"].item() > 0.9
+    stops = (
+        read_manifest(manifest).datasets["outdoor_walking"].subjects["sub-001"].trials[0].markers
+    )
+    assert len(stops["lastStep"]) == 97 and stops["lastStep"][1][0] == 27.623
     walker = open_cohort(manifest, "outdoor_strides").load()
     kept = walker.strides.query("status == 'kept'")
     assert len(kept) > 300 and 0.9 < (kept.end_s - kept.begin_s).median() < 1.2
     assert any("standing baseline is 11" in note for note in walker.notes)
+
+    names = {"LeftHS": "IC_Left", "LeftTO": "TO_Left", "RightHS": "IC_Right", "RightTO": "TO_Right"}
+    events.replace(names).to_csv(
+        manifest.parent / f"{stem}_events.tsv", sep="\t", index=False, na_rep="n/a"
+    )
+    as_in_018 = open_cohort(manifest, "outdoor_strides").load()
+    pd.testing.assert_frame_equal(as_in_018.strides, walker.strides)
     shutil.rmtree(manifest.parent)
+
+
+def test_no_two_people_of_ds003039_have_the_same_signal_file(mirror, get):
+    source = SOURCES["ds003039"]
+    sums = {subject: source.files(subject)[-1].checksum for subject in source.subjects}
+    kept = [sums[subject] for subject in sums if subject not in source.left_out]
+    assert sorted(kept) == sorted(set(sums.values())) and len(kept) == 16
+    with pytest.raises(InputError, match=r"sub-005 is left out: .* same as sub-007's"):
+        get("ds003039", "5")
+    assert mirror.asked == []
+
+
+def test_someone_left_out_is_not_listed_even_if_their_files_are_there(
+    mirror, real_data, get, tmp_path, capsys
+):
+    mirror.root = real_data / "eegmmidb"
+    (tmp_path / "données" / "S088").mkdir(parents=True)
+    for remote in SOURCES["eegmmidb"].files("S088"):
+        remote.under(tmp_path / "données").touch()
+    assert list(open_cohort(get("eegmmidb", "1")).groups) == ["S001"]
+    assert "S088 is left out: their rests last 1.4 s" in capsys.readouterr().err
+
+
+def test_a_stop_is_the_last_step_of_a_walk_that_has_steps(tmp_path):
+    walk = ["initiationLeft", "LeftStep", "RightStep", "standingStill"]
+    names = [*walk, "LeftStep", "initiationRight", "standingStill", *walk]
+    pd.DataFrame({"value": names}).to_csv(tmp_path / "a.tsv", sep="\t", index_label="onset")
+    assert _openneuro._last_steps(tmp_path / "a.tsv") == [2, 9]
+
+
+def test_decoded_loses_nobody_and_splits_nobody(mirror, get):
+    sittings = [
+        ("01", "CSV/20210928", "ORIGINAL/20210928/M05_20210928"),
+        ("01", "CSV/20211001", "ORIGINAL/20211001/M05_20211001"),
+        ("02", "20211002/CSV", "20211002/ORIGINAL/M06_20211002"),
+        ("02", "20211003/CSV", "20211003/ORIGINAL/M11_20211003"),
+        ("03", "CSV", "ORIGINAL/M11_20211004"),
+        ("04", "CSV", "ORIGINAL/M07_20211005"),
+        ("04", "CSV/20211006", "ORIGINAL/M08_20211006"),
+        ("05", "CSV", "ORIGINAL/unnamed"),
+    ]
+    with zipfile.ZipFile(content := io.BytesIO(), "w") as archive:
+        for number, runs, original in sittings:
+            folder, name = f"EXPERIENCE/subject_{number}", f"subject_{number}_cond_03_run_01_EEG"
+            archive.writestr(f"{folder}/{runs}/{name}.csv", "0;402\n0;404\n0;406\n")
+            archive.writestr(f"{folder}/{original}_openloop_03.mat", "")
+    mirror.files["37759473"] = content.getvalue()
+
+    def days(*asked):
+        with pytest.warns(UserWarning, match="No code tells who is in subject_05, so"):
+            people = read_manifest(get("decoded", *asked)).datasets["decoded"].subjects
+        return {
+            id_[8:]: [(t.session, t.eeg.split("/")[0][8:]) for t in people[id_].trials]
+            for id_ in people
+        }
+
+    in_two_folders = {"02_20211003": [("1", "02_20211003"), ("2", "03")]}
+    assert days("3") == in_two_folders
+    assert days("all") == in_two_folders | {
+        "01_20210928": [("1", "01_20210928"), ("2", "01_20211001")],
+        **{name: [("1", name)] for name in ("02_20211002", "04", "04_20211006", "05")},
+    }
 
 
 def decoded_run(seed, tasks=(400, 402, 403, 404, 405, 406, 401, 402)):

@@ -31,6 +31,7 @@ def fetch(
     if mirror and not mirror.startswith(("http://", "https://")):
         raise InputError(f"--mirror {mirror}: give an address that begins with https://.")
     chosen = choose(subjects, source.subjects) if source.subjects else [""]
+    chosen = _without_left_out(source, chosen)
     remotes = list(dict.fromkeys(remote for each in chosen for remote in source.files(each)))
     _introduce(source, chosen, remotes)
     if dry_run:
@@ -43,6 +44,7 @@ def fetch(
         present = source.unpack(out, subjects)
     else:
         present = [each for each in source.subjects if _is_present(source.files(each), out)]
+        present = _without_left_out(source, present)
     datasets = {k: v for k, v in source.describe(out, present).items() if v["subjects"]}
     if not datasets:
         raise InputError(f"{out}: none of these recordings can be analysed. Choose other subjects.")
@@ -52,13 +54,23 @@ def fetch(
     return _write_manifest(source, text, out)
 
 
+def _without_left_out(source: Source, subjects: list[str]) -> list[str]:
+    notes = [f"{s} is left out: {source.left_out[s]}" for s in subjects if s in source.left_out]
+    if notes and len(notes) == len(subjects):
+        raise InputError("\n".join([*notes, "Choose other subjects."]))
+    for note in notes:
+        tell(f"Note: {note}")
+    return [subject for subject in subjects if subject not in source.left_out]
+
+
 def _introduce(source: Source, chosen: list[str], remotes: list[Remote]) -> None:
     tell(f"{source.title}\nLicence: {source.licence}\nCite: {source.citation}")
     tell(f"Note: {source.caveat}")
     if source.subjects:
-        more = " --subject chooses others, or all." if len(chosen) < len(source.subjects) else ""
+        n_usable = len(source.subjects) - len(source.left_out)
+        more = " --subject chooses others, or all." if len(chosen) < n_usable else ""
         size = f"about {_size(source, remotes) / _MEGABYTE:.0f} MB"
-        tell(f"{len(chosen)} of {len(source.subjects)} subjects, {size}.{more}")
+        tell(f"{len(chosen)} of {n_usable} subjects, {size}.{more}")
     else:
         tell("Everyone is in one archive, whose size shows once the download begins.")
 

@@ -18,12 +18,8 @@ _UNTRIED = (
     "signal files."
 )
 _CENTRAL = ["Fz", "C3", "Cz", "C4", "CP3", "CPz", "CP4", "Pz"]
-_OUTDOOR_STEPS = {
-    "left_heel_strike": "LeftHS",
-    "left_toe_off": "LeftTO",
-    "right_heel_strike": "RightHS",
-    "right_toe_off": "RightTO",
-}
+_STARTS = ["initiationLeft", "initiationRight"]
+_COPIES = {"sub-005": "sub-007", "sub-006": "sub-008", "sub-009": "sub-013"}
 _REST_S = 120
 _DESCRIPTION = Remote("dataset_description.json", optional=True)
 
@@ -38,10 +34,10 @@ def _signal(dataset: str, path: str) -> Remote:
     return Remote(path, *_checksums(dataset)[path.rpartition("/")[2]])
 
 
-def _onsets(file: Path, column: str, name: str) -> list[float]:
+def _onsets(file: Path, column: str, *names: str) -> list[float]:
     try:
         table = pd.read_csv(file, sep="\t")
-        return table.onset[table[column] == name].astype(float).tolist()
+        return table.onset[table[column].isin(names)].astype(float).tolist()
     except (ValueError, KeyError, AttributeError):
         raise InputError(
             f"{file}: not a table of 'onset' and '{column}'. Delete it and fetch again."
@@ -71,10 +67,10 @@ def _describe_outdoor(folder: Path, subjects: list[str]) -> Datasets:
         begins, ends = (_onsets(events, "value", f"{edge}_initiation") for edge in ("start", "end"))
         if begins and ends:
             trial["span_s"] = [int(begins[0]), int(ends[-1])]
-        people[subject] = {"trials": [trial]}
+        people[subject] = {"trials": [trial | {"markers": {"lastStep": _last_steps(events)}}]}
     dataset = {
         "study": "premovement",
-        "events": {"start": ["initiationLeft", "initiationRight"], "stop": "standingStill"},
+        "events": {"start": _STARTS, "stop": "lastStep"},
         "read": {"marker_column": "value"},
         # The paper's eight, with Fz for FCz: cleaning all 64 takes far longer.
         "settings": {"notch_hz": 50, "electrodes": _CENTRAL},
@@ -82,11 +78,23 @@ def _describe_outdoor(folder: Path, subjects: list[str]) -> Datasets:
     }
     strides = {
         "study": "gait_cycle",
-        "events": _OUTDOOR_STEPS | {"stand": "start_restEEG"},
+        # The steps are read by their names: LeftHS in most people, and IC_Left in sub-018.
+        "events": {"stand": "start_restEEG"},
         "read": {"marker_column": "value"},
         "subjects": {s: {"trials": own} for s in subjects if (own := _outdoor_walks(folder, s))},
     }
     return {"outdoor_walking": dataset, "outdoor_strides": strides}
+
+
+def _last_steps(events: Path) -> list[float]:
+    """Of each walk. `standingStill` ends the walk, but over a second after the stop."""
+    steps = _onsets(events, "value", "LeftStep", "RightStep")
+    stills, starts = _onsets(events, "value", "standingStill"), _onsets(events, "value", *_STARTS)
+    stops = []
+    for still in stills:
+        begin = max((onset for onset in starts + stills if onset < still), default=0)
+        stops += sorted(step for step in steps if begin < step < still)[-1:]
+    return [round(stop, 3) for stop in stops]
 
 
 def _outdoor_walks(folder: Path, subject: str) -> list[dict[str, Any]]:
@@ -115,6 +123,7 @@ DS003039 = Source(
     subjects=[f"sub-{number:03d}" for number in range(1, 20)],
     files=_outdoor_files,
     describe=_describe_outdoor,
+    left_out={copy: f"its signal file is the same as {kept}'s." for copy, kept in _COPIES.items()},
 )
 
 _EYES = {"vertical_eog": ["EOG_VA", "EOG_VB"], "horizontal_eog": ["EOG_HR", "EOG_HL"]}

@@ -69,6 +69,9 @@ EEGMMIDB = Source(
     subjects=[f"S{number:03d}" for number in range(1, 110)],
     files=_motor_files,
     describe=_describe_motor,
+    left_out=dict.fromkeys(
+        ("S088", "S092"), "their rests last 1.4 s, so an idle window would hold the task before it."
+    ),
     usual_file_size=2_600_000,
 )
 

@@ -1,8 +1,8 @@
 """What `gaitkit fetch` knows of a data set."""
 
 import re
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
@@ -48,6 +48,8 @@ class Source:
     """The path of a list of SHA-256 sums that the server keeps."""
     unpack: Callable[[Path, Sequence[str]], list[str]] | None = None
     """For an archive: extract the subjects that were asked for, and return all that are there."""
+    left_out: Mapping[str, str] = field(default_factory=dict)
+    """Those of `subjects` who must not be analysed, each with the reason."""
 
 
 def choose(asked: Sequence[str], known: Sequence[str]) -> list[str]:
