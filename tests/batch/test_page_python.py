@@ -33,6 +33,7 @@ def test_a_file_is_fetched_once_and_again_if_it_is_damaged():
         (download("open('a.tgz', 'w').write('other')"), "wrong checksum"),
         (download("exit(1)"), "could not be fetched"),
         (download("pass"), "could not be fetched"),
+        (Download("a.tgz", "", (sys.executable, "-IS", "-m", "pip")), "This Python has no pip"),
         (Download("a.tgz", "", ("no-such-npm",)), "Install no-such-npm"),
     ],
 )

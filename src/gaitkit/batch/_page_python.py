@@ -108,6 +108,11 @@ def fetch(wanted: Download) -> Path:
         except subprocess.TimeoutExpired:
             done = None
         arrived = Path(scratch) / wanted.file
+        if done and b"No module named pip" in done.stderr:
+            raise BuildError(
+                f"This Python has no pip, which fetches {wanted.file}. Install it, with "
+                "'uv pip install pip' or 'python -m ensurepip', and build again."
+            )
         if done is None or done.returncode or not arrived.is_file():
             raise BuildError(
                 f"{wanted.file} could not be fetched. Check the network, and build again. "
