@@ -4,10 +4,14 @@ import errno
 import hashlib
 import json
 import os
+import platform
+import re
+import shutil
 from collections.abc import Iterable, Mapping
+from importlib.metadata import version
 from pathlib import Path
 
-from gaitkit._errors import InputError
+from gaitkit._errors import BuildError, InputError
 
 DISTRIBUTION = "gaitkit-eeg"
 PACKAGE = Path(__file__).parent
@@ -16,6 +20,14 @@ SOURCES = PACKAGE / "_sources" if (PACKAGE / "_sources").is_dir() else PACKAGE.p
 NOTEBOOKS = SOURCES / "notebooks"
 MANIFEST_NAME = "data_manifest.yaml"
 NO_ROOM = (errno.ENOSPC, errno.EDQUOT)
+_PASSING_FAULTS = (errno.EIO, errno.ENOMEM, errno.ESTALE, errno.ETIMEDOUT, errno.EMFILE)
+_LONGEST_FOLDER = 247  # on Windows, which leaves the rest of 260 for a file's name
+_SHORTEN = "The path may be too long. Choose a folder with a shorter one."
+_LIBRARIES = (
+    *(DISTRIBUTION, "numpy", "scipy", "pandas", "numba", "mne", "scikit-learn", "EMD-signal"),
+    *("minisom", "papermill", "PyWavelets", "pyriemann", "pyprep", "mne-denoise", "jamica"),
+    *("mne-icalabel", "onnxruntime", "statsmodels"),
+)
 
 
 def file_digest(path: Path) -> str:
@@ -27,6 +39,10 @@ def code_digest(folder: Path = PACKAGE, pattern: str = "**/*.py") -> str:
     """Changes whenever the source under a folder does."""
     digests = "".join(file_digest(path) for path in sorted(folder.glob(pattern)))
     return hashlib.sha256(digests.encode()).hexdigest()
+
+
+def library_versions() -> dict[str, str]:
+    return {"python": platform.python_version(), **{name: version(name) for name in _LIBRARIES}}
 
 
 def record_digest(record: Mapping[str, object]) -> str:
@@ -44,11 +60,6 @@ def unchanged(folder: Path, digests: Mapping[str, str]) -> list[str]:
     return [n for n in inside if (folder / n).is_file() and file_digest(folder / n) == digests[n]]
 
 
-def remove_unchanged(folder: Path, digests: Mapping[str, str]) -> None:
-    for name in unchanged(folder, digests):
-        (folder / name).unlink()
-
-
 def move_files(source: Path, target: Path, names: Iterable[str]) -> None:
     """Within one file system, where each arrives whole or not at all."""
     for name in names:
@@ -62,9 +73,10 @@ def make_folder(folder: Path) -> None:
     except OSError as error:
         if error.errno in NO_ROOM:  # no fault of the input
             raise
-        raise InputError(
-            f"{folder}: cannot make this folder ({error.strerror}). Choose another place."
-        ) from None
+        mend = (
+            _SHORTEN if len(str(folder.absolute())) > _LONGEST_FOLDER else "Choose another place."
+        )
+        raise InputError(f"{folder}: cannot make this folder ({error.strerror}). {mend}") from None
 
 
 def write_text(path: Path, text: str) -> None:
@@ -75,3 +87,41 @@ def write_text(path: Path, text: str) -> None:
         partial.replace(path)
     finally:
         partial.unlink(missing_ok=True)
+
+
+def machine_fault(error: BaseException | None) -> MemoryError | OSError | None:
+    """The shortage of memory or the read error behind an error, which a reader may have hidden."""
+    while error:
+        if isinstance(error, MemoryError) or (
+            isinstance(error, OSError) and error.errno in _PASSING_FAULTS
+        ):
+            return error
+        error = error.__context__
+    return None
+
+
+def os_error_in(text: str) -> OSError | None:
+    """One that has come as text: from another process, or in the list that `copytree` raises."""
+    code = re.search(r"\[Errno (\d+)\]", text.replace("WinError 112", f"Errno {errno.ENOSPC}"))
+    return OSError(int(code[1]), os.strerror(int(code[1]))) if code else None
+
+
+def cause_of(error: Exception) -> str:
+    """For a user: what went wrong, and what to do."""
+    if isinstance(error, shutil.Error):
+        error = os_error_in(str(error)) or error
+    if isinstance(error, MemoryError):
+        return f"there is not enough memory. Close other programs. {error}".rstrip()
+    if not isinstance(error, OSError) or error.errno is None:
+        is_worded = isinstance(error, InputError | BuildError | OSError)
+        return str(error) if is_worded else f"{type(error).__name__}: {error}"
+    if error.errno in NO_ROOM:
+        return f"the disk is full ({error.strerror}). Make room."
+    path = str(error.filename2 or error.filename or "a file")
+    if isinstance(error, PermissionError):
+        mend = "Close any program that has it open, such as Excel, and check its permissions."
+    elif len(path) > _LONGEST_FOLDER:
+        mend = _SHORTEN
+    else:
+        mend = "Check the disk, and try again."
+    return f"{path}: {error.strerror}. {mend}"

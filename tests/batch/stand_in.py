@@ -25,7 +25,8 @@ limits = {key: value for key, value in os.environ.items() if "_NUM_" in key}
 Path(out, "threads.json").write_text(json.dumps(limits))
 Path(out, "trials.csv").write_text(
     "dataset,study,subject,group,session,scenario,method,event,metric,trial,value\\n"
-    f"{dataset},transitions,{subject},all,1,offline,fft,start,tpr,1,{settings.get('svm_c', 1)}\\n"
+    f"{dataset},transitions,{subject},all,1,offline,fft,start,"
+    f"balanced_accuracy,1,{settings.get('svm_c', 1)}\\n"
 )
 Path(out, "process.json").write_text(json.dumps([os.getppid(), numpy.random.random()]))
 if fate == "kill its parent":

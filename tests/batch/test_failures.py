@@ -5,6 +5,7 @@ import json
 import os
 import re
 import runpy
+import shutil
 import signal
 import socket
 import subprocess
@@ -13,18 +14,23 @@ import time
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
+import pandas as pd
 import psutil
 import pytest
+import yaml
 
 from gaitkit import InputError
 from gaitkit._errors import BuildError
-from gaitkit.batch import _cluster, _folder, _outputs, _run
+from gaitkit.batch import _cluster, _folder, _outputs, _render, _run
 from gaitkit.batch._notebooks import usable_cores
 from gaitkit.batch._out_of_date import mark_page, mark_provenance
+from gaitkit.io import _recording
 from gaitkit.studies import read_results
 from gaitkit.studies._core._results import read_provenance, write_provenance
 
 STAND_IN = Path(__file__).with_name("stand_in.py")
+LIKE_WINDOWS = Path(__file__).with_name("like_windows.py")
+imitates_windows = pytest.mark.skipif(os.name != "posix", reason="it uses POSIX signals")
 
 
 class Lab:
@@ -33,14 +39,25 @@ class Lab:
     def __init__(self, home):
         self.home, self.out, self.processes = home, home / "out", []
 
-    def run(self, jobs=1, subjects=(), scheduler=None, **overrides):
-        options = {"jobs": jobs, "subjects": subjects, "scheduler": scheduler}
+    def run(self, jobs=1, subjects=(), scheduler=None, study=None, **overrides):
+        options = {"jobs": jobs, "subjects": subjects, "scheduler": scheduler, "study": study}
         return _run.run(self.home, self.out, overrides=overrides, sweeps={}, **options)
 
-    def start(self):
-        command = [sys.executable, STAND_IN, "run", self.home, "--out", self.out]
-        self.processes.append(subprocess.Popen(command, stderr=subprocess.PIPE, text=True))
+    def start(self, *options, program=(STAND_IN,)):
+        command = [sys.executable, *program, "run", self.home, "--out", self.out, *options]
+        self.processes.append(
+            subprocess.Popen(command, stderr=subprocess.PIPE, text=True, cwd=self.home)
+        )
         return self.processes[-1]
+
+    def start_like_windows(self, *options):
+        return self.start(*options, program=(LIKE_WINDOWS, "--stand-in"))
+
+    def edit(self, change):
+        manifest = self.home / "data_manifest.yaml"
+        content = yaml.safe_load(manifest.read_text())
+        change(content["datasets"])
+        manifest.write_text(yaml.safe_dump(content, sort_keys=False))
 
     def befall(self, **fates):
         for subject, fate in fates.items():
@@ -329,3 +346,121 @@ def test_a_scheduler_that_does_not_answer_is_bad_input(lab, monkeypatch):
         with pytest.raises(InputError, match="no Dask scheduler answers"):
             lab.run(scheduler=f"tcp://127.0.0.1:{own.getsockname()[1]}")
     assert not lab.out.exists()
+
+
+@pytest.mark.slow
+def test_a_run_of_one_study_keeps_the_others_as_they_were_run(lab, toy_raw, capsys):
+    early = {"study": "premovement", "settings": {"min_correlation": "off", "folds": 2}}
+    lab.edit(lambda datasets: datasets.update(early=datasets["toy"] | early))
+    assert lab.run(study="transitions", subjects=["a"], svm_c=2) and lab.began() == "a"
+    assert lab.run(study="premovement", subjects=["b"], seed=1) and lab.began() == "b"
+    assert lab.scores == {"a": 2, "b": 1}
+    assert (lab.out / "index.html").read_text() == "toy/a early/b"
+
+    lab.edit(lambda datasets: datasets["toy"]["settings"].update(epoch_s=0.5))
+    assert lab.run(study="premovement", subjects=["b"], seed=1) and lab.began() == ""
+    assert lab.scores == {"b": 1} and "Note, toy/a: left out" in capsys.readouterr().err
+
+
+@pytest.mark.slow
+def test_a_copy_of_a_person_counts_once(lab, toy_raw, capsys):
+    toy_raw(0).crop(1).resample(100).save(lab.home / "2-1_raw.fif", overwrite=True, verbose="error")
+    assert lab.run(subjects=["a", "b"]) and "one person" not in capsys.readouterr().err
+    assert lab.run() and "a, c count as one person" in capsys.readouterr().err
+    assert read_provenance(lab.out)["same_person"] == {"toy": [["a", "c"]]}
+    assert pd.read_csv(lab.out / "group.csv").n.tolist() == [2] and len(lab.scores) == 3
+
+
+@pytest.mark.parametrize(
+    ("fault", "said"),
+    [(MemoryError(), "not enough memory"), (OSError(errno.EIO, "I/O"), "I/O. Check the disk")],
+)
+def test_a_fault_of_the_machine_is_not_bad_input(lab, monkeypatch, fault, said):
+    def read(file, *_, **__):
+        with _recording._explaining(file):
+            raise fault
+
+    monkeypatch.setattr("gaitkit.studies._loading._trials.read_signals", read)
+    with pytest.raises(BuildError, match=said):
+        lab.run()
+
+
+@pytest.mark.slow
+def test_a_disk_that_fills_during_the_report_gets_a_plain_message(lab, monkeypatch):
+    full = str(OSError(errno.ENOSPC, os.strerror(errno.ENOSPC)))
+
+    def copying(*_):
+        raise shutil.Error([("a", "b", full)])
+
+    def rendering(tables, report, *_):
+        _render.render(lab.home, report)
+
+    monkeypatch.setattr(_render, "_jupyter_book", lambda _: (1, f"Traceback\nOSError: {full}"))
+    for write_report in (copying, rendering):
+        monkeypatch.setattr(_outputs, "write_report", write_report)
+        with pytest.raises(BuildError, match=r"written: the disk is full [^[]*$"):
+            lab.run(subjects=["a"])
+
+
+@pytest.mark.slow
+@imitates_windows
+def test_with_a_table_open_in_excel_nothing_is_replaced(lab):
+    assert lab.run(subjects=["a"])
+    before = lab.contents()
+    (lab.home / "locked.txt").write_text(str(lab.out / "results.csv"))
+    run = lab.start_like_windows("--subject=a", "--set=svm_c=2")
+    assert "results.csv: Permission denied. Close any program" in run.stderr.read()
+    assert run.wait() == 1 and lab.contents() == before and lab.stale_scores == {"a": 1}
+    lab.began()
+    assert lab.run(subjects=["a"], svm_c="2") and lab.began() == "" and lab.scores == {"a": 2}
+    assert set(lab.contents()) == set(before)
+
+
+@pytest.mark.slow
+def test_a_run_that_is_killed_between_two_tables_leaves_none_to_pass_for_edited(lab, monkeypatch):
+    def killed(changes, _):
+        for target, source in changes.items():
+            if target.name == "results.csv":
+                raise SystemExit
+            if source:
+                source.replace(target)
+
+    assert lab.run(subjects=["a"])
+    with monkeypatch.context() as patch, pytest.raises(SystemExit):
+        patch.setattr(_outputs, "replace_together", killed)
+        lab.run(subjects=["a"], svm_c=2)
+    assert lab.run(subjects=["a"], svm_c=2) and lab.scores == {"a": 2}
+    assert not list(lab.out.glob("*edited*"))
+
+
+@pytest.mark.slow
+@imitates_windows
+def test_ctrl_c_ends_a_wait_for_a_kernel_and_for_another_run(lab):
+    lab.befall(a="hang")
+    first = lab.start_like_windows()
+    kernel, _ = lab.hanging()
+    second = lab.start_like_windows()
+    assert any("Waiting for it to end" in line for line in second.stderr)
+    for run in (second, first):
+        run.send_signal(signal.SIGINT)
+        assert run.wait(timeout=120) == 1 and "Traceback" not in run.stderr.read()
+    assert has_ended(kernel)
+
+
+@pytest.mark.slow
+@imitates_windows
+def test_the_longest_ids_fit_below_a_folder_of_100_characters(lab):
+    def rename(datasets):
+        toy = datasets.pop("toy")
+        datasets["d" * 50] = toy | {"subjects": {"s" * 50: toy["subjects"]["a"]}}
+
+    lab.edit(rename)
+    lab.out = lab.home / ("o" * max(1, 99 - len(str(lab.home))))
+    run = lab.start("--set=controls=false", "--sweep=svm_c=2", program=(LIKE_WINDOWS,))
+    said = run.stderr.read()
+    assert run.wait() == 0 and list(lab.out.glob("subjects/*/report.html")), said
+
+    lab.out = lab.home / ("o" * (199 - len(str(lab.home))))
+    run = lab.start_like_windows()
+    said = run.stderr.read()
+    assert run.wait() == 1 and "Choose a folder with a shorter" in said and "Traceback" not in said

@@ -8,7 +8,8 @@ from typing import Any
 
 from gaitkit._console import tell
 from gaitkit._errors import InputError
-from gaitkit.batch._notebooks import Key, cause_of
+from gaitkit._files import cause_of
+from gaitkit.batch._notebooks import Key
 from gaitkit.batch._work import Outcome, Task, perform
 
 _CONNECT_S, _WITHOUT_WORKERS_S, _POLL_S = 10, 60, 0.5

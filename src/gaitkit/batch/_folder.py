@@ -1,14 +1,12 @@
 """A run's folder: where each subject's files go, and what is recorded about them."""
 
 import hashlib
-import platform
 import re
-import uuid
+import secrets
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
 from functools import cached_property
-from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
@@ -16,7 +14,7 @@ import locket
 
 from gaitkit._console import tell
 from gaitkit._errors import InputError, listing
-from gaitkit._files import NO_ROOM, NOTEBOOKS, code_digest, make_folder, unchanged
+from gaitkit._files import NO_ROOM, NOTEBOOKS, code_digest, library_versions, make_folder, unchanged
 from gaitkit.studies._core._cohort import AnyCohort
 from gaitkit.studies._core._fingerprint import fingerprint
 from gaitkit.studies._core._grid import Grid, grid_points
@@ -32,6 +30,7 @@ from gaitkit.studies._core._results import (
 PRIVATE = ".gaitkit"
 NOTEBOOK_NAME = "report.ipynb"
 FILES = "files"
+GIVEN = "given"  # a key of the provenance: what each dataset had of --set and --sweep
 _WRITTEN = (
     *(
         RESULTS_NAME,
@@ -44,20 +43,6 @@ _WRITTEN = (
         "genindex.html",
     ),
     *("subjects", "sweeps", "cohorts", "_static", "_images", "_sources"),
-)
-_PACKAGES = (
-    *("gaitkit-eeg", "numpy", "scipy", "pandas", "numba"),
-    *("mne", "scikit-learn", "EMD-signal", "minisom", "papermill"),
-    *(
-        "PyWavelets",
-        "pyriemann",
-        "pyprep",
-        "mne-denoise",
-        "jamica",
-        "mne-icalabel",
-        "onnxruntime",
-        "statsmodels",
-    ),
 )
 
 
@@ -104,7 +89,7 @@ class SubjectRun:
     def has_record(self, record: dict[str, Any]) -> bool:
         try:
             return record == self.record
-        except (InputError, OSError):  # a file has gone since
+        except (InputError, OSError, MemoryError):  # checking its files will tell of this
             return False
 
     def is_current(self) -> bool:
@@ -132,9 +117,8 @@ def safe_name(*texts: str) -> str:
 
 def software() -> dict[str, Any]:
     """As it is on disk now, which is what the next kernel will load."""
-    versions = {name: version(name) for name in _PACKAGES}
     return {
-        "versions": {"python": platform.python_version(), **versions},
+        "versions": library_versions(),
         "code": code_digest(),
         "notebooks": code_digest(NOTEBOOKS, "*/[!0-9]*.ipynb"),  # chapters begin with a number
     }
@@ -173,9 +157,14 @@ def claimed(out: Path) -> Iterator[None]:
         yield
 
 
+def short_name() -> str:
+    """Windows allows a path 260 characters."""
+    return secrets.token_hex(5)
+
+
 def new_workplace(out: Path) -> Path:
     """On the folder's own file system, and so in sight of a cluster's workers."""
-    folder = out / PRIVATE / f"work-{uuid.uuid4().hex}"
+    folder = out / PRIVATE / f"work-{short_name()}"
     folder.mkdir()
     return folder
 

@@ -5,7 +5,7 @@ import os
 import tempfile
 import threading
 from collections.abc import Callable, Generator, Iterator, Mapping
-from concurrent.futures import ThreadPoolExecutor, as_completed
+from concurrent.futures import FIRST_COMPLETED, ThreadPoolExecutor, wait
 from contextlib import closing, contextmanager
 from dataclasses import dataclass
 from functools import partial
@@ -15,8 +15,7 @@ from typing import Any, TypeVar
 import papermill
 from nbclient.exceptions import DeadKernelError
 
-from gaitkit._errors import InputError
-from gaitkit._files import NO_ROOM
+from gaitkit._files import NO_ROOM, cause_of, os_error_in
 from gaitkit._progress import STAGE_FILE
 from gaitkit.batch._fork_server import ONE_BLAS_THREAD
 from gaitkit.batch._kernel import kernel_manager
@@ -24,6 +23,7 @@ from gaitkit.studies._core._handover import HANDOVER_FILE
 
 Key = TypeVar("Key")
 Result = TypeVar("Result")
+_POLL_S = 0.2
 _DIED = "its Python process died, perhaps for want of memory."
 
 
@@ -57,8 +57,9 @@ def execute(
                 kernel_manager_class=kernel_manager(Path(sockets), environment, kernels),
             )
         except papermill.PapermillExecutionError as error:
-            if error.ename == "OSError" and any(f"[Errno {n}]" in error.evalue for n in NO_ROOM):
-                return cause_of(OSError(NO_ROOM[0], error.evalue.partition("] ")[2].split(":")[0]))
+            fault = os_error_in(error.evalue) if error.ename == "OSError" else None
+            if fault and fault.errno in NO_ROOM:
+                return cause_of(fault)
             return error.evalue if error.ename == "InputError" else f"{error.ename}: {error.evalue}"
         except DeadKernelError:
             return _DIED
@@ -67,12 +68,6 @@ def execute(
                 raise
             return _DIED
     return None
-
-
-def cause_of(error: Exception) -> str:
-    if isinstance(error, OSError) and error.errno in NO_ROOM:
-        return f"the disk is full ({error.strerror}). Make room."
-    return str(error) if isinstance(error, InputError) else f"{type(error).__name__}: {error}"
 
 
 def execute_all(
@@ -97,8 +92,9 @@ def in_threads(
     pool = ThreadPoolExecutor(at_once)
     try:
         running = {pool.submit(call, threads): key for key, call in calls.items()}
-        for future in as_completed(running):
-            yield running[future], future.result()
+        while running:  # on Windows, Ctrl-C is noticed only when a wait ends
+            for future in wait(running, _POLL_S, FIRST_COMPLETED).done:
+                yield running.pop(future), future.result()
     finally:
         pool.shutdown(wait=False, cancel_futures=True)
         stop()
@@ -131,7 +127,7 @@ def _killing_unless(wanted: Callable[[], bool]) -> Iterator[list[Any]]:
     ended = threading.Event()
 
     def watch() -> None:
-        while not ended.wait(0.2):
+        while not ended.wait(_POLL_S):
             for kernel in [] if wanted() else kernels:
                 if process := getattr(kernel.provisioner, "process", None):
                     process.kill()

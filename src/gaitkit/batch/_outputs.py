@@ -26,10 +26,11 @@ from gaitkit._files import (
     unchanged,
     write_text,
 )
-from gaitkit.batch._folder import FILES, PRIVATE, SubjectRun, software
+from gaitkit.batch._folder import FILES, GIVEN, PRIVATE, SubjectRun, software
 from gaitkit.batch._out_of_date import is_marked_and_unedited, mark_page, mark_provenance
+from gaitkit.batch._replacing import Changes, link, replace_together
 from gaitkit.batch._report import SWEEP_PLOT, write_report
-from gaitkit.batch._work import FAILED_NAME, publish
+from gaitkit.batch._work import FAILED_NAME, publishing
 from gaitkit.studies._core._controls import CONTROLS_NAME
 from gaitkit.studies._core._group import GROUP_NAME, group_tests
 from gaitkit.studies._core._results import (
@@ -43,9 +44,11 @@ from gaitkit.studies._core._results import (
     write_provenance,
     write_table,
 )
+from gaitkit.studies._core._same_person import same_people
 from gaitkit.studies._core._sweep import SWEEP_NAME
 
 _LEDGER = f"{PRIVATE}/written.json"
+_EARLIER = "earlier"
 _FRONT_PAGE = "index.html"
 _RESULTS = (_FRONT_PAGE, RESULTS_NAME, TRIALS_NAME, CONTROLS_NAME)
 _CANNOT_WRITE = [os.strerror(code) for code in (*NO_ROOM, errno.EFBIG)]
@@ -75,6 +78,15 @@ class Outputs:
             ],
         }
 
+    @cached_property
+    def same_person(self) -> dict[str, list[list[str]]]:
+        """For each dataset, the ids of each person who has several among the finished."""
+        sources: dict[str, list[Any]] = {}
+        for member in self.finished:
+            if not member.grid:
+                sources.setdefault(member.cohort.name, []).append(member.cohort.source(member.id))
+        return {dataset: same_people(people) for dataset, people in sources.items()}
+
     def are_current(self) -> bool:
         key, files = _read_ledger(self.out)
         return key == record_digest(self._provenance) and unchanged(self.out, files) == [*files]
@@ -95,7 +107,7 @@ class Outputs:
         staged = [_staged(member, tables) for member in self.finished]
         self._write_tables(staged, tables)
         if not has_report(self.out):  # the tables are worth having even if the report then fails
-            shutil.copytree(tables, workplace / "early", copy_function=_link)
+            shutil.copytree(tables, workplace / "early", copy_function=link)
             self._publish(workplace / "early", None)
         if with_report and staged:
             self._write_report(staged, tables, workplace / "report")
@@ -115,11 +127,13 @@ class Outputs:
             write_table(trials, stage / TRIALS_NAME)
             write_table(results, stage / RESULTS_NAME)
             write_table(pd.concat(controls or [results[:0]]), stage / CONTROLS_NAME)
-            stored = (read_table(stage / name) for name in (RESULTS_NAME, CONTROLS_NAME))
-            write_table(group_tests(*stored), stage / GROUP_NAME)
+            results, tested = (read_table(stage / name) for name in (RESULTS_NAME, CONTROLS_NAME))
+            write_table(group_tests(results, tested, self.same_person), stage / GROUP_NAME)
         if swept := [member for member in staged if member.grid]:
             _write_sweep(swept, stage)
-        write_provenance(stage, self._provenance)
+        # For a later run of another study. Sweeps come last, so their grids prevail.
+        given = {m.cohort.name: {"set": m.parameters["settings"], "sweep": m.grid} for m in staged}
+        write_provenance(stage, self._provenance | {GIVEN: given, "same_person": self.same_person})
 
     def _write_report(self, staged: list[SubjectRun], tables: Path, report: Path) -> None:
         """Add the report to `tables`."""
@@ -139,24 +153,28 @@ class Outputs:
         move_files(report, tables, digests_under(report))
 
     def _publish(self, stage: Path, key: str | None) -> None:
-        """All that needs room comes first. The provenance goes last, and takes the mark away."""
+        """All or nothing. The provenance goes last, and takes the mark away."""
         files, folders = digests_under(stage), {}
         for member in self.finished:
             folders[member] = own = replace(member, out=stage).folder
             for name in [*(read_provenance(own) or {})[FILES], PROVENANCE_NAME]:
                 del files[(own / name).relative_to(stage).as_posix()]  # they have their own record
-        for folder in {(self.out / name).parent for name in files}:
-            make_folder(folder)
-        write_text(stage / "ledger", json.dumps({"key": key, FILES: files}, indent=1))
+        # If the run is killed half way, the next must not take an earlier table for an edited one.
+        ours = _unedited(self.out)
+        write_text(
+            stage / "ledger", json.dumps({"key": key, FILES: files, _EARLIER: ours}, indent=1)
+        )
 
-        _make_way(self.out, keeping=files)
-        (stage / "ledger").replace(self.out / _LEDGER)
+        changes = _making_way(self.out, ours, files) | {self.out / _LEDGER: stage / "ledger"}
         for member, own in folders.items():
             if member.waiting.exists() or OUT_OF_DATE in (read_provenance(member.folder) or {}):
-                publish(own, member.folder)
-                shutil.rmtree(member.waiting, ignore_errors=True)
+                changes |= publishing(own, member.folder)
         last = (_FRONT_PAGE, PROVENANCE_NAME)
-        move_files(stage, self.out, sorted(files, key=lambda name: (name in last, name)))
+        for name in sorted(files, key=lambda name: (name in last, name)):
+            changes[self.out / name] = stage / name
+        replace_together(changes, stage.parent)
+        for member in folders:
+            shutil.rmtree(member.waiting, ignore_errors=True)
 
 
 def _staged(member: SubjectRun, stage: Path) -> SubjectRun:
@@ -166,16 +184,9 @@ def _staged(member: SubjectRun, stage: Path) -> SubjectRun:
     record.pop(OUT_OF_DATE, None)
     for name in record[FILES]:
         make_folder((staged.folder / name).parent)
-        _link(source / name, staged.folder / name)
+        link(source / name, staged.folder / name)
     write_provenance(staged.folder, record)
     return staged
-
-
-def _link(source: str | Path, target: str | Path) -> None:
-    try:
-        os.link(source, target)
-    except OSError:  # not every file system has links
-        shutil.copyfile(source, target)
 
 
 def _write_sweep(members: list[SubjectRun], stage: Path) -> None:
@@ -224,27 +235,31 @@ def mark_out_of_date(out: Path, members: list[SubjectRun]) -> None:
             mark_provenance(member.folder)
 
 
-def _make_way(out: Path, keeping: dict[str, str]) -> None:
-    """Remove the earlier tables and pages, but for those that new ones are about to replace."""
-    files = _read_ledger(out)[1]
-    if not files and "subjects" in (read_provenance(out) or {}):  # older than the ledger
-        for name in set(_RESULTS) - set(keeping):
-            (out / name).unlink(missing_ok=True)
+def _unedited(out: Path) -> dict[str, str]:
+    """The earlier tables and pages that are as a run left them, with their digests."""
+    files, earlier = _read_ledger(out)[1], _read_ledger(out, _EARLIER)[1]
     pages = (page for page in out.glob("**/*.html") if page.relative_to(out).as_posix() in files)
     marked = [page.relative_to(out).as_posix() for page in pages if is_marked_and_unedited(page)]
-    ours = {*unchanged(out, files), *marked}
-    for name in ours - set(keeping):
-        (out / name).unlink()
-    (out / "cohorts" / FAILED_NAME).unlink(missing_ok=True)
+    ours = {name: files[name] for name in (*unchanged(out, files), *marked)}
+    return ours | {name: earlier[name] for name in unchanged(out, earlier)}
+
+
+def _making_way(out: Path, ours: dict[str, str], keeping: dict[str, str]) -> Changes:
+    """Remove the earlier tables and pages, but for those that new ones are about to replace."""
+    files, gone = _read_ledger(out)[1], {*ours, f"cohorts/{FAILED_NAME}"}
+    if not files and "subjects" in (read_provenance(out) or {}):  # older than the ledger
+        gone |= set(_RESULTS)
+    changes: Changes = {out / name: None for name in gone - set(keeping)}
     # One that the user has edited stays, under a name at which no one will take it for current.
-    for name in {*_RESULTS, GROUP_NAME, SWEEP_NAME, SWEEP_PLOT} - ours:
+    for name in {*_RESULTS, GROUP_NAME, SWEEP_NAME, SWEEP_PLOT} - set(ours):
         if name in files and (edited := out / name).is_file():
-            edited.replace(edited.with_stem(f"{edited.stem}_edited_{edited.stat().st_mtime_ns}"))
+            changes[edited.with_stem(f"{edited.stem}_edited_{edited.stat().st_mtime_ns}")] = edited
+    return changes
 
 
-def _read_ledger(out: Path) -> tuple[str | None, dict[str, str]]:
+def _read_ledger(out: Path, part: str = FILES) -> tuple[str | None, dict[str, str]]:
     try:
         ledger = json.loads((out / _LEDGER).read_text(encoding="utf-8"))
-        return ledger["key"], dict(ledger[FILES])
+        return ledger["key"], dict(ledger[part])
     except (OSError, ValueError, KeyError, TypeError):
         return None, {}

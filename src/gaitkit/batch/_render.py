@@ -1,5 +1,6 @@
 """From executed notebooks and MyST pages to HTML that needs no network."""
 
+import errno
 import os
 import re
 import shutil
@@ -17,7 +18,7 @@ import nbformat
 import yaml
 
 from gaitkit._errors import BuildError
-from gaitkit._files import SOURCES
+from gaitkit._files import NO_ROOM, SOURCES, os_error_in
 from gaitkit.batch._fork_server import fork
 
 BOOK = SOURCES / "book"
@@ -80,6 +81,8 @@ def render(source: Path, out: Path, *extensions: str, **overrides: Any) -> None:
     # Without -W, Sphinx hides failures.
     failed, errors = _jupyter_book(["build", "-W", "--keep-going", "-q", str(source)])
     if failed:
+        if (fault := os_error_in(errors)) and fault.errno in (*NO_ROOM, errno.EFBIG):
+            raise fault
         details = errors.partition("Traceback")[0].strip() or errors
         raise BuildError(f"Jupyter Book could not render the pages:\n{details[-3000:]}")
     shutil.copytree(source / "_build" / "html", out, dirs_exist_ok=True)

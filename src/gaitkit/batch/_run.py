@@ -9,6 +9,7 @@ from typing import Any
 
 from gaitkit._console import Meter, tell
 from gaitkit._errors import BuildError, InputError, listing
+from gaitkit._files import cause_of, machine_fault
 from gaitkit.batch._cluster import connected, on_cluster
 from gaitkit.batch._folder import (
     SubjectRun,
@@ -18,7 +19,7 @@ from gaitkit.batch._folder import (
     workplaces,
 )
 from gaitkit.batch._memory import release_memory
-from gaitkit.batch._notebooks import cause_of, in_threads
+from gaitkit.batch._notebooks import in_threads
 from gaitkit.batch._outputs import (
     Outputs,
     has_report,
@@ -33,6 +34,7 @@ from gaitkit.io import read_manifest
 from gaitkit.studies._core._grid import Grid
 from gaitkit.studies._core._pool import POOL_NAME
 from gaitkit.studies._core._results import read_table
+from gaitkit.studies._core._same_person import remember_traces, same_person_note
 
 _INTERRUPTED = "the run was interrupted."
 
@@ -57,13 +59,16 @@ def run(
     require_own_or_free(out)
     with Meter() as meter:
         everyone = plan(described, out, study, overrides, sweeps, meter)
-        chosen = choose(everyone, subjects, manifest)
+        chosen = choose(everyone, study, subjects, manifest)
         if any(member.grid for member in everyone):
             require_room_for_sweep(out)
         current = [member for member in everyone if member.is_current()]
-        failures = _check([member for member in chosen if member not in current], meter)
+        failures, is_machines_fault = _check(
+            [member for member in chosen if member not in current], meter
+        )
     if len(failures) == len(chosen):
-        raise InputError("\n".join(dict.fromkeys(failures.values())))
+        kind = BuildError if is_machines_fault else InputError
+        raise kind("\n".join(dict.fromkeys(failures.values())))
     sound = [member for member in chosen if member not in failures]
     has_work = any(member not in current for member in sound)
     if not has_work and Outputs(out, current, failures).are_current():
@@ -100,22 +105,34 @@ def run(
     return not failures and not is_interrupted
 
 
-def _check(members: list[SubjectRun], meter: Meter) -> dict[SubjectRun, str]:
-    """Read everyone's files first, so that bad input shows in seconds and not after an hour."""
+def _check(members: list[SubjectRun], meter: Meter) -> tuple[dict[SubjectRun, str], bool]:
+    """Read everyone's files first, so that bad input shows in seconds and not after an hour.
+
+    Return the failures, and whether a shortage of memory or a read error is among them.
+    """
+    is_machines_fault = False
     causes: dict[tuple[str, str], str | None] = {}
     people = {(member.cohort.name, member.id): member for member in reversed(members)}
     progress = meter("Checking files")
     for who, member in reversed(people.items()):
         try:
             _ = member.record  # before the reading, so that any change from now on shows
-            for note in member.cohort.load(member.id).notes:
-                tell(f"Note, {member}: {note}")
+            _load(member)
             causes[who] = None
         except Exception as error:  # whatever it is, the other subjects go on
             causes[who] = cause_of(error)
+            is_machines_fault |= machine_fault(error) is not None
         progress(len(causes), len(people))
     release_memory()  # this process only waits from here on
-    return {member: cause for member in members if (cause := causes[member.cohort.name, member.id])}
+    failures = {m: cause for m in members if (cause := causes[m.cohort.name, m.id])}
+    return failures, is_machines_fault
+
+
+def _load(member: SubjectRun) -> None:
+    subject = member.cohort.load(member.id)
+    for note in subject.notes:
+        tell(f"Note, {member}: {note}")
+    remember_traces(member.cohort.source(member.id), subject.trials)
 
 
 def _work(
@@ -172,6 +189,9 @@ def _conclude(outputs: Outputs, with_report: bool) -> None:
         if outputs.would_lose_results() or (has_report(out) and not with_report):
             return
         try:
+            for dataset, people in outputs.same_person.items():
+                for ids in people:
+                    tell(f"Note, {dataset}: {same_person_note(ids)}")
             if with_report and outputs.finished:
                 tell("Rendering the report")
             outputs.write(new_workplace(out), with_report)

@@ -3,7 +3,6 @@
 Whoever works touches nothing else, so a kernel or a worker that outlives its run does no harm.
 """
 
-import uuid
 from collections.abc import Mapping
 from contextlib import suppress
 from pathlib import Path
@@ -13,14 +12,14 @@ from typing import Any, NamedTuple
 from gaitkit._errors import InputError, listing
 from gaitkit._files import (
     NOTEBOOKS,
+    cause_of,
     digests_under,
     make_folder,
-    move_files,
-    remove_unchanged,
     unchanged,
 )
-from gaitkit.batch._folder import FILES, NOTEBOOK_NAME, SubjectRun, record_of, software
-from gaitkit.batch._notebooks import Job, cause_of, execute
+from gaitkit.batch._folder import FILES, NOTEBOOK_NAME, SubjectRun, record_of, short_name, software
+from gaitkit.batch._notebooks import Job, execute
+from gaitkit.batch._replacing import Changes, replace_together
 from gaitkit.studies import get_study
 from gaitkit.studies._core._cohort import cohort_from
 from gaitkit.studies._core._handover import read_handover, write_handover
@@ -55,18 +54,16 @@ def task_for(member: SubjectRun, workplace: Path) -> Task:
     if member.grid:
         notebook, parameters = "batch/sweep.ipynb", parameters | {"grid": member.grid}
         latest = member.waiting if read_provenance(member.waiting) else member.folder
-        earlier = read_provenance(latest) or {}
-        if earlier.get("versions") == member.record["versions"]:  # a point's name says the rest
-            names = unchanged(latest, earlier.get(FILES, {}))
-            reusable = [latest.resolve() / n for n in names if n.startswith(POINT_PREFIX)]
+        names = unchanged(latest, (read_provenance(latest) or {}).get(FILES, {}))
+        reusable = [latest.resolve() / n for n in names if n.startswith(POINT_PREFIX)]
     workplace = workplace.resolve()
-    files = write_handover(member.handover, workplace), workplace / f"{uuid.uuid4().hex}.json"
+    files = write_handover(member.handover, workplace), workplace / f"{short_name()}.json"
     return Task(notebook, parameters, member.record, workplace, reusable, *files)
 
 
 def perform(task: Task, threads: int) -> Outcome:
     """Here or on a cluster's worker. It gives up if its folder is taken away."""
-    stage = task.workplace / uuid.uuid4().hex
+    stage = task.workplace / short_name()
     try:
         if not task.workplace.is_dir():
             return Outcome("the worker cannot see the results folder. Put it on shared storage.")
@@ -82,7 +79,8 @@ def perform(task: Task, threads: int) -> Outcome:
         report = report_notebook(get_study(task.record["study"]), "subject")
         source = NOTEBOOKS / (task.notebook or report)
         job = Job(source, stage / NOTEBOOK_NAME, parameters, task.stage_file, task.handover_file)
-        if failure := execute(job, threads, wanted=stage.is_dir):
+        # Not the stage itself, which Windows does not remove while a file in it is open.
+        if failure := execute(job, threads, wanted=task.handover_file.is_file):
             return Outcome(failure, stage)
         cohort = cohort_from(read_handover(task.handover_file), parameters["settings"])
         now = record_of(cohort, parameters["subject"], parameters.get("grid", {}))
@@ -117,7 +115,8 @@ def settle(member: SubjectRun, outcome: Outcome) -> str | None:
     if failure is None:
         try:
             has_earlier = read_provenance(member.folder) is not None
-            publish(stage, member.waiting if has_earlier else member.folder)
+            folder = member.waiting if has_earlier else member.folder
+            replace_together(publishing(stage, folder), stage.parent)
         except (OSError, InputError) as error:
             return cause_of(error)
         return None
@@ -139,11 +138,11 @@ def recover(workplace: Path, members: list[SubjectRun]) -> None:
                 settle(member, Outcome(None, seal.parent))
 
 
-def publish(stage: Path, folder: Path) -> None:
+def publishing(stage: Path, folder: Path) -> Changes:
     """The provenance goes last, so that this can be taken up again after any step."""
     files = (read_provenance(stage) or {})[FILES]
     earlier = (read_provenance(folder) or {}).get(FILES, {})
-    remove_unchanged(folder, {n: d for n, d in earlier.items() if n not in files})
-    move_files(stage, folder, [name for name in files if (stage / name).exists()])
-    move_files(stage, folder, [PROVENANCE_NAME])
-    (folder / FAILED_NAME).unlink(missing_ok=True)
+    gone = unchanged(folder, {name: earlier[name] for name in earlier if name not in files})
+    changes: Changes = {folder / name: None for name in (*gone, FAILED_NAME)}
+    moved = (name for name in (*files, PROVENANCE_NAME) if (stage / name).exists())
+    return changes | {folder / name: stage / name for name in moved}

@@ -7,6 +7,7 @@ import warnings
 
 from gaitkit._console import survive_code_page
 from gaitkit._errors import BuildError, InputError
+from gaitkit._files import cause_of
 from gaitkit.cli import _analyse, _data, _fetch, _live  # noqa: F401 (they add the commands)
 from gaitkit.cli._app import BAD_INPUT, FAILED, app
 
@@ -23,6 +24,6 @@ def main() -> None:
     except InputError as error:
         print(f"Error: {error}", file=sys.stderr)
         sys.exit(BAD_INPUT)
-    except (BuildError, OSError) as error:
-        print(f"Error: {error}", file=sys.stderr)
+    except (BuildError, OSError, MemoryError) as error:
+        print(f"Error: {cause_of(error)}", file=sys.stderr)
         sys.exit(FAILED)

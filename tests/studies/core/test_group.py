@@ -166,3 +166,14 @@ def test_tables_that_are_not_results_are_refused():
         group_tests(pd.concat([scores, scores]))
     with pytest.raises(InputError, match="no column session"):
         group_tests(scores.drop(columns="session"))
+
+
+def test_a_person_with_two_ids_counts_once_and_is_warned_if_either_is():
+    twice = results_of({"a": [0.6, 0.7, 0.9, 0.8]})
+    ids = list(twice.subject)
+    same = {twice.dataset[0]: [[ids[0], ids[3]]], "another": [ids]}
+    everyone, unwarned = group_tests(twice, flags(4, warns_of_drift=[3]), same).itertuples()
+    (once,) = group_tests(results_of({"a": [0.7, 0.7, 0.9]})).itertuples()
+    assert (everyone.n, everyone.p, everyone.mean) == (3, once.p, pytest.approx(once.mean))
+    assert (unwarned.n, unwarned.mean) == (2, pytest.approx(0.8))
+    assert f"Counted as one person: {ids[0]}, {ids[3]}." in everyone.note

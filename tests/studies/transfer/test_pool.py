@@ -1,3 +1,4 @@
+import errno
 import time
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
@@ -16,9 +17,11 @@ from gaitkit.studies import (
     open_cohort,
     transitions,
 )
+from gaitkit.studies._core import _per_person
 from gaitkit.studies._core._fingerprint import fingerprint
 from gaitkit.studies._core._per_person import per_person
 from gaitkit.studies._core._same_signal import have_same_signal, traces
+from gaitkit.studies._loading import _trials
 from gaitkit.studies.transitions import _pooling
 from gaitkit.studies.transitions._decoding import Design
 from gaitkit.studies.transitions._features import features_of
@@ -191,7 +194,7 @@ def test_each_share_is_computed_once_in_memory(raws, cohort_of, counted):
 
 @pytest.mark.slow
 def test_a_runs_folder_keeps_each_share_until_its_recording_changes(on_disk, recordings, counted):
-    private = on_disk.parent / "out" / ".gaitkit"
+    private = on_disk.parent
 
     def analyse(name):  # with a new cohort, as each subject's kernel has
         cohort = open_cohort(on_disk, settings={"scenarios": "uncalibrated"})
@@ -203,7 +206,8 @@ def test_a_runs_folder_keeps_each_share_until_its_recording_changes(on_disk, rec
     recordings(9)[0].save(on_disk.parent / "1-0_raw.fif", overwrite=True, verbose="error")
     assert analyse("a")[1] != records[0]
     assert counted[3:] == ["b"]
-    assert len([*private.glob("pool/*/*.npz")]) == 6  # the outdated ones are gone
+    stamps = {(file.parent, file.name[:16]) for file in private.glob("pool/*/*.npz")}
+    assert len(stamps) == 3  # one for each person: the outdated ones are gone
 
     for file in private.glob("pool/*/*.npz"):
         file.write_bytes(file.read_bytes()[:100])
@@ -234,3 +238,64 @@ def test_processes_that_start_together_share_the_work(on_disk):
 def test_other_methods_results_do_not_depend_on_other_people(on_disk):
     cohort = open_cohort(on_disk, settings={"methods": "fft", "scenarios": "offline"})
     assert "pool" not in fingerprint(cohort.source())
+
+
+def test_a_person_with_two_ids_is_in_the_others_pools_once(raws, recordings, cohort_of, evaluation):
+    people = raws | {"b copy": raws["b"], "c day 2": recordings(7)}
+    subject = cohort_of(people, same_person=[["c", "c day 2"]], scenarios="uncalibrated").load("a")
+    again = transitions.evaluate(subject)
+    assert again.pool[again.pool.used].member.tolist() == ["b", "c"]
+    assert _scores(again).item() == _scores(evaluation)["uncalibrated"]
+    assert "Not learnt from: b copy, because they are the same person as b." in subject.notes
+
+
+def _failing_for_c(patch, error):
+    read = _trials.read_signals
+
+    def failing(file, *others, **options):
+        if not file.name.startswith("2-"):
+            return read(file, *others, **options)
+        try:
+            raise error
+        except Exception:  # as a reader does
+            raise InputError(f"{file}: cannot be read.") from None
+
+    patch.setattr(_trials, "read_signals", failing)
+
+
+@pytest.mark.parametrize("is_run", [True, False])
+def test_someone_who_can_now_be_read_is_pooled_and_changes_the_key(on_disk, monkeypatch, is_run):
+    cohort = open_cohort(on_disk, settings={"scenarios": "uncalibrated"})
+
+    def analyse():
+        """A notebook keeps its cohort, and each run opens a new one."""
+        opened = (
+            replace(cohort, _kept={}, _pool_folder=on_disk.parent / "pool") if is_run else cohort
+        )
+        pool = analyse_subject(opened, "a").evaluation.pool
+        return pool[pool.used].member.tolist(), fingerprint(opened.source("a"))
+
+    with monkeypatch.context() as patch:
+        _failing_for_c(patch, ImportError("an extra is missing"))
+        members, key = analyse()
+        assert members == ["b"] and analyse()[1] == key
+    members, later_key = analyse()
+    assert members == ["b", "c"] and later_key != key
+
+
+@pytest.mark.parametrize("fault", [MemoryError(), OSError(errno.EIO, "I/O error")])
+def test_nobody_is_left_out_for_a_fault_of_the_machine(on_disk, monkeypatch, fault):
+    _failing_for_c(monkeypatch, fault)
+    with pytest.raises(type(fault), match="2-0_raw"):
+        analyse_subject(open_cohort(on_disk), "a")
+
+
+def test_another_version_of_a_library_renews_what_is_kept(on_disk, monkeypatch):
+    calls = []
+    for numpy_version in ("1", "1", "2"):
+        monkeypatch.setattr(_per_person, "library_versions", lambda v=numpy_version: {"numpy": v})
+        monkeypatch.setattr(_per_person, "_software", _per_person._software.__wrapped__)
+        cohort = replace(open_cohort(on_disk), _pool_folder=on_disk.parent / "pool")
+        per_person([cohort.source()], "test", lambda _, v=numpy_version: calls.append(v) or {})
+        monkeypatch.undo()
+    assert calls == ["1", "2"]

@@ -1,19 +1,13 @@
 """Everything, but for gaitkit's own code, that a subject's results depend on."""
 
-import hashlib
-import os
-from collections.abc import Callable, Sequence
-from pathlib import Path, PurePath
+from collections.abc import Sequence
 from typing import Any
 
-import mne
-import numpy as np
-
 from gaitkit._errors import InputError
-from gaitkit._files import file_digest, record_digest
-from gaitkit.io._manifest._resolved import SENSORS, TrialFiles
-from gaitkit.io._markers._annotations import markers_of
-from gaitkit.io._recording import recording_files
+from gaitkit._files import record_digest
+from gaitkit.studies._core._per_person import Arrays, per_person
+from gaitkit.studies._core._plugins import named_files
+from gaitkit.studies._core._recording_digests import file_stamps, recordings_record
 from gaitkit.studies._core._registry import (
     METHODS,
     STUDIES,
@@ -22,6 +16,8 @@ from gaitkit.studies._core._registry import (
     methods_in_use,
     settings_in_use,
 )
+from gaitkit.studies._core._same_person import traces_of
+from gaitkit.studies._core._study import load_subject
 from gaitkit.studies._loading._source import SubjectSource
 from gaitkit.studies._settings import BaseSettings
 
@@ -30,24 +26,29 @@ _pooled_digests: dict[tuple[str, str, str], str] = {}
 
 def fingerprint(source: SubjectSource[Any], swept: Sequence[BaseSettings] = ()) -> dict[str, Any]:
     """As `provenance.json` has it. `swept` are the further settings of a sweep."""
-    record = _recordings(source, file_digest, _raw_digest)
+    record = recordings_record(source)
     if learns_from_others(get_study(source.study), [source.settings, *swept]):
         others = (source._sibling(id_) for id_ in source.cohort_ids if id_ != source.id)
-        record["pool"] = {other.id: _pooled_digest(other) for other in others}
+        record["pool"] = _pool_record(list(others))
     return record | settings_record(source.study, source.settings, *swept)
 
 
-def file_stamps(source: SubjectSource[Any]) -> str:
-    """Changes whenever a subject's recordings do, and costs no reading of their signal."""
+def _pool_record(others: Sequence[SubjectSource[Any]]) -> dict[str, str]:
+    """Whether a person can be learnt from may change while their files do not, as by an extra."""
 
-    def stamp(file: Path) -> str:
-        found = file.stat()
-        return f"{found.st_size} {found.st_mtime_ns} {found.st_ctime_ns}"
+    def load(source: SubjectSource[Any]) -> Arrays:
+        load_subject(get_study(source.study), source)
+        return {}
 
-    try:  # a cohort's recordings in memory are its own copies, and never change
-        return record_digest(_recordings(source, stamp, lambda raw: ""))
-    except (InputError, OSError) as error:
-        return record_digest({"unreadable": str(error)})
+    settings = [settings_record(source.study, source.settings) for source in others[:1]]
+    loaded = per_person(others, ["loads", settings], load)
+    # One who cannot be scored, as for having a single trial, may still be learnt from.
+    unscored = traces_of([source for source in others if isinstance(loaded[source.id], str)])
+    states = {
+        id_: " (cannot be read)" if isinstance(signal, str) else " (cannot be scored)"
+        for id_, signal in unscored.items()
+    }
+    return {source.id: _pooled_digest(source) + states.get(source.id, "") for source in others}
 
 
 def _pooled_digest(source: SubjectSource[Any]) -> str:
@@ -56,33 +57,10 @@ def _pooled_digest(source: SubjectSource[Any]) -> str:
     known = source._kept if any(t.raw is not None for t in source.files.trials) else _pooled_digests
     if key not in known:
         try:
-            known[key] = record_digest(_recordings(source, file_digest, _raw_digest))
+            known[key] = record_digest(recordings_record(source))
         except (InputError, OSError):
             return "unreadable"
     return known[key]
-
-
-def _recordings(
-    source: SubjectSource[Any],
-    of_file: Callable[[Path], str],
-    of_raw: Callable[[mne.io.BaseRaw], str],
-) -> dict[str, Any]:
-    trials, digests = source.files.trials, dict[str, str]()
-    for trial in trials:
-        if not trial.entry.bad:
-            if trial.raw is not None:
-                digests |= dict.fromkeys(trial.files["eeg"], of_raw(trial.raw))
-            _add_digests(digests, trial, bool(source.markers), of_file)
-    return {
-        "dataset": source.dataset,
-        "study": source.study,
-        "kind": source.kind,
-        "subject": source.id,
-        **source.files.entry.model_dump(mode="json"),
-        "hints": [trial.hints.model_dump(mode="json", exclude_defaults=True) for trial in trials],
-        "events": {event: list(names) for event, names in source.markers.items()},
-        "sha256": digests,
-    }
 
 
 def settings_record(name: str, settings: BaseSettings, *swept: BaseSettings) -> dict[str, Any]:
@@ -94,25 +72,8 @@ def settings_record(name: str, settings: BaseSettings, *swept: BaseSettings) -> 
     for point in swept:  # a setting may belong to a method that only the sweep uses
         keys = settings_in_use(study, point).keys() - record.keys()
         record |= settings.model_dump(mode="json", include=keys)
+    if plugins and (
+        files := named_files([record, *(each.model_dump(mode="json") for each in swept)])
+    ):
+        plugins["files in the settings"] = files
     return {"settings": record, "plugins": plugins}
-
-
-def _add_digests(
-    digests: dict[str, str], trial: TrialFiles, has_markers: bool, of_file: Callable[[Path], str]
-) -> None:
-    for key, files in trial.files.items():
-        for name, named in files.items():
-            # Where markers give the events, a sensor's file need not exist.
-            if name not in digests and not (has_markers and key in SENSORS and not named.is_file()):
-                for file in recording_files(named):
-                    beside = os.path.relpath(os.path.realpath(file.parent), named.parent.resolve())
-                    path = PurePath(os.path.normpath(PurePath(name).parent / beside / file.name))
-                    digests[path.as_posix()] = of_file(file)
-
-
-def _raw_digest(raw: mne.io.BaseRaw) -> str:
-    info = raw.info
-    facts = (info["sfreq"], raw.ch_names, raw.get_channel_types(), info["bads"], markers_of(raw))
-    digest = hashlib.sha256(repr(facts).encode())
-    digest.update(np.ascontiguousarray(raw.get_data()).data)
-    return digest.hexdigest()

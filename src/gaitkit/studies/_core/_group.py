@@ -1,6 +1,6 @@
 """A cohort's tests, in which each person counts once: the rows of `group.csv`."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping, Sequence
 from itertools import combinations
 from typing import NamedTuple
 
@@ -39,7 +39,11 @@ class _Comparison(NamedTuple):
     differences: pd.Series
 
 
-def group_tests(results: pd.DataFrame, controls: pd.DataFrame | None = None) -> pd.DataFrame:
+def group_tests(
+    results: pd.DataFrame,
+    controls: pd.DataFrame | None = None,
+    same_person: Mapping[str, Sequence[Sequence[str]]] | None = None,
+) -> pd.DataFrame:
     """Test each dataset's main score against chance, and each pair of methods against each other.
 
     This is the table that `gaitkit run` writes as `group.csv`. A person's sessions are averaged
@@ -56,6 +60,9 @@ def group_tests(results: pd.DataFrame, controls: pd.DataFrame | None = None) -> 
         Rows of `controls.csv`. With them, each test is repeated without the people who were
         warned of artefact or drift, or whose controls failed or were not run. People who were
         warned only of chance stay, since leaving out low scores would bias the tests.
+    same_person : mapping, optional
+        For a dataset's name, the ids that are one person, as in `{"walks": [["S1", "S1b"]]}`. They
+        are averaged like sessions. A run's `provenance.json` has those that it found.
 
     Returns
     -------
@@ -102,6 +109,9 @@ def group_tests(results: pd.DataFrame, controls: pd.DataFrame | None = None) -> 
     found = []
     for (dataset, study), rows in results.groupby(["dataset", "study"], sort=False):
         score, checks = main_score(str(study)), controls[controls.dataset == dataset]
+        groups = (same_person or {}).get(str(dataset), ())
+        rows, checks = by_person(rows, groups), by_person(checks, groups)
+        merged = "".join(f"Counted as one person: {listing(ids)}. " for ids in groups)
         comparisons = list(_comparisons(rows, checks, score))
         everyone = list(rows.subject.unique())
         sets = {"all": (everyone, "")}
@@ -112,9 +122,18 @@ def group_tests(results: pd.DataFrame, controls: pd.DataFrame | None = None) -> 
             for kind in (CHANCE, PAIR):
                 family = [each for each in comparisons if each.kind == kind]
                 where = {"dataset": dataset, "study": study, "subjects": name, "comparison": kind}
-                found += [where | row for row in _tested(family, people, score, note)]
+                found += [where | row for row in _tested(family, people, score, merged + note)]
     numbers = dict.fromkeys(_COLUMNS[_COLUMNS.index("mean") : -2], float)
     return pd.DataFrame(found, columns=_COLUMNS).astype(numbers | {"n": int})
+
+
+def by_person(rows: pd.DataFrame, same_person: Sequence[Sequence[str]]) -> pd.DataFrame:
+    """One dataset's rows, with a person's further ids as further sessions of their first."""
+    first = {id_: ids[0] for ids in same_person for id_ in ids[1:]}
+    if not first:
+        return rows
+    sessions = rows.subject.astype(str) + "/" + rows.session.astype(str)
+    return rows.assign(subject=rows.subject.replace(first), session=sessions)
 
 
 def doubts(controls: pd.DataFrame, subjects: list[str]) -> dict[str, list[str]]:

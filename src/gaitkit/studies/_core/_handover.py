@@ -4,6 +4,7 @@ A notebook's parameters are only text, and name the manifest. With the handover,
 not parse it again, and its cohort is told where to keep what the notebooks share.
 """
 
+import gc
 import hashlib
 import pickle
 from dataclasses import dataclass
@@ -37,7 +38,11 @@ def read_handover(file: Path) -> Handover:
     content = file.read_bytes()
     if file.name != _name_of(content):  # a pickle can run code, and its folder may be shared
         raise BuildError(f"{file} was changed during the run. Run it again.")
-    return pickle.loads(content)
+    gc.disable()  # it would look the many small objects over again and again
+    try:
+        return pickle.loads(content)
+    finally:
+        gc.enable()
 
 
 def _name_of(content: bytes) -> str:

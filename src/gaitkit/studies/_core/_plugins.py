@@ -1,20 +1,19 @@
-"""Entry points: finding them, loading each by itself, and telling when their code has changed."""
+"""Entry points: finding them, loading each by itself, and telling when their files have changed."""
 
 import os
 import sys
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from contextlib import suppress
-from functools import lru_cache
+from functools import cache, lru_cache
 from importlib.metadata import Distribution, EntryPoint, entry_points, version
 from importlib.util import find_spec
 from pathlib import Path
 from typing import Generic, TypeVar
 
 from gaitkit._errors import InputError, suggest
-from gaitkit._files import DISTRIBUTION, code_digest, file_digest
+from gaitkit._files import DISTRIBUTION, file_digest, record_digest
 
 Thing = TypeVar("Thing")
-_SOURCE_FILES = ("**/*.py", "**/*_report.ipynb")
 
 
 class Registry(Generic[Thing]):
@@ -125,9 +124,57 @@ def _name_of(distribution: Distribution) -> str:
 
 
 def _digest(entry: EntryPoint) -> str:
-    """A package that is installed for editing changes without a new version."""
+    """Of its code, data and weights, which may all change without a new version."""
     spec = find_spec(entry.module.partition(".")[0])
     if spec and spec.submodule_search_locations:
-        folders = [Path(folder) for folder in spec.submodule_search_locations]
-        return "".join(code_digest(f, kind)[:16] for f in folders for kind in _SOURCE_FILES)
-    return file_digest(Path(spec.origin)) if spec and spec.has_location and spec.origin else ""
+        files = [
+            file for folder in spec.submodule_search_locations for file in _files_in(Path(folder))
+        ]
+    else:
+        files = _files_of_module(entry, Path(spec.origin)) if spec and spec.origin else []
+    return record_digest({"files": [_content(file) for file in files if file.is_file()]})
+
+
+def _files_of_module(entry: EntryPoint, module: Path) -> list[Path]:
+    """It shares its folder with others. Its own are those installed with it, or that it names."""
+    listed = (entry.dist.files if entry.dist else None) or []
+    installed = [Path(str(name.locate())) for name in listed if "-info" not in name.parts[0]]
+    code = module.read_text(errors="replace") if module.is_file() else ""
+    named = [f for f in module.parent.glob("*.*") if f.stem == module.stem or f.name in code]
+    return sorted(filter(_is_input, {*installed, *named}))
+
+
+def named_files(settings: object) -> dict[str, str]:
+    """The digest of each file that a setting names, such as a plug-in's weights."""
+    if isinstance(settings, dict | list):
+        values = settings.values() if isinstance(settings, dict) else settings
+        return {name: digest for value in values for name, digest in named_files(value).items()}
+    if isinstance(settings, str) and Path(settings).suffix and os.path.isfile(settings):  # noqa: PTH113
+        return {settings: _content(Path(settings))}
+    return {}
+
+
+def _files_in(folder: Path) -> Iterator[Path]:
+    for path in filter(_is_input, sorted(folder.iterdir())):
+        if not path.is_dir():
+            yield path
+        elif not (path.is_symlink() or (path / "provenance.json").exists()):  # or a run's results
+            yield from _files_in(path)
+
+
+def _is_input(path: Path) -> bool:
+    """Not what running or editing a plug-in leaves in its folder, and not its chapters."""
+    if path.suffix == ".ipynb":
+        return path.stem.endswith("_report")
+    return not path.name.startswith((".", "__pycache__")) and path.suffix not in (".pyc", ".log")
+
+
+def _content(file: Path) -> str:
+    status = file.stat()
+    return _content_at(file, (status.st_size, status.st_mtime_ns, status.st_ctime_ns))
+
+
+@cache
+def _content_at(file: Path, stamp: object) -> str:
+    """Weights are large, and every subject's record has their digest."""
+    return file_digest(file)

@@ -1,13 +1,12 @@
 """The pool: the other people of a dataset, from whom a method may learn."""
 
-import os
 from collections.abc import Callable, Collection, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 from gaitkit._arrays import Array
 from gaitkit._errors import InputError
 from gaitkit.studies._core._per_person import Arrays, Source, per_person
-from gaitkit.studies._core._same_signal import have_same_signal, traces
+from gaitkit.studies._core._same_person import same_people
 
 POOL_NAME = "pool.csv"
 ELECTRODES = "/electrodes"
@@ -57,42 +56,27 @@ def gather(
     share: Callable[[Source], Arrays],
     same_person: Collection[str] = (),
 ) -> Pool:
-    """`same_person` are further ids of the person under test, whose files are never opened."""
+    """`same_person` are further ids of the person under test, who give no share."""
     notes = {id_: _note(id_, "they are the person under test.") for id_ in same_person}
-    found = per_person([each for each in sources if each.id not in notes], what, share)
-    notes |= {id_: _note(id_, why) for id_, why in found.items() if isinstance(why, str)}
-    return Pool({id_: own for id_, own in found.items() if not isinstance(own, str)}, notes)
+    shares = per_person([each for each in sources if each.id not in notes], what, share)
+    notes |= {id_: _note(id_, why) for id_, why in shares.items() if isinstance(why, str)}
+    members = {id_: arrays for id_, arrays in shares.items() if not isinstance(arrays, str)}
+    for ids in same_people(_everyone(sources[0])) if members else ():
+        pooled = [id_ for id_ in ids if id_ in members]
+        notes |= {
+            id_: _note(id_, f"they are the same person as {pooled[0]}.") for id_ in pooled[1:]
+        }
+    return Pool(members, notes).without(notes)
 
 
 def ids_of_person(source: Source, declared: Sequence[Sequence[str]]) -> list[str]:
     """This id, and each that is declared the same or has some of the same recordings."""
-    everyone = {id_: source._sibling(id_) for id_ in source.cohort_ids}
-    signals = per_person([*everyone.values()], "traces", _traces)
-    files = {id_: _signals_named(each) for id_, each in everyone.items()}
-
-    def is_same(a: str, b: str) -> bool:
-        if files[a] & files[b] or any(a in group and b in group for group in declared):
-            return True
-        one, other = signals[a], signals[b]
-        return not (isinstance(one, str) or isinstance(other, str)) and have_same_signal(one, other)
-
-    found = [source.id]
-    for known in found:  # it grows, since a second id may lead to a third
-        found += [id_ for id_ in everyone if id_ not in found and is_same(known, id_)]
-    return found
+    groups = (ids for ids in same_people(_everyone(source), declared) if source.id in ids)
+    return [source.id, *(id_ for id_ in next(groups, ()) if id_ != source.id)]
 
 
-def _traces(source: Source) -> Arrays:
-    source = replace(source, settings=source.settings.with_changes(step_cleaning=None))
-    return traces(source.read_trials(lambda recording: recording)[0])
-
-
-def _signals_named(source: Source) -> set[tuple[object, ...]]:
-    return {
-        (os.path.realpath(t.eeg), t.hints.sheet, t.hints.stream, t.hints.variables.get("eeg"))
-        for t in source.files.trials
-        if t.raw is None
-    }
+def _everyone(source: Source) -> list[Source]:
+    return [source._sibling(id_) for id_ in source.cohort_ids]
 
 
 def _note(person: str, why: str) -> str:

@@ -7,7 +7,7 @@ from pathlib import Path
 import pandas as pd
 
 from gaitkit._errors import error_context
-from gaitkit._files import code_digest, make_folder, record_digest
+from gaitkit._files import code_digest, library_versions, make_folder, record_digest
 from gaitkit._progress import tracked
 from gaitkit.studies._core._analysis import analyse_subject
 from gaitkit.studies._core._cache import sharing_work
@@ -59,7 +59,7 @@ def sweep(
     """
     source, tables = cohort.source(subject), []
     points = grid_points(cohort.settings, grid, lambda key: "Sweep")
-    inputs = fingerprint(source) | {"code": code_digest()} if out else {}
+    inputs = fingerprint(source) | {"code": code_digest(), **library_versions()} if out else {}
     if out:
         make_folder(Path(out))
     with sharing_work():

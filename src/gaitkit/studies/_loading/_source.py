@@ -1,11 +1,13 @@
 """All that a study is given to load one subject from."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, Generic, TypeVar
 
 from gaitkit._errors import InputError, Problems
+from gaitkit._files import machine_fault
 from gaitkit.io._manifest._resolved import Place, SubjectFiles
 from gaitkit.studies._loading._opened import Recording
 from gaitkit.studies._loading._recordings import noting
@@ -89,14 +91,14 @@ class SubjectSource(Generic[SettingsT]):
             if files.entry.bad:
                 notes.append(f"{name}: marked bad in the manifest, so left out.")
                 continue
-            with problems, noting(files.eeg, notes):
+            with problems, _blaming_the_machine(files.eeg), noting(files.eeg, notes):
                 for recording, span in opener.trials_of(files):
                     if span:
                         notes.append(
                             f"{name}: trial {len(trials) + 1} is the part from {span[0]:.1f} to "
                             f"{span[1]:.1f} s, and that trial's times count from there."
                         )
-                    with problems:
+                    with problems, _blaming_the_machine(files.eeg):
                         trials.append(make_trial(clean(recording)))
         problems.raise_any()
         if not trials:
@@ -104,6 +106,19 @@ class SubjectSource(Generic[SettingsT]):
                 f"{self.files.place}: every trial of {self.id} is marked bad. Remove the subject."
             )
         return trials, list(dict.fromkeys(notes + clean.notes()))
+
+
+@contextmanager
+def _blaming_the_machine(file: Path) -> Iterator[None]:
+    """A shortage of memory or a read error is not bad input, for which a person is left out."""
+    try:
+        yield
+    except InputError as error:
+        if (fault := machine_fault(error)) is None:
+            raise
+        if isinstance(fault, MemoryError):
+            raise MemoryError(str(error)) from None
+        raise OSError(fault.errno, fault.strerror, fault.filename or str(file)) from None
 
 
 @dataclass(frozen=True, eq=False)
