@@ -8,7 +8,6 @@ from gaitkit.studies.gait_cycle._settings import Array
 
 _FEWEST_STRIDES = 5
 _POINTS = 50  # of a stride
-_LEAST_LOCKED = 0.5  # the share of a channel's variance that repeats with the stride
 _ABOVE_NOISE = 0.1  # of its variance in walking
 _LEAST_CHANNELS = 1 / 3  # one foot may rest for a whole piece
 
@@ -22,9 +21,11 @@ def shows_walking(
     times = np.linspace(strides.begin_s, strides.end_s, _POINTS, endpoint=False, axis=1)
     walking = motion[:, (times * sfreq).astype(int)]
     total, locked = walking.var(axis=(1, 2)), walking.mean(axis=1).var(axis=1)
-    follows = locked > _LEAST_LOCKED * total
-    # What does not repeat may be the sensor's noise, which standing has too.
-    limits = (total - locked + _ABOVE_NOISE * total)[follows]
+    # Standing has the sensor's noise too. It is what remains where the strides agree best.
+    noise = np.quantile(walking.var(axis=1, ddof=1), 0.25, axis=1)
+    limits = 2 * noise + _ABOVE_NOISE * total
+    by_chance = total / len(strides)
+    follows = (locked > 2 * by_chance) & (limits < total)
     firsts, length = (begins * sfreq).astype(int), round(STANDING_PIECE_S * sfreq)
-    n_moving = [(motion[follows, i : i + length].var(axis=1) > limits).sum() for i in firsts]
-    return np.array(n_moving) > _LEAST_CHANNELS * follows.sum()
+    variances = np.array([motion[:, i : i + length].var(axis=1) for i in firsts])
+    return (variances > limits)[:, follows].sum(axis=1) > _LEAST_CHANNELS * follows.sum()
