@@ -13,6 +13,7 @@ from numba.extending import register_jitable
 
 from gaitkit._arrays import Array
 from gaitkit.classifiers._riemann import PENALTIES, Ridge
+from gaitkit.transforms._compiled import cached_njit
 from gaitkit.transforms._vectors import LANES, load, single, store
 
 _SOLVED = 3e-5  # a residual, as a share of the first
@@ -29,7 +30,7 @@ _ONE = np.float32(1)
 _Problem = tuple[Array, Array, Array, Array, Array]
 
 _OPTIONS: dict[str, Any] = {"error_model": "numpy", "fastmath": {"contract", "reassoc"}}
-_kernel = njit(cache=True, nogil=True, **_OPTIONS)
+_kernel = cached_njit(nogil=True, **_OPTIONS)
 _inner = register_jitable(**_OPTIONS, _nrt=False)
 
 

@@ -11,6 +11,7 @@ from numba.extending import register_jitable
 from scipy.linalg import eigvals
 
 from gaitkit._arrays import Array
+from gaitkit.transforms._compiled import cached_njit
 from gaitkit.transforms._vectors import LANES, load, single, store
 
 _FEWEST_TERMS = 3
@@ -66,7 +67,7 @@ def _rules() -> Array:
 _RULES = _rules()
 
 
-@njit(cache=True, nogil=True, **_OPTIONS)
+@cached_njit(nogil=True, **_OPTIONS)
 def _sum_inverses(
     covariances: Array, whitening: Array, added: float, rules: Array, found: Array, is_wide: Array
 ) -> None:

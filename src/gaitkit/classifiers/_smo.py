@@ -11,13 +11,14 @@ import numpy as np
 from numba import njit
 
 from gaitkit._arrays import Array
+from gaitkit.transforms._compiled import cached_njit
 
 MOST_SAMPLES = 7000  # their kernel takes 200 MB
 _INDEX = 2**13 - 1
 _FAR = np.float32(1e30)
 _MOST_STEPS = 100  # for each sample
 _EXP2 = tuple(np.float32(np.log(2) ** n / factorial(n)) for n in range(7))  # Taylor's series
-_compiled = njit(cache=True, nogil=True, error_model="numpy", fastmath={"contract"})
+_compiled = cached_njit(nogil=True, error_model="numpy", fastmath={"contract"})
 
 
 class SupportVectors(NamedTuple):

@@ -19,6 +19,9 @@ def _init(
             help="Copy the study's notebooks to FOLDER/notebooks. By default, ask in a terminal."
         ),
     ] = None,
+    study: Annotated[
+        str | None, Option(help="Draft this study, such as conditions. By default it is guessed.")
+    ] = None,
 ) -> None:
     """Draft a manifest for a folder of recordings."""
     from gaitkit.project._init import init
@@ -27,7 +30,7 @@ def _init(
         in_terminal = sys.stdin.isatty() and sys.stderr.isatty()
         return in_terminal and confirm("Copy the notebooks here, to read and edit?", err=True)
 
-    init(folder, notebooks, wants_notebooks)
+    init(folder, notebooks, wants_notebooks, study)
 
 
 @app.command("check")

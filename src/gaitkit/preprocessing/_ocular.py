@@ -96,9 +96,9 @@ class OcularFilter:
 
 @cache
 def _compiled_adapt() -> Callable[..., None]:
-    from numba import njit  # it is slow to import
+    from gaitkit.transforms._compiled import cached_njit  # numba is slow to import
 
-    return njit(cache=True)(_adapt)
+    return cached_njit()(_adapt)
 
 
 def _adapt(samples: Array, references: Array, weights: Array, p: Array, c: float, q: float) -> None:

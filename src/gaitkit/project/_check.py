@@ -28,7 +28,8 @@ from gaitkit.studies._core._cohort import (
     study_of,
 )
 from gaitkit.studies._core._registry import settings_model
-from gaitkit.studies._core._study import load_subject
+from gaitkit.studies._core._same_person import remember_traces, same_people, same_person_note
+from gaitkit.studies._core._study import knows_event, load_subject
 from gaitkit.studies._loading._recordings import noting
 from gaitkit.studies._loading._trials import Opener
 
@@ -44,14 +45,19 @@ def check(path: Path) -> None:
             cohort = _cohort(resolve(manifest, name), problems, meter)
             people = counted(len(cohort.groups), f"{cohort.kind} subject")
             print(printable(f"Dataset {name}: study {cohort.study}, {people}"), flush=True)
+            sound = []
             for source in map(cohort.source, cohort.groups):
                 who = f"Subject {source.id}, group {source.group}"
                 if (subject := _load(source, manifest.path, problems)) is not None:
                     title = f"{who}: {counted(len(subject.trials), 'trial')}"
                     print(describe_subject(title, subject.trials, subject.notes), flush=True)
-                    n_sound += 1
+                    remember_traces(source, subject.trials)
+                    sound.append(source)
                 else:
                     print(_describe_faulty(who, source), flush=True)
+            for ids in same_people(sound):
+                print(printable(f"\n  Note: {same_person_note(ids)}"))
+            n_sound += len(sound)
             print()
     if problems.lines:
         lines = [
@@ -104,7 +110,9 @@ def _cohort(dataset: Dataset, problems: Problems, progress: Progress) -> AnyCoho
         with problems:
             validate(model, entry.settings, lambda location: settings_place(dataset, location))
         settings = lenient_model(model, entry.settings) or model()
-        events = {event: names for event, names in entry.events.items() if event in study.events}
+        events = {
+            event: names for event, names in entry.events.items() if knows_event(study, event)
+        }
         if entry.events and not events:
             return unloadable
         sound = {"events": events, "settings": settings.model_dump(exclude_unset=True)}

@@ -15,6 +15,8 @@ from gaitkit.io._channels._reference import absent_reference
 from gaitkit.project._inventory import Recording
 from gaitkit.project._marker_sources import Events, by_source, plain_choice, source_of
 from gaitkit.studies._core._registry import STUDIES, get_study
+from gaitkit.studies._engine._folds import MOST_CLASSES
+from gaitkit.studies._settings import ALL
 
 _SHORTEST_CYCLE_S = 3.0
 _N_ELECTRODES = 9
@@ -41,12 +43,12 @@ def sensors_of(recording: Recording) -> set[str]:
     return {*recording.companions, *recording.inside} - {"marker_files"}
 
 
-def guess(recordings: Sequence[Recording]) -> Guess:
-    """From those that can be read."""
+def guess(recordings: Sequence[Recording], study: str | None = None) -> Guess:
+    """From those that can be read. Without `study`, the one that suits them best is taken."""
     counts = Counter[str]()
     for recording in recordings:
         counts.update({name: len(times) for name, times in recording.markers.items()})
-    found = _events(recordings, counts)
+    found = _events(recordings, counts, study)
     if counts:
         seen = listing(f"{name[:30]} ({count})" for name, count in counts.most_common())
         found.remark += f" The markers: {seen}."
@@ -56,10 +58,10 @@ def guess(recordings: Sequence[Recording]) -> Guess:
     return found
 
 
-def _events(recordings: Sequence[Recording], counts: Counter[str]) -> Guess:
+def _events(recordings: Sequence[Recording], counts: Counter[str], asked: str | None) -> Guess:
     sensors = Counter(sensor for each in recordings for sensor in sensors_of(each))
     common = {sensor for sensor, count in sensors.items() if count > len(recordings) / 2}
-    studies = STUDIES.usable()
+    studies = {asked: get_study(asked)} if asked else STUDIES.usable()
     named = {name: _named(study.drafting.markers, counts) for name, study in studies.items()}
     name = max(studies, key=lambda name: studies[name].drafting.suits(set(named[name]), common))
     study, events, by_name = studies[name], named[name], "Guessed from the markers' names."
@@ -73,6 +75,10 @@ def _events(recordings: Sequence[Recording], counts: Counter[str]) -> Guess:
         by_name = f"Guessed from the markers' names, in one of {_sources(offers)}."
         if not events and not (common and study.sensors):
             return _undecided(name, offers)
+    if study.any_events and len(events) < 2:
+        common_markers = [m for m, n in counts.most_common(MOST_CLASSES) if n >= len(recordings)]
+        remark = "CHOOSE: keep the markers of your conditions, and give each condition its name."
+        return Guess(name, {marker: [marker] for marker in sorted(common_markers)}, remark)
     if events and not study.sensors:
         return Guess(name, events, by_name)
     # A lone "start" in each file may only be that of the recording; then sensors know better.
@@ -191,7 +197,7 @@ def _adapt(found: Guess, recordings: Sequence[Recording]) -> None:
     caps = [set(each.electrodes) - dead | {*restored} for each in recordings]
     listed = dict.fromkeys([*recordings[0].electrodes, *restored])
     shared = [name for name in listed if all(name in cap for cap in caps)]
-    wanted = defaults.get("electrodes") or ()
+    wanted = () if defaults.get("electrodes") == ALL else defaults.get("electrodes") or ()
     if shared and not set(wanted) <= set(shared):
         apart = np.linalg.norm(electrode_positions(shared) - electrode_positions(["Cz"]), axis=1)
         nearest = [shared[i] for i in sorted(np.argsort(apart, kind="stable")[:_N_ELECTRODES])]

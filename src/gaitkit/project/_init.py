@@ -24,7 +24,7 @@ from gaitkit.project._guess import guess
 from gaitkit.project._inventory import Recording, candidates, in_order, look_at, role_of
 from gaitkit.project._subjects_by_name import places
 from gaitkit.studies._core._cohort import cohort_of
-from gaitkit.studies._core._registry import STUDIES, warn_of_plugins
+from gaitkit.studies._core._registry import STUDIES, get_study, warn_of_plugins
 
 _HEAD = (
     "# Drafted by `gaitkit init` from the files' names and contents. Read it through: are the",
@@ -34,7 +34,9 @@ _HEAD = (
 )
 
 
-def init(folder: Path, notebooks: bool | None, ask: Callable[[], bool]) -> None:
+def init(
+    folder: Path, notebooks: bool | None, ask: Callable[[], bool], study: str | None = None
+) -> None:
     """Draft the manifest. `ask` says whether to copy the notebooks, if `notebooks` does not."""
     manifest = folder / MANIFEST_NAME
     if not folder.is_dir():
@@ -47,7 +49,7 @@ def init(folder: Path, notebooks: bool | None, ask: Callable[[], bool]) -> None:
             )
         tell(f"{manifest} exists, and is left as it is.")
     else:
-        _draft(folder, manifest)
+        _draft(folder, manifest, study)
     print(manifest)
     if notebooks or (notebooks is None and ask()):
         _copy_notebooks(manifest)
@@ -56,8 +58,10 @@ def init(folder: Path, notebooks: bool | None, ask: Callable[[], bool]) -> None:
     tell(f"Next: gaitkit check {quoted(manifest)}")
 
 
-def _draft(folder: Path, manifest: Path) -> None:
+def _draft(folder: Path, manifest: Path, study: str | None) -> None:
     warn_of_plugins()
+    if study:
+        get_study(study)  # a mistyped name should not wait for the files
     recordings, unused = _gather(folder)
     if not recordings:
         raise InputError(
@@ -68,7 +72,7 @@ def _draft(folder: Path, manifest: Path) -> None:
     unordered: dict[str, list[str]] = {}
     for name in dict.fromkeys(place.dataset for place in where.values()):
         own = [each for each in recordings if where[each.file].dataset == name]
-        draft = Draft(name, folder, guess([each for each in own if not each.fault]))
+        draft = Draft(name, folder, guess([each for each in own if not each.fault], study))
         for each in own:
             draft.subjects.setdefault(where[each.file].subject, []).append((each, where[each.file]))
         unordered[name] = _order_trials(draft)

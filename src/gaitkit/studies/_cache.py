@@ -84,6 +84,7 @@ def take_over(shelves: Iterable[Shelf], trials: Iterable[Recorded]) -> None:
     """Let trials that were read again use what was kept for their earlier copies."""
     for shelf, trial in zip(shelves, trials, strict=False):
         _shelf_of(trial).update(shelf)
+        shelf.clear()
 
 
 def digest(thing: object, otherwise: object = None) -> str:

@@ -13,7 +13,7 @@ from pydantic import (
     WrapValidator,
 )
 
-from gaitkit._validation import Item, Strict, validate
+from gaitkit._validation import Item, OneOrMore, Strict, validate
 from gaitkit.io._channels._electrodes import known_electrode
 
 
@@ -32,6 +32,12 @@ def _rising(pair: tuple[float, float]) -> tuple[float, float]:
     if pair[0] >= pair[1]:
         raise ValueError(f"[{pair[0]:g}, {pair[1]:g}] is empty. Put the lower number first.")
     return pair
+
+
+def _in_groups(groups: tuple[tuple[str, ...], ...]) -> tuple[tuple[str, ...], ...]:
+    if any(len(set(group)) < 2 for group in groups):
+        raise ValueError("give a list of ids for each person, as in [[S1, S1b], [S2, S2b]].")
+    return groups
 
 
 def none_if_off(value: Any) -> Any:
@@ -66,6 +72,7 @@ ElectrodesOrAll = Annotated[
 ]
 SpatialFilter = Annotated[Literal["laplacian", "car", "none"], BeforeValidator(_spell_none)]
 Seed = Annotated[int, Field(ge=0, lt=2**32)]
+_Ids = OneOrMore[Annotated[str, BeforeValidator(str)]]
 
 Event = Literal["start", "stop"]
 EVENTS: tuple[Event, ...] = get_args(Event)
@@ -91,6 +98,8 @@ class BaseSettings(Strict):
         The seed of everything that is random.
     step_cleaning : {"template", "sensors"}, optional
         How step artefact is removed from each trial as it is read. By default it is not.
+    same_person : list of list of str
+        Ids that are one person.
 
     Examples
     --------
@@ -111,6 +120,9 @@ class BaseSettings(Strict):
     step_cleaning: OrOff[Literal["template", "sensors"]] = None
     """Removes step artefact: by a moving stride `template`, which needs steps, or as what the
     motion `sensors` predict. Neither is causal, so neither can run live."""
+    same_person: Annotated[tuple[_Ids, ...], AfterValidator(_in_groups)] = ()
+    """Ids that are one person, as in [[S1, S1b]]. They count once in the cohort's tests and in
+    others' pools, and none is learnt from when another is scored."""
 
     def with_changes(self, **changes: object) -> Self:
         """A validated copy with some other values.

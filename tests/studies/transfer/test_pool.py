@@ -21,9 +21,10 @@ from gaitkit.studies._core import _per_person
 from gaitkit.studies._core._fingerprint import fingerprint
 from gaitkit.studies._core._per_person import per_person
 from gaitkit.studies._core._same_signal import have_same_signal, traces
+from gaitkit.studies._engine._cross_validation import Prepared
 from gaitkit.studies._loading import _trials
 from gaitkit.studies.transitions import _pooling
-from gaitkit.studies.transitions._decoding import Design
+from gaitkit.studies.transitions._decoding import Detection
 from gaitkit.studies.transitions._features import features_of
 
 
@@ -80,11 +81,11 @@ def test_the_test_labels_change_no_prediction(evaluation, raws, cohort_of):
 
     def outputs(cohort_, scenario):
         """For the same epochs of that trial, whatever its labels are."""
-        design = Design.of(cohort_.load("a"), "start", scenario)
         method = get_method("transfer")
-        begins, split = np.arange(0, 70, 0.7), design.splits[-1]
-        model = method.classifier(design.context(method))
-        model.fit(*design.learnt(design.features(method), split))
+        design = Detection.of(cohort_.load("a"), method, "start", scenario)
+        begins, split = np.arange(0, 70, 0.7), design.comparison.splits[-1]
+        training, _ = Prepared.of(design).sides(split, None, design.comparison._codes)
+        model = method.classifier(design.context()).fit(*training[:2])
         test = features_of(design.subject.trials[1], method, begins)
         return model.decision_function(test)
 

@@ -51,11 +51,13 @@ def _describe_motor(folder: Path, subjects: list[str]) -> Datasets:
             "subjects": people(runs),
         }
 
+    limbs = {"study": "conditions", "events": {"feet": "T2", "fists": "T1"}}
     rhythms = {"study": "imagery", "events": {"rest": "T0", "imagery": "T2"}}
     return {
         "feet": starts(_EXECUTED),
         "imagined_feet": starts(_IMAGINED),
         "imagery_rhythms": rhythms | {"subjects": people(_IMAGINED)},
+        "feet_or_fists": limbs | {"subjects": people(_EXECUTED)},
     }
 
 

@@ -15,9 +15,10 @@ from gaitkit.plots._reports._strips import Mark, Strip, p_value, strips, with_in
 from gaitkit.plots._style import name_of
 from gaitkit.plots._tables import Html, banner, bullets, folded, number, show_text, table
 from gaitkit.studies import Cohort, Evaluation, evaluate_cohort, group_tests, read_controls
-from gaitkit.studies._core._group import CELL, CHANCE, PAIR, doubts, person_scores
+from gaitkit.studies._core._group import CELL, CHANCE, PAIR, by_person, doubts, person_scores
 from gaitkit.studies._core._registry import main_score
-from gaitkit.studies._core._results import from_additive
+from gaitkit.studies._core._results import from_additive, read_provenance
+from gaitkit.studies._core._same_person import same_people
 from gaitkit.studies._engine._tuning import TunedSettings
 from gaitkit.studies._loading._subject import SubjectT
 from gaitkit.studies._settings import SettingsT
@@ -56,14 +57,19 @@ class CohortReport:
         results: str | os.PathLike[str] | None = None,
         evaluation: Evaluation | None = None,
     ) -> None:
-        self._given = evaluation
-        self._cohort, self._scores, self._score = cohort, scores, main_score(cohort.study)
+        self._cohort, self._score, self._given = cohort, main_score(cohort.study), evaluation
         self._controls = read_controls(results, cohort.name) if results else scores[:0]
         self._run = Path(results) if results else None
-        self._tests = group_tests(scores, self._controls)
-        self._subjects = list(scores.subject.unique())
-        self._suspect = doubts(self._controls, self._subjects)
-        flags = self._controls[self._controls.metric == "warns_of_chance"]
+        if self._run:
+            same = (read_provenance(self._run) or {}).get("same_person", {}).get(cohort.name, [])
+        else:
+            scored = set(scores.subject)
+            same = same_people([cohort.source(id_) for id_ in cohort.groups if id_ in scored])
+        self._tests = group_tests(scores, self._controls, {cohort.name: same})
+        self._scores, controls = by_person(scores, same), by_person(self._controls, same)
+        self._subjects = list(self._scores.subject.unique())
+        self._suspect = doubts(controls, self._subjects)
+        flags = controls[controls.metric == "warns_of_chance"]
         self._at_chance = set(flags.subject[flags.value > 0]) - set(self._suspect)
 
     @property
@@ -78,7 +84,9 @@ class CohortReport:
                 f"These results have no {self._score.metric}, which is what the cohort's tests are "
                 "of. Run the analysis again to get it."
             )
-        notes = self._tests.note.str.findall(r"(?:Too few people|The chance level).*?\.(?= |$)")
+        notes = self._tests.note.str.findall(
+            r"(?:Too few people|The chance level|Counted as).*?\.(?= |$)"
+        )
         caveats = dict.fromkeys(
             f"{name.capitalize()} subjects. {note}"
             for name, own in zip(self._tests.subjects, notes, strict=True)

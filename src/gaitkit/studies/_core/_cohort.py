@@ -20,7 +20,7 @@ from gaitkit.studies._core._in_memory import Raws, dataset_in_memory
 from gaitkit.studies._core._registry import get_study, settings_model, warn_of_plugins
 from gaitkit.studies._core._results import Evaluation
 from gaitkit.studies._core._simulated import simulated_manifest
-from gaitkit.studies._core._study import AnyStudy, load_subject
+from gaitkit.studies._core._study import AnyStudy, knows_event, load_subject
 from gaitkit.studies._loading._source import SubjectSource
 from gaitkit.studies._loading._subject import BaseSubject, SubjectT
 from gaitkit.studies._settings import BaseSettings, SettingsT
@@ -293,7 +293,7 @@ def study_of(dataset: Dataset) -> AnyStudy:
 
 
 def require_event(dataset: Dataset, event: str, study: AnyStudy) -> None:
-    if not (study.any_events or event in study.events):
+    if not knows_event(study, event):
         example = next(iter(study.events), "event")
         raise InputError(
             f"{dataset.place / 'events' / event}: '{event}' is not an event of this "
@@ -304,6 +304,16 @@ def require_event(dataset: Dataset, event: str, study: AnyStudy) -> None:
 
 def settings_place(dataset: Dataset, location: Location) -> str:
     return str(replace(dataset.place, location=(*dataset.place.location, "settings", *location)))
+
+
+def _require_subjects(
+    dataset: Dataset, settings: BaseSettings, place: Callable[[Location], str]
+) -> None:
+    for id_ in (id_ for ids in settings.same_person for id_ in ids if id_ not in dataset.subjects):
+        raise InputError(
+            f"{place(('same_person',))}: same_person names '{id_}', who is no subject of "
+            f"{dataset.name}. {suggest(id_, dataset.subjects)}"
+        )
 
 
 def cohort_of(
@@ -323,11 +333,13 @@ def cohort_of(
     if not overrides:  # with them, it is another sweep, which whoever runs it checks
         grid_points(settings, entry.sweep, lambda key: str(dataset.place / "sweep" / key))
     if entry.simulate is None:
+        _require_subjects(dataset, settings, place)
         return Cohort(dataset.name, entry.study, entry.kind, settings, dataset)
 
     files = read_manifest(simulated_manifest(study, entry.simulate, progress("Simulating")))
     simulated = resolve(files, next(iter(files.datasets)))
     settings = validate(model, simulated.entry.settings | chosen, place)
+    _require_subjects(simulated, settings, place)
     merged = {
         "events": entry.events or simulated.entry.events,
         "settings": simulated.entry.settings | entry.settings,

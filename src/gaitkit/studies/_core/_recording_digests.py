@@ -74,5 +74,8 @@ def _raw_digest(raw: mne.io.BaseRaw) -> str:
     info = raw.info
     facts = (info["sfreq"], raw.ch_names, raw.get_channel_types(), info["bads"], markers_of(raw))
     digest = hashlib.sha256(repr(facts).encode())
+    digest.update(
+        np.array([channel["loc"] for channel in info["chs"]]).tobytes()
+    )  # they give names
     digest.update(np.ascontiguousarray(raw.get_data()).data)
     return digest.hexdigest()

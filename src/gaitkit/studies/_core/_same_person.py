@@ -23,7 +23,7 @@ def same_people(sources: Sequence[Source], declared: Groups | None = None) -> li
     if len(sources) < 2:
         return []
     if declared is None:
-        declared = getattr(sources[0].settings, "same_person", ())
+        declared = sources[0].settings.same_person
     signals = {id_: own for id_, own in traces_of(sources).items() if not isinstance(own, str)}
     # It takes a comparison for every pair, so it is made once and kept with the first person.
     key = ["copies", [file_stamps(source) for source in sources], list(signals)]

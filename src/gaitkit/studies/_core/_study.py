@@ -248,6 +248,10 @@ class Study(Generic[SettingsT, SubjectT]):
 AnyStudy = Study[Any, Any]
 
 
+def knows_event(study: AnyStudy, event: str) -> bool:
+    return study.any_events or event in study.events
+
+
 def requirements_of(study: AnyStudy, settings: object) -> Requirements:
     return study.requirements(settings) if study.requirements else Requirements(study.events)
 

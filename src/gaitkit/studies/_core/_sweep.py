@@ -9,8 +9,8 @@ import pandas as pd
 from gaitkit._errors import error_context
 from gaitkit._files import code_digest, library_versions, make_folder, record_digest
 from gaitkit._progress import tracked
-from gaitkit.studies._core._analysis import analyse_subject
-from gaitkit.studies._core._cohort import Cohort
+from gaitkit.studies._cache import Shelf, shelves_of, take_over
+from gaitkit.studies._core._cohort import AnyCohort, Cohort
 from gaitkit.studies._core._fingerprint import fingerprint, settings_record
 from gaitkit.studies._core._grid import Grid, grid_points, spelt, wording
 from gaitkit.studies._core._registry import get_study, learns_from_others
@@ -30,7 +30,8 @@ def sweep(
 ) -> pd.DataFrame:
     """A subject's rows of `results.csv` for each combination, with a column for each setting.
 
-    The best of these scores is not a test score: it was chosen on the data that gave it.
+    The best of these scores is not a test score: it was chosen on the data that gave it. To choose
+    a setting and still get a test score, use the setting `tune`.
 
     Parameters
     ----------
@@ -61,25 +62,34 @@ def sweep(
     inputs = fingerprint(source) | {"code": code_digest(), **library_versions()} if out else {}
     if out:
         make_folder(Path(out))
-    if True:
-        for point in tracked(points, "Combinations"):
-            settings = point.with_changes(controls=False)
-            swept = {key: settings.model_dump(mode="json")[key] for key in grid}
-            record = settings_record(cohort.study, settings)
-            record["settings"].pop("permutations", None)
-            if out and learns_from_others(get_study(cohort.study), [settings]):
-                record["pool"] = fingerprint(source, [settings])["pool"]
-            name = f"{POINT_PREFIX}{record_digest(inputs | record)[:16]}.csv"
-            if out and Path(out, name).is_file():
-                table = read_table(Path(out, name))
-            else:
-                # Loaded anew, since loading is what checks the recordings against the settings.
-                with error_context(f"With {wording(swept)}"):
-                    table = analyse_subject(replace(cohort, settings=settings), source.id).results
-                if out:
-                    write_table(table, Path(out, name))
-            tables.append(table.assign(**{key: spelt(value) for key, value in swept.items()}))
+    shelves: list[Shelf] = []
+    for point in tracked(points, "Combinations"):
+        settings = point.with_changes(controls=False)
+        swept = {key: settings.model_dump(mode="json")[key] for key in grid}
+        record = settings_record(cohort.study, settings)
+        record["settings"].pop("permutations", None)
+        if out and learns_from_others(get_study(cohort.study), [settings]):
+            record["pool"] = fingerprint(source, [settings])["pool"]
+        name = f"{POINT_PREFIX}{record_digest(inputs | record)[:16]}.csv"
+        if out and Path(out, name).is_file():
+            table = read_table(Path(out, name))
+        else:
+            # Loaded anew, since loading is what checks the recordings against the settings.
+            with error_context(f"With {wording(swept)}"):
+                table, shelves = _scores(replace(cohort, settings=settings), source.id, shelves)
+            if out:
+                write_table(table, Path(out, name))
+        tables.append(table.assign(**{key: spelt(value) for key, value in swept.items()}))
     found = pd.concat(tables, ignore_index=True)
     if out:
         write_table(found, Path(out, SWEEP_NAME))
     return found
+
+
+def _scores(
+    cohort: AnyCohort, subject: str, shelves: list[Shelf]
+) -> tuple[pd.DataFrame, list[Shelf]]:
+    """`shelves` hold the work of the combinations before, and come back with this one's."""
+    person = cohort.load(subject)
+    take_over(shelves, person.trials)
+    return get_study(cohort.study).evaluate(person).results, shelves_of(person.trials)

@@ -144,7 +144,7 @@ def _aligned(
     return fit
 
 
-def _on_one_clock(
+def on_one_clock(
     sensors: Sequence[tuple[Path, Imu | Sensor]], beside: EegClock | None
 ) -> list[Array]:
     """Each one's times, on the EEG's clock if there is one. Dates keep their distances."""

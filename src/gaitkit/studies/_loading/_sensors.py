@@ -18,7 +18,7 @@ from gaitkit.io._sensors._signals import Sensor, only_sensor, sensors_in
 from gaitkit.io._sensors._tracks import LONGEST_GAP_S
 from gaitkit.motion import Activity, Walks
 from gaitkit.motion._stepping import is_stepping
-from gaitkit.studies._loading._clocks import EegClock, _on_one_clock
+from gaitkit.studies._loading._clocks import EegClock, on_one_clock
 from gaitkit.studies._loading._feet import imu_steps_if_plain, insole_steps_if_plain
 
 INSOLE_WORDS = _channel_choice.INSOLE_WORDS
@@ -37,7 +37,7 @@ def timed_imus(
     """Each unit with its file, on one clock. `names` picks those that have one in their own."""
     gyroscopes, names = (names, ()) if isinstance(names, Mapping) else ({}, names)
     found = imus_of([(file, _hints(file, beside)) for file in files], sfreq, gyroscopes)
-    timed = zip(found, _on_one_clock(found, beside), strict=True)
+    timed = zip(found, on_one_clock(found, beside), strict=True)
     found = [(file, replace(imu, times=times)) for (file, imu), times in timed]
     chosen = [] if names else found
     for name in names:
@@ -59,7 +59,7 @@ def timed_insoles(
         for file in files
         for sensor in sensors_in(file, [*names], sfreq, _hints(file, beside), "insole")
     ]
-    timed = zip(found, _on_one_clock(found, beside), strict=True)
+    timed = zip(found, on_one_clock(found, beside), strict=True)
     found = [(file, replace(sensor, times=times)) for (file, sensor), times in timed]
     for file, sensor in found:
         _note_zeros(file, sensor.times, sensor.values)
@@ -134,7 +134,7 @@ def walks_from_emg(
         if len(sensor.names) > 1:
             message = f"{file.name}: the EMG is taken from {sensor.names[rows[0]]}."
             warnings.warn(message, stacklevel=2)
-        (times,) = _on_one_clock([(file, sensor)], beside)
+        (times,) = on_one_clock([(file, sensor)], beside)
         envelope = motion.emg_envelope(times, sensor.values[rows[0]])
         return envelope, motion.detect_contractions(envelope)
 

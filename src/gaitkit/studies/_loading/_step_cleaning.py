@@ -17,9 +17,10 @@ from gaitkit.motion._imu_steps import angular_velocity
 from gaitkit.motion._steps import HEEL_STRIKE, SIDES, onsets_of
 from gaitkit.preprocessing._sensor_correlates import remove_sensor_correlates
 from gaitkit.preprocessing._stride_template import subtract_stride_template
+from gaitkit.studies._loading._clocks import on_one_clock
 from gaitkit.studies._loading._opened import Recording
 from gaitkit.studies._loading._recordings import bad_spans, check_clocks, good_electrodes
-from gaitkit.studies._loading._sensors import _hints, _on_one_clock, timed_imus, timed_insoles
+from gaitkit.studies._loading._sensors import _hints, timed_imus, timed_insoles
 from gaitkit.studies._loading._steps import sensor_entry, trial_steps
 
 _ACCELERATION = re.compile(r"(?<!s)acc(?:el|[xyz]|[^a-z]|$)|^[xyz]_dir$", re.IGNORECASE)
@@ -146,12 +147,12 @@ def _sensors(recording: Recording, kind: str) -> Iterator[Sensor]:
     tables, found = [], []
     with suppress(InputError):  # a table with no header, say, whose rotations are read below
         tables = [(f, s) for f in files for s in sensors_in(f, (), sfreq, _hints(f, beside))]
-    for (_, each), times in zip(tables, _on_one_clock(tables, beside), strict=True):
+    for (_, each), times in zip(tables, on_one_clock(tables, beside), strict=True):
         rows = [i for i, n in enumerate(each.names) if _ACCELERATION.search(n) or _GYRO.search(n)]
         found += [Sensor([each.names[i] for i in rows], times, each.values[rows])] * bool(rows)
     yield from found
     if not any(_GYRO.search(name) for each in found for name in each.names):
         with suppress(InputError) if found else nullcontext():  # an accelerometer alone will do
-            for _, imu in timed_imus(files, sfreq, (), beside):
+            for _, imu in timed_imus(files, sfreq, names, beside):
                 times, turning = angular_velocity(imu)
                 yield Sensor([f"{imu.name} {axis}" for axis in "xyz"], times, turning.T)

@@ -17,10 +17,12 @@ from gaitkit.studies import (
     in_words,
 )
 
-_LIMBS = "(?:hand|fist|arm|foot|leg)?"
 _MARKERS = {
-    "left": [f"left{_LIMBS}"],
-    "right": [f"right{_LIMBS}"],
+    **{
+        f"{side}_{limb}".strip("_"): [f"{side}{limb}"]
+        for side in ("left", "right")
+        for limb in ("", "hand", "arm", "foot", "leg")
+    },
     "feet": ["(?:both)?(?:feet|legs)"],
     "hands": ["(?:both)?(?:hands|fists)"],
     "turn": ["turn(?:ing)?"],

@@ -18,6 +18,7 @@ from gaitkit.studies._core._method import AnyMethod, Signal, scenarios_of
 from gaitkit.studies._core._registry import get_method
 from gaitkit.studies._engine._folds import CROSS_SESSION
 from gaitkit.studies._loading._dropouts import dropout_notes
+from gaitkit.studies._loading._idle_markers import idle_marker_notes
 from gaitkit.studies._loading._recordings import bad_spans, left_out
 from gaitkit.studies._loading._subject import BaseSubject
 from gaitkit.studies._methods._riemann import riemann_signal
@@ -175,6 +176,8 @@ class Subject(BaseSubject):
                 self.settings.model_copy(update={"drop_unconfirmed": False})
             )
             notes += dropout_notes(trial, trial._dropouts(self.settings))
+            first, last = np.min(self.settings.windows_s), np.max(self.settings.windows_s)
+            notes += idle_marker_notes(trial, [(idle + first, idle + last) for *_, idle in roomy])
             explained = [*(onset for _, onset, _ in roomy), *trial.doubtful]
             for event in self.events:
                 notes += left_out(trial.file, event, trial.onsets[event], explained)

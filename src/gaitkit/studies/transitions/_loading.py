@@ -2,8 +2,7 @@
 
 from dataclasses import replace
 
-from gaitkit._errors import InputError, Problems, listing, suggest
-from gaitkit.io import standard_name
+from gaitkit._errors import InputError, Problems, listing
 from gaitkit.studies._core._registry import get_method, methods_for
 from gaitkit.studies._engine._tuning import inner_splits
 from gaitkit.studies._loading._event_order import doubted_onsets
@@ -70,8 +69,6 @@ def _require_methods_suit(source: SubjectSource[Settings]) -> None:
             f"The method {pooled[0]} learns from other people, and the dataset {source.dataset} "
             f"has only one person, {source.id}. Add people to it, or choose another method."
         )
-    for id_ in {id_ for group in settings.same_person for id_ in group} - set(ids):
-        raise InputError(f"same_person names '{id_}', who is no subject. {suggest(id_, ids)}")
 
 
 def _without_doubtful(trials: list[Trial], notes: list[str]) -> list[Trial]:
@@ -131,11 +128,6 @@ def _make_trial(recording: Recording, settings: Settings) -> Trial:
 def _cap_notes(trials: list[Trial]) -> list[str]:
     if trials[0].settings.spatial_filter == "none":
         return []
-    notes = []
-    others = {name: None for t in trials for name in t.raw.ch_names if not standard_name(name)}
-    if others:
-        notes.append(f"Not 10-05 electrodes, so not in the spatial filter: {listing(others)}.")
     caps = [set(trial.cap) for trial in trials]
-    if uneven := sorted(set.union(*caps) - set.intersection(*caps)):
-        notes.append(f"In the spatial filter of some trials only: {listing(uneven)}.")
-    return notes
+    uneven = sorted(set.union(*caps) - set.intersection(*caps))
+    return [f"In the spatial filter of some trials only: {listing(uneven)}."] if uneven else []

@@ -4,16 +4,13 @@ from typing import Annotated, ClassVar, Literal, Self
 
 from pydantic import (
     AfterValidator,
-    BeforeValidator,
     Field,
     NonNegativeFloat,
     PositiveFloat,
     PositiveInt,
-    field_validator,
     model_validator,
 )
 
-from gaitkit._validation import OneOrMore
 from gaitkit.evaluation import Span, epoch_times
 from gaitkit.io._channels._electrodes import electrode_row
 from gaitkit.studies._core._registry import method_of
@@ -54,7 +51,7 @@ class Settings(
     """Frozen and validated. Times are in seconds and frequencies in hertz."""
 
     not_tuned: ClassVar[tuple[str, ...]] = (
-        *("event_types", "active_s", "gap_s", "idle_s", "train_trials", "same_person"),
+        *("event_types", "active_s", "gap_s", "idle_s", "train_trials"),
         *("offline_fp_s", "online_fp_s", "drop_outliers", "state_rule", "state_confidence"),
     )
 
@@ -112,8 +109,6 @@ class Settings(
     state_confidence: Annotated[float, Field(ge=0.5, lt=1)] = 0.8
     """The state filter commands the other state once it is this probable. A higher value gives
     fewer false commands, and later true ones."""
-    same_person: tuple[OneOrMore[Annotated[str, BeforeValidator(str)]], ...] = ()
-    """Ids that are one person, as in [[S1, S1b]]. None is learnt from when another is scored."""
 
     permutations: Permutations = 39
 
@@ -137,13 +132,6 @@ class Settings(
             By default Cz, or else the first.
         """
         return electrode_row(self.electrodes, electrode)
-
-    @field_validator("same_person")
-    @classmethod
-    def _in_groups(cls, groups: tuple[tuple[str, ...], ...]) -> tuple[tuple[str, ...], ...]:
-        if any(len(set(group)) < 2 for group in groups):
-            raise ValueError("give a list of ids for each person, as in [[S1, S1b], [S2, S2b]].")
-        return groups
 
     @model_validator(mode="after")
     def _epochs_fit(self) -> Self:

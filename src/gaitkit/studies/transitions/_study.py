@@ -38,7 +38,7 @@ STUDY = Study(
     sensors=("motion",),
     drafting=Drafting(
         START_STOP_MARKERS,
-        suits=lambda events, sensors: 1,  # whatever no other study claims
+        suits=lambda events, sensors: 1 if events or sensors else 0.25,  # whatever is left
         fallbacks=[
             {"event_types": ["start"]},
             _AFTER_CUE,

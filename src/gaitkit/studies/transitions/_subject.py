@@ -15,6 +15,7 @@ from gaitkit.studies._core._registry import get_method, methods_for
 from gaitkit.studies._engine._folds import CROSS_SESSION
 from gaitkit.studies._engine._signals import TrialSignal
 from gaitkit.studies._loading._dropouts import dropout_notes, dropouts
+from gaitkit.studies._loading._idle_markers import idle_marker_notes
 from gaitkit.studies._loading._recordings import (
     bad_spans,
     left_out,
@@ -310,6 +311,8 @@ class Subject(BaseSubject):
         notes = list(self._reading_notes)
         for trial in self.trials:
             notes += dropout_notes(trial, trial._dropouts)
+            idle = [each.idle for event in self.events for each in trial.windows(event)]
+            notes += idle_marker_notes(trial, idle)
             for event in self.events:
                 used = [*(each.onset for each in trial.windows(event)), *trial.doubtful]
                 notes += left_out(trial.file, event, trial.onsets[event], used)
