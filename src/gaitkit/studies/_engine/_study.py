@@ -122,7 +122,7 @@ def comparison_study(
     if not issubclass(settings, DecodingSettings):
         raise InputError("The settings must be a subclass of gaitkit.studies.DecodingSettings.")
     shared: dict[str, Any] = {
-        "load": partial(_load, comparisons, events or ()),
+        "load": partial(_load, comparisons, events),
         "controls": controls,
         "requirements": _requirements,
         "uses_methods": True,
@@ -172,15 +172,15 @@ def _requirements(settings: DecodingSettings) -> Requirements:
 
 def _load(
     comparisons: Callable[[Any], Sequence[Comparison]],
-    events: Sequence[str],
+    events: Sequence[str] | None,
     source: SubjectSource[DecodingSettings],
 ) -> ComparedSubject:
     """Read every trial, and refuse now whatever would fail or mislead later."""
     for method in source.settings.methods:
         require_serving(method, source.study)
     trials, notes = source.read_trials(lambda recording: recording)
-    lacking = [event for event in events if event not in source.markers]
-    if lacking or not (events or len(source.markers) > 1):
+    lacking = [event for event in events or () if event not in source.markers]
+    if lacking or (events is None and len(source.markers) < 2):
         example = ", ".join(f"{event}: MARKER" for event in events or ("left", "right"))
         needed = listing(lacking) if events else "two or more conditions"
         raise InputError(

@@ -41,6 +41,8 @@ class Evaluation(studies.Evaluation):
         numbered from the largest, or is 0, and `p` is that cluster's.
     courses : DataFrame
         The same for each `band`, `electrode` and `percent`. One cluster test covers them all.
+    tuned, confusion : DataFrame
+        Empty in this study.
     """
 
     strides: pd.DataFrame
