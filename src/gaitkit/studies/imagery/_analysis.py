@@ -39,6 +39,8 @@ class Evaluation(_results.Evaluation):
         Empty, because this study classifies nothing.
     electrodes : pandas.DataFrame
         The columns of `trials`, with a row for each `electrode`.
+    tuned, confusion : pandas.DataFrame
+        Empty in this study.
 
     Examples
     --------
