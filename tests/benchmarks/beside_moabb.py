@@ -64,7 +64,7 @@ def show_scores(folder):
         _tangent_vectors.SLOW_WEIGHT = usual
         parts = [theirs.assign(method="MOABB"), ours, plain.assign(method="riemann, no slow")]
         tables.append(pd.concat(parts).assign(task=task))
-    rows = pd.concat(tables).query("metric in @METRICS")
+    rows = pd.concat(tables).loc[lambda table: table.metric.isin(METRICS)]
     wide = rows.pivot_table("value", ["metric", "task", "subject"], "method")
     print(f"Measured:\n{wide.groupby(['metric', 'task']).mean().round(3).to_string()}")
     auc = wide.loc["roc_auc"].groupby("subject").mean()

@@ -1,26 +1,30 @@
 """`gaitkit run` with its defaults, in this checkout and in the released commit, taken from git.
 
-Both analyse the same simulated people of the paper's size, one after the other. It fails if a score
-that both give differs.
+Both analyse the same simulated people of the paper's size, one after the other. It fails if a value
+of `results.csv` or `controls.csv` that both give differs.
 """
 
 import argparse
 import io
 import os
+import shutil
 import subprocess
 import sys
 import tarfile
 import tempfile
+import tomllib
+from importlib.metadata import distribution
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 from _measure import measure
 
-ROOT, RELEASED = Path(__file__).resolve().parents[2], "ae9bf5b"
-STUDIES = ("transitions", "premovement", "imagery", "attention")
+ROOT, RELEASED = Path(__file__).resolve().parents[2], "338b593"
+STUDIES = ("transitions", "premovement", "imagery", "attention", "gait_cycle")
+TABLES = ("results.csv", "controls.csv")
 COMPILE = """
-import contextlib, mne, numpy
+import mne, numpy
 from gaitkit.features import HilbertHuangFeatures
 from gaitkit.preprocessing import OcularFilter
 from gaitkit.transforms import burg, envelopes
@@ -28,13 +32,12 @@ x = numpy.random.default_rng(0).standard_normal((8, 500))
 HilbertHuangFeatures(500).transform([x]), envelopes(x[0]), burg(x, 16)
 OcularFilter().apply(x, x[:2])
 mne.io.RawArray(x, mne.create_info(8, 500.0)).times
-with contextlib.suppress(ImportError):  # the released commit has no solver of its own
-    from gaitkit.classifiers._smo import fit_svm
-    fit_svm(x, x[:, 0] > 0, (1.0, 1.0), 0.01, 1e-3).decision_function(x)
-    from gaitkit.classifiers._quick_riemann import QuickRiemann
-    from gaitkit.features import FilterBankFeatures
-    features = FilterBankFeatures(100).transform(x.reshape(20, 2, 100))
-    QuickRiemann().fit(features, numpy.arange(20) % 2)
+from gaitkit.classifiers._smo import fit_svm
+fit_svm(x, x[:, 0] > 0, (1.0, 1.0), 0.01, 1e-3).decision_function(x)
+from gaitkit.classifiers._quick_riemann import QuickRiemann
+from gaitkit.features import FilterBankFeatures
+features = FilterBankFeatures(100).transform(x.reshape(20, 2, 100))
+QuickRiemann().fit(features, numpy.arange(20) % 2)
 """
 
 
@@ -62,7 +65,7 @@ class Checkout:
             measured = self.python("-m", "gaitkit", "run", manifest, "--out", out)
             if self._compiled() == compiled:
                 break
-        return measured, pd.read_csv(out / "results.csv", dtype=str, keep_default_na=False)
+        return measured, {n: pd.read_csv(out / n, dtype=str, keep_default_na=False) for n in TABLES}
 
     def book(self):
         return self.python("-m", "gaitkit", "book", "--out", self.scratch / "book", caches="empty")
@@ -78,6 +81,20 @@ def unpack_released(folder):
         sys.exit()
     with tarfile.open(fileobj=io.BytesIO(archive.stdout)) as files:
         files.extractall(folder, filter="data")
+    # Its own entry points hide the installed ones, which name studies that it lacks.
+    project = tomllib.loads((folder / "pyproject.toml").read_text(encoding="utf-8"))["project"]
+    (info := folder / "src" / f"gaitkit_eeg-{project['version']}.dist-info").mkdir()
+    shutil.copy(
+        next(f for f in distribution(project["name"]).files if f.name == "METADATA").locate(), info
+    )
+    with (info / "entry_points.txt").open("w") as file:
+        for group, entries in project["entry-points"].items():
+            print(
+                f"[{group}]",
+                *(f"{name} = {value}" for name, value in entries.items()),
+                sep="\n",
+                file=file,
+            )
     return folder
 
 
@@ -93,13 +110,13 @@ def show(title, before, now):
         print(f"  {name:<22}{old:9.{digits}f}{new:9.{digits}f}{new / old:7.2f}", flush=True)
 
 
-def same_scores(before, now):
+def same_scores(before, now, name):
     keys = [column for column in before if column != "value"]
     both = before.merge(now, on=keys, suffixes=("_released", "_now"), validate="one_to_one")
     old, new = (pd.to_numeric(both[column]) for column in ("value_released", "value_now"))
     differing = both[~np.isclose(new, old, rtol=1e-6, atol=1e-9, equal_nan=True)]
     print(
-        f"  {len(both)} of {len(before)} released scores are still given; {len(differing)} differ"
+        f"  {len(both)} of {len(before)} released values of {name} are still given; {len(differing)} differ"
     )
     if len(differing):
         print(differing.to_string(index=False))
@@ -124,12 +141,11 @@ def main():
             manifest = folder / study / "data_manifest.yaml"
             (before, old), (now, new) = released.run(manifest), current.run(manifest)
             show(f"{study}, {asked.subjects} simulated subject(s) of the paper's size", before, now)
-            if not same_scores(old, new):
-                changed.append(study)
+            changed += [f"{study}'s {n}" for n in TABLES if not same_scores(old[n], new[n], n)]
         if asked.book:
             show("gaitkit book, with nothing cached", released.book(), current.book())
     if changed:
-        sys.exit(f"The scores of {', '.join(changed)} are not those of the released commit.")
+        sys.exit(f"The values of {', '.join(changed)} are not those of the released commit.")
 
 
 if __name__ == "__main__":
