@@ -48,7 +48,7 @@ def prepare(data, folder):
 
 
 def show_scores(folder):
-    from _moabb_analysis import feet_and_fists
+    from _moabb_analysis import METRICS, feet_and_fists
 
     from gaitkit.classifiers import _tangent_vectors
 

@@ -115,9 +115,7 @@ def same_scores(before, now, name):
     both = before.merge(now, on=keys, suffixes=("_released", "_now"), validate="one_to_one")
     old, new = (pd.to_numeric(both[column]) for column in ("value_released", "value_now"))
     differing = both[~np.isclose(new, old, rtol=1e-6, atol=1e-9, equal_nan=True)]
-    print(
-        f"  {len(both)} of {len(before)} released values of {name} are still given; {len(differing)} differ"
-    )
+    print(f"  {len(both)} of {len(before)} of {name} are still given; {len(differing)} differ")
     if len(differing):
         print(differing.to_string(index=False))
     return len(both) > 0 and differing.empty
