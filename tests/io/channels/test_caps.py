@@ -20,7 +20,7 @@ from gaitkit.studies import open_cohort
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
 # From BioSemi's and EGI's own charts.
 BIOSEMI = {"Cz": "A1", "Pz": "A19", "Oz": "A23", "Fz": "C21", "C3": "D19", "C4": "B22"}
-EGI = {"C3": "E36", "C4": "E104", "Pz": "E62", "Oz": "E75", "FCz": "E6", "Fp1": "E22"}
+EGI = {"Fz": "E11", "C3": "E36", "C4": "E104", "Pz": "E62", "Oz": "E75", "FCz": "E6", "Fp1": "E22"}
 
 
 def layout(name):

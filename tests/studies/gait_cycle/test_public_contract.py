@@ -32,13 +32,16 @@ def private_uses(file):
         elif isinstance(node, ast.ImportFrom) and node.module.startswith("gaitkit"):
             public = [] if "._" in node.module else import_module(node.module).__all__
             paths = (f"{node.module}.{each.name}" for each in node.names if each.name not in public)
-            yield from (p for p in paths if not p.startswith(f"{OWN}.") and p != "gaitkit.studies")
+            yield from (p for p in paths if p != "gaitkit.studies")
         elif isinstance(node, ast.Attribute) and node.attr.startswith("_"):
             yield from [ast.unparse(node)] * (ast.unparse(node.value) != "self")
 
 
-def test_the_study_uses_no_private_name_from_outside_its_folder():
-    assert {(file.name, use) for file in STUDY.glob("*.py") for use in private_uses(file)} == set()
+@pytest.mark.parametrize("study", ["gait_cycle", "conditions"])
+def test_a_study_uses_no_private_name_from_outside_its_folder(study):
+    files, own = STUDY.with_name(study).glob("*.py"), f"gaitkit.studies.{study}."
+    uses = {(file.name, use) for file in files for use in private_uses(file)}
+    assert {(name, use) for name, use in uses if not use.startswith(own)} == set()
 
 
 def test_each_way_to_reach_a_private_name_is_seen(tmp_path):

@@ -60,9 +60,12 @@ def nearest_names(positions: Mapping[str, Array], taken: Collection[str] = ()) -
         labels = [label for label in positions if label not in names]
         free = [name for name in system if name not in {*taken, *names.values()}]
         if labels and free:
-            cosines = np.array([directions[label] for label in labels]) @ _places(free).T
-            degrees = np.degrees(np.arccos(cosines.clip(-1, 1)))
-            rows, columns = linear_sum_assignment(degrees.clip(max=_FARTHEST_DEGREES) ** 2)
+            unnamed, places = np.array([directions[label] for label in labels]), _places(free)
+            degrees = np.degrees(np.arccos((unnamed @ places.T).clip(-1, 1)))
+            # A place on the midline must not lean to one side, so there a step aside counts twice.
+            aside = np.degrees(np.abs(unnamed[:, :1])) * [name.endswith("z") for name in free]
+            costs = np.hypot(degrees, np.sqrt(3) * aside).clip(max=_FARTHEST_DEGREES) ** 2
+            rows, columns = linear_sum_assignment(costs)
             pairs = zip(rows, columns, strict=True)
             names |= {labels[r]: free[c] for r, c in pairs if degrees[r, c] < _FARTHEST_DEGREES}
     return names
