@@ -24,7 +24,7 @@ from gaitkit.studies import Cohort, DecodingSettings, open_cohort
 DESIGNED_ON = PEOPLE[:5]
 RUNS = {"executed": (5, 9, 13), "imagined": (6, 10, 14)}
 PEER = Path(__file__).with_name("_moabb_analysis.py")
-PLUGIN = Path(__file__).parents[1] / "plugin" / "my_lab" / "tangent.py"
+PLUGIN = Path(__file__).with_name("_tangent.py")
 
 
 def prepare(data, folder):
@@ -34,7 +34,7 @@ def prepare(data, folder):
     shutil.copy(PLUGIN, folder)
     (info := folder / "tangent-1.dist-info").mkdir()
     (info / "METADATA").write_text("Name: tangent\nVersion: 1\n")
-    (info / "entry_points.txt").write_text("[gaitkit.methods]\ntangent = tangent:tangent\n")
+    (info / "entry_points.txt").write_text("[gaitkit.methods]\ntangent = _tangent:tangent\n")
     sys.path.insert(0, str(folder))
     os.environ.update(PYTHONPATH=str(folder), _MNE_FAKE_HOME_DIR=str(folder))
     os.environ.update(MNE_DATA=str(folder), MNE_DATASETS_EEGBCI_PATH=str(folder))

@@ -76,6 +76,14 @@ def cached_rows(
     return rows[order[known.searchsorted(ids, sorter=order)]]
 
 
+def forget(trials: Sequence[Recorded], stage: str) -> None:
+    """Drop what was kept under a key that begins with `stage`."""
+    shelf: dict[Any, _Entry] = _shelf_of(trials[0])
+    with _lock:
+        for key in [key for key in shelf if key[-1][:1] == (stage,)]:
+            del shelf[key]
+
+
 def shelves_of(trials: Iterable[Recorded]) -> list[Shelf]:
     return [_shelf_of(trial) for trial in trials]
 

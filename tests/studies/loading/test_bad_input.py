@@ -116,5 +116,5 @@ def test_whatever_is_left_out_is_noted(toy_raw, raws, load):
     notes = "\n".join(load(raws).notes)
     assert "0-0_raw.fif: left out the start at 43.0 s" in notes
     assert "0-1_raw.fif: left out the start at 18.0 s" in notes
-    assert "not in the spatial filter: aux" in notes
+    assert "Not used as EEG, having no place in the 10-05 system: aux" in notes
     assert "some trials only: Oz" in notes

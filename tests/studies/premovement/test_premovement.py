@@ -24,7 +24,7 @@ def with_noise(subject, number, begin_s, end_s=np.inf):
     data[:, spoilt] = np.random.default_rng(0).normal(0, 5e-4, data[:, spoilt].shape)
     raw[:] = data
     trials = tuple(replace(t, raw=raw) if t is trial else t for t in subject.trials)
-    return replace(subject, trials=trials, _kept={})
+    return replace(subject, trials=trials)
 
 
 @pytest.mark.parametrize("window", [(-1, 0), (-1.5, 0.5)])
@@ -195,7 +195,7 @@ def test_a_span_marked_bad_teaches_the_cleaner_nothing(walker):
         raw[:, : 150 * 500] = 0.05 * raw[:, : 150 * 500][0]
         raw.annotations.append(0, 152, "BAD_cap" if marked else "note")
         trials = (walker.trials[0], replace(walker.trials[1], raw=raw))
-        subject = replace(walker, trials=trials, _kept={}).with_settings(ica=None)
+        subject = replace(walker, trials=trials).with_settings(ica=None)
         stages = subject.cleaner().stages(subject.filtered("offline")[0])
         return np.isclose(stages["ASR"], stages["bad channels"]).all(
             axis=0

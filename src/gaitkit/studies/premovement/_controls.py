@@ -4,6 +4,7 @@ from collections.abc import Mapping
 
 import numpy as np
 
+from gaitkit.studies._cache import forget
 from gaitkit.studies._controls import _verdict
 from gaitkit.studies._controls._artifacts import peripheral_electrodes
 from gaitkit.studies._core._controls import Controls
@@ -11,6 +12,7 @@ from gaitkit.studies._core._method import Classifier
 from gaitkit.studies._engine._controls import Controlled, EngineControls, contrasts
 from gaitkit.studies.premovement._decoding import comparison_of, predictions
 from gaitkit.studies.premovement._subject import Subject
+from gaitkit.studies.premovement._windows import PASTS
 
 
 def controls(subject: Subject, pipelines: Mapping[str, Classifier] | None = None) -> Controls:
@@ -37,7 +39,9 @@ def controls(subject: Subject, pipelines: Mapping[str, Classifier] | None = None
         for event in subject.events
         for begin, end in windows_s
     }
-    return EngineControls(scores, peripheral_electrodes(trials), np.diff(windows_s).min()).judge(
+    builder = EngineControls(scores, peripheral_electrodes(trials), np.diff(windows_s).min())
+    forget(trials, PASTS)
+    return builder.judge(
         "causal",
         by_event,
         subject.electrodes,

@@ -7,6 +7,7 @@ from sklearn.pipeline import Pipeline
 
 from gaitkit._progress import tracked
 from gaitkit.evaluation import window_indices
+from gaitkit.studies._cache import forget
 from gaitkit.studies._core._method import Classifier
 from gaitkit.studies._core._results import RESULT_KEYS, Evaluation, joined
 from gaitkit.studies._engine._cross_validation import cross_validate, tuned_table
@@ -14,6 +15,7 @@ from gaitkit.studies._methods._hjorth import hjorth_classifier
 from gaitkit.studies.premovement._decoding import predictions
 from gaitkit.studies.premovement._settings import Settings
 from gaitkit.studies.premovement._subject import Subject
+from gaitkit.studies.premovement._windows import PASTS
 
 
 def make_classifier(settings: Settings) -> Pipeline:
@@ -96,6 +98,7 @@ def evaluate(subject: Subject, pipelines: Mapping[str, Classifier] | None = None
                     (*cell, metric, fold.fold + 1, value) for metric, value in indices.items()
                 ]
             decisions.append(labelled.assign(scenario=name.scenario, method=name.method))
+    forget(subject.trials, PASTS)
     columns = ["scenario", "method", *subject.points.columns, "active", "label"]
     return Evaluation(
         pd.DataFrame(scores, columns=[*RESULT_KEYS, "trial", "value"]),

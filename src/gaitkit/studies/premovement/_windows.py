@@ -22,6 +22,7 @@ from gaitkit.transforms import Hjorth
 
 # What a device would keep in memory: the window, and a lead-in for ASR and the wavelets.
 _HISTORY_S, _LEAD_IN_S = 4.0, 2.0
+PASTS = "pasts"  # the stage of the cache that only leads to features, and is larger than they are
 _MOST_WHOLE = 20  # electrodes: a covariance grows as their square
 
 
@@ -194,7 +195,7 @@ def _cleaned_windows(
 
         # Windows that end together have the same past.
         is_shared = [end for _, end in subject.settings.windows_s].count(window[1]) > 1
-        key = "pasts", cleaning, number, window[1], history_s
+        key = PASTS, cleaning, number, window[1], history_s
         cleaned = (
             cached_rows(subject.trials, key, np.asarray(anchors), pasts)
             if is_shared

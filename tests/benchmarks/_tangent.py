@@ -1,3 +1,5 @@
+"""MOABB's tangent-space pipeline as a plug-in, for `beside_moabb.py`."""
+
 from pyriemann.estimation import Covariances
 from pyriemann.tangentspace import TangentSpace
 from scipy.signal import butter, sosfiltfilt
