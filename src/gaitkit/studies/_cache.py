@@ -76,11 +76,11 @@ def cached_rows(
     return rows[order[known.searchsorted(ids, sorter=order)]]
 
 
-def forget(trials: Sequence[Recorded], stage: str) -> None:
-    """Drop what was kept under a key that begins with `stage`."""
+def forget(trials: Sequence[Recorded], *stages: str) -> None:
+    """Drop what was kept under a key that begins with one of the `stages`."""
     shelf: dict[Any, _Entry] = _shelf_of(trials[0])
     with _lock:
-        for key in [key for key in shelf if key[-1][:1] == (stage,)]:
+        for key in [key for key in shelf if key[-1][0] in stages]:
             del shelf[key]
 
 

@@ -10,7 +10,7 @@ from gaitkit.studies._controls._artifacts import peripheral_electrodes
 from gaitkit.studies._core._controls import Controls
 from gaitkit.studies._core._method import Classifier
 from gaitkit.studies._engine._controls import Controlled, EngineControls, contrasts
-from gaitkit.studies.premovement._decoding import comparison_of, predictions
+from gaitkit.studies.premovement._decoding import FEATURES, comparison_of, predictions
 from gaitkit.studies.premovement._subject import Subject
 from gaitkit.studies.premovement._windows import PASTS
 
@@ -40,7 +40,7 @@ def controls(subject: Subject, pipelines: Mapping[str, Classifier] | None = None
         for begin, end in windows_s
     }
     builder = EngineControls(scores, peripheral_electrodes(trials), np.diff(windows_s).min())
-    forget(trials, PASTS)
+    forget(trials, PASTS, FEATURES)  # to make room for the patterns and the report
     return builder.judge(
         "causal",
         by_event,

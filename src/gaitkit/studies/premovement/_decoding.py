@@ -25,6 +25,7 @@ from gaitkit.studies.premovement._settings import Settings, Window, method_name
 from gaitkit.studies.premovement._subject import Subject, scenarios_for, signal_of
 from gaitkit.studies.premovement._windows import signal_key, window_epochs, window_rows
 
+FEATURES = "features"  # a stage of the cache
 _FEWEST_MOVED = 12  # events: with fewer, a true effect would often be missed
 
 
@@ -113,7 +114,7 @@ class Prediction(Decoding):
 
         if self.method.features is None:  # the epochs are large, and quick to cut again
             return compute()
-        return cached(self.subject.trials, self.features_key(part), compute)
+        return cached(self.subject.trials, (FEATURES, self.features_key(part)), compute)
 
     def rim_subject(self, outer: list[str]) -> Subject:
         # Electrodes so far apart need not correlate, and the user's labels are of other components.
