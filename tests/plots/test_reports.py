@@ -68,7 +68,8 @@ def test_what_was_dropped_is_named_with_the_reason(analysis):
 
 def test_a_channels_amplitude_and_faults_are_found(rng):
     names, times = ["Fz", "C3", "Cz", "C4", "Pz", "Oz", "O1", "VEOG"], np.arange(8000) / 200
-    signal = 10 * np.sqrt(2) * np.sin(2 * np.pi * 10 * times) + rng.normal(0, 0.1, (8, 8000))
+    phases = np.arange(8)[:, None]  # or the electrodes would be bridged
+    signal = 10 * np.sqrt(2) * np.sin(2 * np.pi * 10 * times + phases) + rng.normal(0, 0.1, (8, 8000))
     signal[1] *= 8
     signal[2] = 0
     signal[3] += np.sin(2 * np.pi * 50 * times)
