@@ -17,6 +17,7 @@ DISTRIBUTION = "gaitkit-eeg"
 PACKAGE = Path(__file__).parent
 # A wheel carries the book, the notebooks and their manifest; a checkout has them at its root.
 SOURCES = PACKAGE / "_sources" if (PACKAGE / "_sources").is_dir() else PACKAGE.parents[1]
+STORED_TABLES = Path(__file__).parent / "studies" / "_real" / "stored"
 NOTEBOOKS = SOURCES / "notebooks"
 MANIFEST_NAME = "data_manifest.yaml"
 NO_ROOM = (errno.ENOSPC, errno.EDQUOT)

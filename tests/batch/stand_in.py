@@ -32,6 +32,13 @@ Path(out, "process.json").write_text(json.dumps([os.getppid(), numpy.random.rand
 if fate == "kill its parent":
     os.kill(os.getppid(), signal.SIGKILL)
     time.sleep(60)
+if fate == "fail a control":
+    from gaitkit.studies import ControlsBuilder, open_cohort
+
+    builder = ControlsBuilder(open_cohort(manifest, dataset).load(subject))
+    with builder.attempt("The control for muscle"):
+        1 / 0
+    builder.finish([]).save(out)
 if fate == "die":
     os.kill(os.getpid(), signal.SIGKILL)
 if fate == "raise":

@@ -464,3 +464,16 @@ def test_the_longest_ids_fit_below_a_folder_of_100_characters(lab):
     run = lab.start_like_windows()
     said = run.stderr.read()
     assert run.wait() == 1 and "Choose a folder with a shorter" in said and "Traceback" not in said
+
+
+def test_a_control_that_could_not_run_is_told_of_and_tried_again(lab, capsys):
+    lab.befall(b="fail a control")
+    assert lab.run() and lab.began() == "abc"
+    told = capsys.readouterr().err
+    assert "Not fully checked, toy/b: The control for muscle could not be run" in told
+    assert "2 done, 0 up to date, 0 failed, 1 not fully checked" in told
+    lab.befall(b=None)
+    assert lab.run() and lab.began() == "b"
+    assert "1 done, 2 up to date, 0 failed." in capsys.readouterr().err
+    assert not (lab.folder("b") / "verdict.txt").exists()
+    assert lab.run() and lab.began() == ""

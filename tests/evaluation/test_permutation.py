@@ -54,3 +54,27 @@ def test_noise_is_at_chance_until_a_mistake_is_made():
     assert min(mean_score(mistake) for mistake in MISTAKES) > 0.56
     with pytest.raises(InputError, match="Did you mean 'shuffle'"):
         noise_experiment("shufle")
+
+
+def test_a_score_that_is_nan_is_not_tested(rng):
+    missing, strong = permutation_tests([np.nan, 2], lambda: rng.random(2), 39)
+    assert np.isnan([missing.p, missing.p_corrected]).all() and strong.p_corrected == 1 / 40
+
+
+def test_one_unlucky_permutation_does_not_settle_the_verdict(rng):
+    def tested(resolves_doubt):
+        rows = rng.random((198, 2))
+        rows[3, 0], rows[5, 1] = 3, 9
+        return permutation_tests([2, 0.5], iter(rows).__next__, 39, 0.05, resolves_doubt)[0]
+
+    assert (tested(False).p_corrected, tested(True).p_corrected) == (3 / 40, 3 / 199)
+
+
+@pytest.mark.slow
+def test_going_on_while_in_doubt_keeps_the_level(rng):
+    def scores():
+        return rng.normal(size=4)
+
+    tests = [permutation_tests(scores(), scores, 39, resolves_doubt=True) for _ in range(3000)]
+    # 0.062 is three standard errors above the level.
+    assert 0.03 < (np.array(tests)[..., 2] <= 0.05).any(axis=1).mean() < 0.062

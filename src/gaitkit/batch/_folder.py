@@ -16,6 +16,7 @@ from gaitkit._console import tell
 from gaitkit._errors import InputError, listing
 from gaitkit._files import NO_ROOM, NOTEBOOKS, code_digest, library_versions, make_folder, unchanged
 from gaitkit.studies._core._cohort import AnyCohort
+from gaitkit.studies._core._controls import failures_in
 from gaitkit.studies._core._fingerprint import fingerprint
 from gaitkit.studies._core._grid import Grid, grid_points
 from gaitkit.studies._core._handover import Handover
@@ -94,6 +95,18 @@ class SubjectRun:
 
     def is_current(self) -> bool:
         return self.is_current_in(self.waiting) or self.is_current_in(self.folder)
+
+    @property
+    def latest(self) -> Path:
+        """The folder of its current results."""
+        return self.waiting if self.is_current_in(self.waiting) else self.folder
+
+    def is_complete(self) -> bool:
+        """A control that could not run is tried again, since its cause may have passed."""
+        return self.is_current() and not self.failed_controls()
+
+    def failed_controls(self) -> list[str]:
+        return failures_in(self.latest)
 
     def is_current_in(self, folder: Path) -> bool:
         """Whether a folder holds untouched results from the same files, settings and code."""

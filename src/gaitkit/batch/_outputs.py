@@ -179,7 +179,7 @@ class Outputs:
 
 def _staged(member: SubjectRun, stage: Path) -> SubjectRun:
     """The same subject in a folder that is laid out as the run's will be."""
-    source = member.waiting if member.is_current_in(member.waiting) else member.folder
+    source = member.latest
     record, staged = read_provenance(source) or {}, replace(member, out=stage)
     record.pop(OUT_OF_DATE, None)
     for name in record[FILES]:

@@ -63,17 +63,16 @@ def run(
         if any(member.grid for member in everyone):
             require_room_for_sweep(out)
         current = [member for member in everyone if member.is_current()]
-        failures, is_machines_fault = _check(
-            [member for member in chosen if member not in current], meter
-        )
+        kept = [member for member in chosen if member.is_complete()]
+        failures, is_machines_fault = _check([m for m in chosen if m not in kept], meter)
     if len(failures) == len(chosen):
         kind = BuildError if is_machines_fault else InputError
         raise kind("\n".join(dict.fromkeys(failures.values())))
     sound = [member for member in chosen if member not in failures]
-    has_work = any(member not in current for member in sound)
+    has_work = any(member not in kept for member in sound)
     if not has_work and Outputs(out, current, failures).are_current():
         tell("Nothing to do: the results are up to date.")
-        _summarise(len(sound), 0, failures)
+        _summarise(sound, [], failures)
         print(out / "index.html")
         return not failures
 
@@ -83,7 +82,7 @@ def run(
         stack.callback(_clear, out, everyone)
         _clear(out, everyone)
         current = [member for member in everyone if member.is_current()]  # we may have waited
-        due = [member for member in sound if member not in current]
+        due = [member for member in sound if not member.is_complete()]
         stack.callback(_tell_if_out_of_date, out)
         if due or not Outputs(out, current, failures).are_current():
             _mark(out, everyone)
@@ -99,8 +98,7 @@ def run(
             if member not in chosen and member not in finished and member.notebook.exists():
                 tell(f"Note, {member}: left out: its files, settings or code have changed.")
         _tell_of_pools([member for member in due if member in finished])
-        n_new = sum(member in finished for member in due)
-        _summarise(len(chosen) - len(failures) - n_new, n_new, failures)
+        _summarise([member for member in chosen if member not in failures], due, failures)
         _conclude(Outputs(out, finished, failures), with_report=not is_interrupted)
     return not failures and not is_interrupted
 
@@ -168,19 +166,26 @@ def _tell_of_pools(members: list[SubjectRun]) -> None:
     """Whom the subjects could not learn from. With --subject, nothing else would say so."""
     notes: dict[tuple[str, str], list[str]] = {}
     for member in members:
-        folder = member.waiting if member.is_current_in(member.waiting) else member.folder
-        if (folder / POOL_NAME).is_file():
-            for note in filter(None, read_table(folder / POOL_NAME, ["note"]).note):
+        if (file := member.latest / POOL_NAME).is_file():
+            for note in filter(None, read_table(file, ["note"]).note):
                 notes.setdefault((member.cohort.name, note), []).append(member.id)
     for (dataset, note), ids in notes.items():
         tell(f"Note, {dataset}/{listing(dict.fromkeys(ids))}: {note}")
 
 
-def _summarise(n_kept: int, n_new: int, failures: dict[SubjectRun, str]) -> None:
+def _summarise(
+    scored: list[SubjectRun], due: list[SubjectRun], failures: dict[SubjectRun, str]
+) -> None:
+    unchecked = {member: causes for member in scored if (causes := member.failed_controls())}
+    for member, causes in unchecked.items():
+        tell(f"Not fully checked, {member}: {' '.join(causes)}")
     for member, cause in failures.items():
         tell(f"Failed, {member}: {cause}")
-    again = " The same command takes up what is left." if failures else ""
-    tell(f"{n_new} done, {n_kept} up to date, {len(failures)} failed.{again}")
+    is_new = [member in due for member in scored if member not in unchecked]
+    counts = f"{sum(is_new)} done, {is_new.count(False)} up to date, {len(failures)} failed"
+    counts += f", {len(unchecked)} not fully checked" * bool(unchecked)
+    again = " The same command takes up what is left." if failures or unchecked else ""
+    tell(f"{counts}.{again}")
 
 
 def _conclude(outputs: Outputs, with_report: bool) -> None:

@@ -8,8 +8,13 @@ from numpy.typing import ArrayLike
 from scipy import stats
 from sklearn import config_context
 
+from gaitkit._arrays import Array
+
 LEVEL = 0.05
 FEWEST_PERMUTATIONS = 9  # enough for a rough mean of chance
+# A second look passes with a rank of 9 in 199, or 4.5%. The first adds under 0.5% to that.
+MOST_IN_DOUBT = 198
+_HOPELESS = 0.25  # a corrected p from which more permutations would seldom help
 _SAME = 1e-12
 
 
@@ -28,35 +33,58 @@ def permutation_test(
 
 
 def permutation_tests(
-    observed: ArrayLike, permuted: Callable[[], ArrayLike], n: int, level: float = LEVEL
+    observed: ArrayLike,
+    permuted: Callable[[], ArrayLike],
+    n: int,
+    level: float = LEVEL,
+    resolves_doubt: bool = False,
 ) -> list[Chance]:
     """The same for several scores, to all of which each call applies one permutation.
 
     `p_corrected` sets a score against each permutation's best (Nichols and Holmes 2002). So that
     noisy scores do not always win, each is first standardised over all its values, observed and
-    permuted alike. A score that is NaN in some permutation is not tested.
+    permuted alike. A score that is NaN, or is so in some permutation, is not tested.
 
     It stops once no p can come under `level`. The verdict is then the same as after all `n`, and
     p is as exact as a p that large need be.
+
+    With `resolves_doubt`, it goes on to `MOST_IN_DOUBT` if a score passes alone, but none has
+    beaten every permutation's best. It gives up once none can pass (Besag and Clifford 1991).
+    That needs an `n` of 39 or more: with fewer, the first look spends the whole level.
     """
     rows = [np.asarray(observed, float)]
-    as_good = np.ones(len(rows[0]))
-    while len(rows) <= n and (
-        len(rows) <= FEWEST_PERMUTATIONS or (as_good <= level * (n + 1) + _SAME).any()
-    ):
-        # The observed score has been through scikit-learn's checks, which are much of a small fit.
-        with config_context(assume_finite=True, skip_parameter_validation=True):
-            rows.append(np.asarray(permuted(), float))
-        as_good += np.where(np.isnan(rows[-1]), np.nan, rows[-1] >= rows[0] - _SAME)
+
+    def draw_until(most: int, ranks: Callable[[Array], Array]) -> None:
+        while len(rows) <= most and (
+            len(rows) <= FEWEST_PERMUTATIONS
+            or (ranks(np.array(rows)) <= level * (most + 1) + _SAME).any()
+        ):
+            # The observed score has passed scikit-learn's checks, which are much of a small fit.
+            with config_context(assume_finite=True, skip_parameter_validation=True):
+                rows.append(np.asarray(permuted(), float))
+
+    draw_until(n, _ranks)
+    if resolves_doubt and n < len(rows) and level * (n + 1) >= 2:
+        passes_alone = (_ranks(np.array(rows)) <= level * len(rows) + _SAME).any()
+        if passes_alone and 1 < np.nanmin(_ranks_among_best(np.array(rows))) < _HOPELESS * n:
+            draw_until(MOST_IN_DOUBT, _ranks_among_best)
     scores = np.array(rows)
-    standard = (scores - scores.mean(axis=0)) / (scores.std(axis=0) + _SAME)
-    best = np.nan_to_num(standard, nan=-np.inf).max(axis=1, initial=-np.inf)
-    p = as_good / len(rows)
-    corrected = np.maximum(p, (best[:, None] >= standard[0] - 1e-9).mean(axis=0))
+    p, corrected = _ranks(scores) / len(rows), _ranks_among_best(scores) / len(rows)
     return [
         Chance(*map(float, each))
         for each in zip(scores[1:].mean(axis=0), p, corrected, strict=True)
     ]
+
+
+def _ranks(scores: Array) -> Array:
+    """How many rows do as well as the first, which counts too."""
+    return np.where(np.isnan(scores), np.nan, scores >= scores[0] - _SAME).sum(axis=0)
+
+
+def _ranks_among_best(scores: Array) -> Array:
+    standard = (scores - scores.mean(axis=0)) / (scores.std(axis=0) + _SAME)
+    best = np.nan_to_num(standard, nan=-np.inf).max(axis=1, initial=-np.inf)
+    return np.maximum(_ranks(scores), (best[:, None] >= standard[0] - 1e-9).sum(axis=0))
 
 
 def students_reach(standard_error: Any, n: Any) -> Any:

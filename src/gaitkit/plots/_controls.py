@@ -1,6 +1,7 @@
 """A score beside its controls: as a verdict, as tables and as figures."""
 
-from html import escape
+from collections.abc import Sequence
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -21,10 +22,10 @@ from gaitkit.plots._style import (
     plain,
     score_of,
 )
-from gaitkit.plots._tables import Html, number, show_text, table
-from gaitkit.studies import Analysis, Controls
+from gaitkit.plots._tables import Html, banner, bullets, folded, number, show_text, table
+from gaitkit.studies import Analysis, Controls, Finding
 from gaitkit.studies._controls._verdict import scores_of
-from gaitkit.studies._core._controls import EVERY, by_cell
+from gaitkit.studies._core._controls import EVERY, FAILED_METRIC, by_cell
 from gaitkit.studies._loading._subject import SubjectT
 
 _HEADINGS = {
@@ -33,29 +34,35 @@ _HEADINGS = {
     "chance": "Chance",
     "p": "p value",
     "p_corrected": "Corrected p",
-    "before_onset": "Before onset",
-    "before_onset_p": "its p",
-    "sham": "Sham",
-    "sham_p": "Sham's p",
+    "before_onset": "Before the onset",
+    "sham": "Sham onsets",
     "matched": "Matched idle",
-    "matched_p": "Matched p",
     "peripheral": "Periphery",
-    "halves": "Halves",
-    "halves_p": "their p",
+    "motor_only": "Motor only",
+    "posterior": "Posterior",
+    "distractor": "Against the distractor",
+    "halves": "Halves of a block",
+    "pattern_brain": "Follows the brain (r)",
+    "pattern_artifact": "Follows artefact (r)",
+    "change_db": "Change (dB)",
+    "coherence": "Coherence with steps",
 }
+_MOST_COLUMNS = 5  # more would not fit a page beside the scores' names
 _MARKS = {
-    "chance": ("|", GREY, "chance"),
     "before_onset": ("<", BLUE, "before onset"),
     "sham": ("x", GREEN, "sham onsets"),
     "matched": ("+", GREEN, "matched idle"),
     "peripheral": ("s", ORANGE, "periphery"),
+    "motor_only": ("^", GREEN, "motor only"),
+    "posterior": ("v", PINK, "posterior"),
+    "distractor": ("*", BLUE, "against the distractor"),
     "halves": ("D", PINK, "halves of a block"),
 }
-_WARNINGS = {"chance": "At chance", "artifact": "Artefact", "drift": "Drift"}
+_WARNINGS = {"chance": "At chance", "artifact": "Artefact", "drift": "Drift", "cue": "Cue"}
 
 
 def verdict(controls: Controls | Analysis[SubjectT]) -> Html:
-    """What the controls say in plain words, with the warnings first and in bold.
+    """What the controls say in plain words: one line to act on, and then the warnings.
 
     Parameters
     ----------
@@ -65,11 +72,22 @@ def verdict(controls: Controls | Analysis[SubjectT]) -> Html:
     Returns
     -------
     Html
-        A list.
+        The checks that gave no warning are folded at its end.
     """
-    findings = sorted(controls.verdict, key=lambda finding: finding.warning is None)
-    items = (f"<strong>{escape(t)}</strong>" if warns else escape(t) for t, warns in findings)
-    return Html(f"<ul>{''.join(f'<li>{item}</li>' for item in items)}</ul>")
+    return headline(controls.verdict) + reasons(controls.verdict)
+
+
+def headline(findings: Sequence[Finding]) -> Html:
+    said, stop, advice = findings[0].text.partition(". ")
+    tone = "clear" if findings[1:] else "unchecked"
+    return banner("warning" if any(f.warning for f in findings) else tone, said + stop[:1], advice)
+
+
+def reasons(findings: Sequence[Finding]) -> Html:
+    passed = [text for text, warning in findings[1:] if not warning]
+    shown = bullets([text for text, warning in findings[1:] if warning])
+    title = f"Checks that gave no warning ({len(passed)})"
+    return shown + folded(title, bullets(passed)) if passed else shown
 
 
 def controls_table(rows: pd.DataFrame, caption: str, kind: str) -> Html:
@@ -87,34 +105,44 @@ def controls_table(rows: pd.DataFrame, caption: str, kind: str) -> Html:
     Returns
     -------
     Html
-        A table with a row for each scenario, event and method.
+        A row for each scenario, event and method, in as many tables as a page's width needs.
     """
     wide = by_cell(_one_subject(rows)).set_index(["scenario", "event", "method"])
     digits = score_of(rows).digits
     if wide.empty:
         return show_text("No control gave a number.")
-    cells, flat = pd.DataFrame(index=wide.index), wide.reset_index()
-    is_decoders = flat.index.isin(scores_of(flat).index)
-    further = {key: key for key in wide if key not in ("low", "high", *_HEADINGS)}
-    for key, heading in (_HEADINGS | further).items():
-        if key == "interval" and "low" in wide:
-            both = zip(wide.low, wide.high, strict=True)
-            cells[heading] = [
-                "" if np.isnan(a) else f"{number(a, digits)}\u00a0to\u00a0{number(b, digits)}"
-                for a, b in both
-            ]
-        elif key in wide:
-            places = np.where(is_decoders, digits, 2)
-            places = np.full(len(wide), 3) if "p" in key.split("_") else places
-            cells[heading] = [
-                ""
-                if np.isnan(value)
-                else "<\u00a00.001"
-                if n == 3 and value < 1e-3
-                else number(value, n)
-                for value, n in zip(wide[key], places, strict=True)
-            ]
-    return table(cells.rename(index=name_of), caption, kind)
+    is_decoders = np.isin(range(len(wide)), scores_of(wide.reset_index()).index)
+    numbers = pd.DataFrame(
+        {
+            key: map(partial(_written, key), wide[key], np.where(is_decoders, digits, 2))
+            for key in wide
+        },
+        wide.index,
+    )
+    if "low" in wide:
+        ends = numbers.pop("low") + "\u00a0to\u00a0" + numbers.pop("high")
+        numbers["interval"] = ends.where(wide.low.notna(), "")
+    for key in [key for key in numbers if f"{key}_p" in wide]:  # a control's p goes beside it
+        p = numbers.pop(f"{key}_p")
+        numbers[key] += (" (p\u00a0" + p + ")").where(p != "", "")
+    further = [key for key in numbers if key not in _HEADINGS and not key.endswith("_p_corrected")]
+    keys, shown = [key for key in _HEADINGS if key in numbers] + further, Html()
+    for first in range(0, len(keys), _MOST_COLUMNS):
+        cells = numbers[keys[first : first + _MOST_COLUMNS]].rename(
+            index=name_of, columns=lambda key: _HEADINGS.get(key, name_of(key).replace("_", " "))
+        )
+        shown += table(
+            cells[(cells != "").any(axis=1)], caption + ", continued" * bool(first), kind
+        )
+    return shown
+
+
+def _written(metric: str, value: float, digits: int) -> str:
+    if np.isnan(value):
+        return ""
+    if "p" not in metric.split("_"):
+        return number(value, digits)
+    return "<\u00a00.001" if value < 1e-3 else number(value, 3)
 
 
 def warnings_table(rows: pd.DataFrame, kind: str) -> Html:
@@ -136,9 +164,9 @@ def warnings_table(rows: pd.DataFrame, kind: str) -> Html:
     if flags.empty:
         return show_text("No controls were run, so nothing here says whether a score is suspect.")
     wide = flags.pivot_table("value", "subject", "metric", sort=False)
-    shown = {name: wide[f"warns_of_{key}"] for key, name in _WARNINGS.items()}
-    cells = pd.DataFrame(shown).map(lambda warns: "warning" if warns else "")
-    failed = rows[rows.metric == "failed_controls"].set_index("subject").value
+    shown = {name: wide.get(f"warns_of_{key}") for key, name in _WARNINGS.items()}
+    cells = pd.DataFrame(shown).map(lambda warns: {0: "", 1: "warning"}.get(warns, "not tested"))
+    failed = rows[rows.metric == FAILED_METRIC].set_index("subject").value
     if len(failed):
         cells["Controls that failed"] = [
             f"{failed[s]:g}" if s in failed else "" for s in cells.index
@@ -164,20 +192,27 @@ def controls_chart(rows: pd.DataFrame, title: str, kind: str) -> Figure:
         With a line for each score.
     """
     wide = scores_of(by_cell(_one_subject(rows))).reset_index(drop=True)
-    figure, axes = new_figure(title, kind, 1.7 + 0.28 * len(wide))
+    marks = [key for key in _MARKS if key in wide]
+    figure, axes = new_figure(title, kind, 1.7 + (0.22 + 0.08 * len(marks)) * len(wide))
     ax, places = axes[0, 0], np.arange(len(wide))
     if wide.empty:  # every control failed, as the verdict says
         return figure
     if "low" in wide:
         ax.hlines(places, wide.low, wide.high, color=INK, lw=1)
     ax.scatter(wide.score, places, 36, INK, label="score, 95% interval", zorder=3)
-    for key, (marker, colour, label) in _MARKS.items():
-        if key in wide:
-            size = 160 if marker == "|" else 28
-            ax.scatter(wide[key], places, size, colour, marker=marker, label=label, zorder=2)
+    if "chance" in wide:
+        ax.scatter(wide.chance, places, 200, GREY, marker="|", label="chance", zorder=2)
+    # Each control has a lane of its own under the score, so that equal values hide nothing.
+    lanes = (np.arange(len(marks)) + 1.3) / (len(marks) + 2.75)
+    for key, lane in zip(marks, lanes, strict=True):
+        marker, colour, label = _MARKS[key]
+        ax.scatter(wide[key], places + lane, 22, colour, marker=marker, label=label, zorder=2)
+    top = 1.3 / (len(marks) + 2.75)
+    for place in places[1::2]:
+        ax.axhspan(place - top, place + 1 - top, color=GREY, alpha=0.1, lw=0)
     varying = [key for key in ("scenario", "event") if wide[key].nunique() > 1] + ["method"]
     ax.set_yticks(places, [plain(", ".join(map(name_of, row))) for row in wide[varying].to_numpy()])
-    ax.set_ylim(len(wide) - 0.5, -0.5)
+    ax.set_ylim(len(wide) - top, -top)
     if (score := score_of(rows)).is_rate:
         ax.set_xlim(0, 1.02)
     else:

@@ -8,7 +8,7 @@ from gaitkit.simulation._attention import simulate_attention
 from gaitkit.simulation._conditions import simulate_conditions
 from gaitkit.simulation._gait_cycle import simulate_gait_cycle
 from gaitkit.simulation._imagery import simulate_imagery
-from gaitkit.simulation._planting import artifact_kinds, plant_artifact
+from gaitkit.simulation._planting import artifact_kinds, plant_artifact, source_kinds
 from gaitkit.simulation._premovement import simulate_premovement
 from gaitkit.simulation._transitions import simulate_transitions
 
@@ -21,4 +21,5 @@ __all__ = [
     "simulate_imagery",
     "simulate_premovement",
     "simulate_transitions",
+    "source_kinds",
 ]

@@ -28,6 +28,7 @@ _EOG_SITES: dict[str, tuple[Direction, ...]] = {
     "h?(r|right)|rh|roc|lo2": (_RIGHT,),
     "h?(l|left)|lh|loc|lo1": (_LEFT,),
 }
+_WHOLE_HEAD = [row + place for row in ("F", "FC", "C", "CP", "P", "PO") for place in "531z246"]
 _HEAD_CENTRE_M = (0.0, 0.0, 0.04)  # in MNE's head coordinates, whose origin is between the ears
 
 
@@ -85,6 +86,12 @@ class Cap:
     def spread(self, direction: ArrayLike, reach_m: float) -> Array:
         """Of a source in the scalp: 1 above it, and a half at `reach_m`."""
         return self.wiring @ self.head.spread(direction, reach_m)
+
+    def dipoles(self, places: Array, orientations: Array) -> Array:
+        """Of dipoles in the brain, shape (channels, dipoles): 1 where each is largest on a head."""
+        anywhere = Head(RADIUS_M * unit(electrode_positions(_WHOLE_HEAD)), RIGHT_EARLOBE)
+        largest = np.abs(anywhere.gains(places, orientations)).max(axis=0)
+        return self.wiring @ self.head.gains(places, orientations) / largest
 
     def eyes(self, orientation: Direction) -> Array:
         """Of a dipole in each eye: 1 where it is largest, beside the eyes."""

@@ -1,4 +1,4 @@
-"""Planting an artefact of a known kind in any recording."""
+"""Planting an artefact, or a source in the brain, of a known kind in any recording."""
 
 import hashlib
 import inspect
@@ -11,12 +11,13 @@ from numpy.typing import ArrayLike
 
 from gaitkit._arrays import Array
 from gaitkit._errors import InputError, suggest
-from gaitkit.simulation import _artifact_kinds, _more_artifact_kinds
+from gaitkit.simulation import _artifact_kinds, _brain_sources, _more_artifact_kinds
 from gaitkit.simulation._cap import Cap
 from gaitkit.simulation._scene import Person, Scene
 from gaitkit.simulation._signals import Noise
 
-_KINDS = {kind.__name__: kind for kind in (*_artifact_kinds.KINDS, *_more_artifact_kinds.KINDS)}
+_ARTIFACTS = (*_artifact_kinds.KINDS, *_more_artifact_kinds.KINDS)
+_KINDS = {kind.__name__: kind for kind in (*_ARTIFACTS, *_brain_sources.KINDS)}
 _SHORTEST_S = 1.0
 
 
@@ -34,7 +35,26 @@ def artifact_kinds() -> dict[str, str]:
     >>> artifact_kinds()["electrode_offsets"]
     "Each electrode's steady voltage moves to another level in the task, and back after it."
     """
-    return {name: inspect.getdoc(kind) or "" for name, kind in _KINDS.items()}
+    return {kind.__name__: inspect.getdoc(kind) or "" for kind in _ARTIFACTS}
+
+
+def source_kinds() -> dict[str, str]:
+    """The sources in the brain that `plant_artifact` can plant, through a spherical head.
+
+    Two are motor. The others are responses to a cue, which begins each span.
+
+    Returns
+    -------
+    dict of str to str
+        Each kind's name, and a sentence that describes it.
+
+    Examples
+    --------
+    >>> from gaitkit.simulation import source_kinds
+    >>> source_kinds()["p300"]
+    'The cue evokes a broad positive wave over the parietal midline.'
+    """
+    return {kind.__name__: inspect.getdoc(kind) or "" for kind in _brain_sources.KINDS}
 
 
 def plant_artifact(
@@ -52,7 +72,7 @@ def plant_artifact(
         placed by its name in the 10-05 system, or else by the montage. An EOG channel is placed by
         its name (VEOG, HEOG, "EOG left"), or else in turn above, below, right and left of the eyes.
     kind : str
-        One of `artifact_kinds()`.
+        One of `artifact_kinds()`, or of `source_kinds()` for a source in the brain.
     spans : array-like, shape (spans, 2)
         When the task begins and ends, in seconds from the first sample, as in `raw.times`. Steps
         fall on the annotations named `heel_strike`. If there are none, a pace is drawn.

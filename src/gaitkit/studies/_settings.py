@@ -70,7 +70,9 @@ ElectrodesOrAll = Annotated[
     WrapValidator(_all_or_listed),
     PlainSerializer(lambda value: value),
 ]
-SpatialFilter = Annotated[Literal["laplacian", "car", "none"], BeforeValidator(_spell_none)]
+SpatialFilter = Annotated[
+    Literal["laplacian", "car", "motor", "none"], BeforeValidator(_spell_none)
+]
 Seed = Annotated[int, Field(ge=0, lt=2**32)]
 _Ids = OneOrMore[Annotated[str, BeforeValidator(str)]]
 
@@ -80,7 +82,18 @@ EVENTS: tuple[Event, ...] = get_args(Event)
 # Settings that mean the same in several studies, with their one description.
 Permutations = Annotated[
     int,
-    Field(ge=19, description="The most for each score's chance. The least p is 1 / (this + 1)."),
+    Field(
+        ge=19,
+        description="For each score's chance. From 39, a decoder's verdict that is still in doubt "
+        "gets up to 198.",
+    ),
+]
+AsksIfMotor = Annotated[
+    bool,
+    Field(
+        description="Whether the controls ask if a score is motor. Switch it off for a question "
+        "that is not about movement."
+    ),
 ]
 
 

@@ -10,6 +10,7 @@ import mne
 import numpy as np
 
 from gaitkit._arrays import Array
+from gaitkit._files import STORED_TABLES
 from gaitkit.io import microvolts, read_recording
 from gaitkit.plots._cap import cap_places
 from gaitkit.plots._style import labelled
@@ -17,7 +18,7 @@ from gaitkit.simulation import artifact_kinds, plant_artifact, simulate_transiti
 from gaitkit.studies import Cohort, analyse_subject
 from gaitkit.widgets._interactive import Coarse, Interactive, Menu, Slider
 
-STORED = Path(__file__).with_name("artifact_outcomes.json")
+STORED = STORED_TABLES / "artifact_outcomes.json"
 SIZES = (0, 1, 2, 3)
 
 _SFREQ, _N_TRIALS, _SHOWN_S, _N_SHOWN = 200, 3, (9, 19), 3

@@ -16,7 +16,7 @@ from gaitkit.studies.transitions import Subject, Trial
 from gaitkit.widgets._excerpts import shown_band
 from gaitkit.widgets._interactive import Coarse, Interactive, Menu, Slider, Switch
 
-_FILTERS = {name_of(name): name for name in ("laplacian", "car", "none")}
+_FILTERS = {name_of(name): name for name in ("laplacian", "car", "motor", "none")}
 _EPOCHS_AT_ONCE = 200
 _LEAST_POWER = 1e-9  # µV², for the logarithm of a flat stretch
 _MOST_STORED = 450_000  # band powers in a static page
@@ -72,7 +72,15 @@ def stream_explorer(subject: Subject, electrode: str | None) -> Interactive:
         "event": Menu("Detect", subject.events, subject.events[0]),
         "trial": Menu("Trial", list(tested), next(iter(tested)), stored=[]),
         "spatial_filter": Menu(
-            "Spatial filter", list(_FILTERS), name_of(settings.spatial_filter), stored=[]
+            "Spatial filter",
+            # A small cap cannot have motor.
+            [
+                label
+                for label, name in _FILTERS.items()
+                if name != "motor" or name == settings.spatial_filter
+            ],
+            name_of(settings.spatial_filter),
+            stored=[],
         ),
         "epoch_s": Menu("Epoch length", list(lengths), length, stored=None if fits else []),
         "together": Switch("Detect from all electrodes"),

@@ -115,7 +115,7 @@ def test_a_file_for_each_condition_is_permuted_by_whole_files(cued_raw, load_con
     controls = conditions.controls(subject)
     found = by_cell(controls.table).set_index("method").loc["riemann"]
     assert found.score == 1 and found.p > 0.2
-    assert "ordered in only 2 ways" in controls.verdict[0].text
+    assert "ordered in only 2 ways" in controls.verdict[1].text
     with pytest.raises(InputError, match=r"too few trials have windows of . ?: .*split_into"):
         load_conditions([raws[0], raws[2]])
 
@@ -193,7 +193,7 @@ def test_muscle_is_warned_of_whichever_condition_has_it(cued_runs, load_conditio
     first, second = (
         conditions.controls(load_conditions(runs, n, methods="riemann")) for n in ("ab", "ba")
     )
-    assert warnings_of(first) == warnings_of(second) == {"artifact"}
+    assert warnings_of(first) == warnings_of(second) == {"artifact", "cue"}
     assert len(first.verdict) == len(second.verdict)
 
 

@@ -209,7 +209,7 @@ def test_imagery_tells_a_central_change_from_one_everywhere(load, rows, warned):
     # White noise at Cz alone is not muscle at the rim, but it is no brain signal either.
     warnings = " ".join(finding.text for finding in found.verdict if finding.warning == "artifact")
     assert ("mostly muscle, differs" in warnings) == warned and not found.warns_of("drift")
-    assert "that electrode's contact" in warnings
+    assert ("that electrode's contact" in warnings) != warned == ("Much of the cap" in warnings)
 
 
 @pytest.mark.parametrize("dataset", ["imagined_feet", "ankle_marks"])

@@ -16,19 +16,25 @@ EXPLANATIONS = {
         "random, and how often that did as well.",
     ),
     "p_corrected": ("Corrected p", "allows for the number of this subject's scores."),
-    "before_onset": ("Before onset", "is the score without the signal that follows the event."),
+    "before_onset": ("Before the onset", "is the score without the signal that follows the event."),
     "sham": ("Sham", "is the score that the time since the last movement gives by itself."),
     "matched": (
         "Matched idle",
         "is the score against idle windows that come as long after a movement as the events do.",
     ),
     "pattern_brain": (
-        "pattern_brain and pattern_artifact",
+        "Follows the brain and Follows artefact",
         "are the strongest correlations of the decoder's output with a change that looks like the "
         "brain's, and with one that looks like artefact.",
     ),
     "coherence": ("Coherence", "is how closely the EEG swings with the steps, from 0 to 1."),
     "peripheral": ("Periphery", "uses only electrodes far from the motor cortex."),
+    "motor_only": (
+        "Motor only",
+        "is the score of the sources that peak over the motor cortex, with all others taken out.",
+    ),
+    "posterior": ("Posterior", "is the same for the back of the head, which responds to a cue."),
+    "distractor": ("Against the distractor", "is the score with the other task in place of idle."),
     "halves": (
         "Halves",
         "sets the first half of a block against its second. A difference there would be drift.",

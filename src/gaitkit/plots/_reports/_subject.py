@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from gaitkit.evaluation._permutation import interval
-from gaitkit.plots._controls import controls_chart, controls_table, verdict
+from gaitkit.plots._controls import controls_chart, controls_table, headline, reasons
 from gaitkit.plots._reports import _controls_text
 from gaitkit.plots._reports._decoding import confusion_section, sessions_section, tuning_section
 from gaitkit.plots._reports._patterns import cell_name, pattern_atlas, pattern_figure
@@ -16,8 +16,7 @@ from gaitkit.plots._reports._recordings import left_out_section, quality_section
 from gaitkit.plots._reports._strips import Mark, Strip, p_value, strips, with_interval
 from gaitkit.plots._tables import Html, banner, folded, number, picture, show_text, table
 from gaitkit.studies import Analysis
-from gaitkit.studies._core._controls import FAILED, by_cell
-from gaitkit.studies._core._description import in_words
+from gaitkit.studies._core._controls import by_cell
 from gaitkit.studies._core._group import CELL
 from gaitkit.studies._core._registry import main_score
 from gaitkit.studies._core._results import from_additive, to_additive
@@ -25,12 +24,6 @@ from gaitkit.studies._core._study import chance_of
 from gaitkit.studies._engine._tuning import TunedSettings
 from gaitkit.studies._loading._subject import SubjectT
 
-_WARNINGS = {
-    "artifact": "artefact may give these scores",
-    "drift": "drift may give these scores",
-    "chance": "these scores may be chance",
-    FAILED: "a control could not be run",
-}
 _MOST_PATTERNS = 2  # drawn in full; the others are in the atlas
 
 
@@ -94,7 +87,7 @@ class SubjectReport:
                 f"{subject.kind} recordings.{notes}"
             )
             + sessions_section(subject.study, scores.scenario, len(sessions) > 1)
-            + (verdict(self._controls) if self._controls else Html())
+            + (reasons(self._controls.verdict) if self._controls else Html())
             + (tuning_section(subject.settings, tuned, subject.kind) if is_tuned else Html())
         )
 
@@ -160,11 +153,7 @@ class SubjectReport:
     def _headline(self) -> Html:
         if not self._controls:
             return banner("unchecked", "Not checked.", self._analysis.verdict[0].text)
-        raised = dict.fromkeys(f.warning for f in self._controls.verdict if f.warning)
-        if not raised:
-            return banner("clear", "Verdict: no warning.", "The findings are below the scores.")
-        said = in_words(_WARNINGS.get(what, f"a control warns of {what}") for what in raised)
-        return banner("warning", f"Verdict: {said}.", "The reasons are below the scores.")
+        return headline(self._controls.verdict)
 
     def _scores(self) -> pd.DataFrame:
         """Each main score over all the trials, with what the controls know of it."""

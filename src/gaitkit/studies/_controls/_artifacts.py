@@ -77,8 +77,13 @@ def peripheral_electrodes(trials: Sequence[BaseTrial], excluded: Sequence[str] =
         return []
     x, y, z = electrode_positions(names).T
     degrees = np.degrees(np.arctan2(np.hypot(x, y), z)).round()
-    order = np.argsort(-degrees, kind="stable")[:_MOST_PERIPHERAL]
-    outer = [names[i] for i in sorted(order) if degrees[i] >= PERIPHERY_DEGREES]
+    least = max(np.sort(degrees)[-_MOST_PERIPHERAL:][0], PERIPHERY_DEGREES)
+    chosen, tied = np.flatnonzero(degrees > least), np.flatnonzero(degrees == least)
+    # A dense cap has more than twelve on one ring. They are taken evenly round it.
+    room = min(_MOST_PERIPHERAL - len(chosen), len(tied))
+    around = tied[np.arctan2(x, y)[tied].argsort()]
+    spread = around[(2 * np.arange(room) + 1) * len(tied) // max(2 * room, 1)]
+    outer = [names[i] for i in sorted([*chosen, *spread])]
     return outer if len(outer) >= 3 else []
 
 

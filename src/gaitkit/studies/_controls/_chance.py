@@ -8,12 +8,12 @@ from typing import Generic, NamedTuple, TypeVar
 import numpy as np
 
 from gaitkit._progress import tracked
-from gaitkit.evaluation._permutation import FEWEST_PERMUTATIONS, permutation_tests
+from gaitkit.evaluation._permutation import FEWEST_PERMUTATIONS, MOST_IN_DOUBT, permutation_tests
 from gaitkit.studies._core._controls import ControlsBuilder
 
 Key = TypeVar("Key", bound=Hashable)
 Draw = TypeVar("Draw")
-_AT_ONCE = 50
+_AT_ONCE, _AT_ONCE_IN_DOUBT = 50, 20
 
 
 class Permutable(NamedTuple, Generic[Draw]):
@@ -29,6 +29,7 @@ def against_chance(
     draw: Callable[[], Draw],
     n: int,
     builder: ControlsBuilder,
+    resolves_doubt: bool = False,
 ) -> dict[Key, dict[str, float]]:
     """Each one's `chance`, `p` and `p_corrected`. They are NaN for a score whose test fails."""
     failed = set[Key]()
@@ -42,15 +43,17 @@ def against_chance(
 
     def rows() -> Iterator[tuple[float, ...]]:
         """The first few often show that no score can pass, and then the rest are never drawn."""
-        for first, end in pairwise([0, *range(FEWEST_PERMUTATIONS, n, _AT_ONCE), n]):
+        edges = [0, *range(FEWEST_PERMUTATIONS, n, _AT_ONCE)]
+        edges += [*range(n, MOST_IN_DOUBT, _AT_ONCE_IN_DOUBT), max(n, MOST_IN_DOUBT)]
+        for first, end in pairwise(edges):
             draws = [draw() for _ in range(first, end)]
-            keys = tracked(scores, f"Permutations {first + 1} to {end} of {n}")
+            keys = tracked(
+                scores, f"Permutations {first + 1} to {end} of {n if end <= n else edges[-1]}"
+            )
             yield from zip(*(column(key, draws) for key in keys), strict=True)
 
-    permuted_row = partial(next, rows())
-    found = (
-        permutation_tests([each.score for each in scores.values()], permuted_row, n)
-        if scores
-        else []
-    )
-    return {key: chance._asdict() for key, chance in zip(scores, found, strict=True)}
+    if not scores:
+        return {}
+    observed = [test.score for test in scores.values()]
+    tests = permutation_tests(observed, partial(next, rows()), n, resolves_doubt=resolves_doubt)
+    return {key: chance._asdict() for key, chance in zip(scores, tests, strict=True)}

@@ -70,8 +70,8 @@ def _strongest(found: Iterable[Evidence]) -> Evidence | None:
 class PatternControls:
     """Collects the scores' patterns. `brain_hz` is where the study expects the brain's change."""
 
-    def __init__(self, scalp: Scalp, brain_hz: tuple[float, float]) -> None:
-        self.scalp, self.brain_hz = scalp, brain_hz
+    def __init__(self, scalp: Scalp, brain_hz: tuple[float, float], back_is_brain: bool) -> None:
+        self.scalp, self.brain_hz, self._back_is_brain = scalp, brain_hz, back_is_brain
         self._changes: dict[tuple[Contrast, ...], tuple[Changes, dict[Cell, str]]] = {}
         self._evidence: dict[ScoreKey, list[Evidence]] = {}
         self._tested: set[ScoreKey] = set()
@@ -113,19 +113,32 @@ class PatternControls:
             for key, found in self._evidence.items()
         }
 
+    def posterior_events(self) -> set[str]:
+        """Those in which a decoder follows a rhythm at the back, and none follows an artefact."""
+        back, judgements = places(self.scalp).back, self.judgements().items()
+        return {
+            key.event
+            for key, judged in judgements
+            if judged.brain and not judged.is_unexplained and back[judged.brain.cell.channel]
+        } - {key.event for key, judged in judgements if judged.rests_on_artifact}
+
     def table(self) -> pd.DataFrame:
         return pd.concat(self._tables, ignore_index=True) if self._tables else pd.DataFrame()
 
     def _changes_of(self, contrasts: tuple[Contrast, ...]) -> tuple[Changes, dict[Cell, str]]:
         if contrasts not in self._changes:
             changes = class_changes(self.scalp, contrasts)
-            self._changes[contrasts] = changes, clear_signs(self.scalp, changes, self.brain_hz)
+            signs = clear_signs(self.scalp, changes, self.brain_hz, self._back_is_brain)
+            self._changes[contrasts] = changes, signs
         return self._changes[contrasts]
 
 
-def clear_signs(scalp: Scalp, changes: Changes, brain_hz: tuple[float, float]) -> dict[Cell, str]:
+def clear_signs(
+    scalp: Scalp, changes: Changes, brain_hz: tuple[float, float], back_is_brain: bool
+) -> dict[Cell, str]:
     """The sign of each change that is large enough to consider."""
     at, z = places(scalp), np.abs(changes.z)
+    at = at._replace(back=at.back & back_is_brain)
     cells = (Cell(*index) for index in np.argwhere(z >= _LEAST_Z).tolist())
     signs = {cell: sign_of(cell, scalp, at, changes, brain_hz) for cell in cells}
     least = -special.ndtri(LEVEL / z.size)

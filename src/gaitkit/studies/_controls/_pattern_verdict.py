@@ -20,11 +20,14 @@ _SIGNS = {
     "and check the electrodes' impedance and the ground.",
     "electrode": "Its neighbours do not carry this signal, and the skull would spread the brain's. "
     f"It is most likely that electrode's contact or cable. {_CHECK_ELECTRODE}",
-    "reference": "The whole cap carries this signal alike, so it most likely enters at the "
-    "reference. Check that electrode, and try a method that uses the Laplacian.",
+    "widespread": "Much of the cap changes too, and less smoothly than the brain's signal would. "
+    "This does not show the cause. Leaving out one electrode will not help: look at the traces.",
+    "reference": "The whole cap carries this signal alike, so it enters at the reference, or "
+    "comes from far away, as from the eyes or the tongue. Look at the traces, check the reference, "
+    "and try a method that uses the Laplacian.",
     "offset": f"That is too large for the brain: an electrode's offset changes. {_CHECK_ELECTRODE}",
-    "muscle": "Fast activity that is this large, or at the rim, is mostly muscle. Try bands below "
-    "20 Hz, and windows that end before the movement.",
+    "muscle": "Fast activity that is this large, or at the rim, is mostly muscle or electrical "
+    "equipment. Try bands below 20 Hz, and windows that end before the movement.",
     "broadband": "The brain's rhythms change in narrower bands. This is more like muscle, or a "
     "moving electrode. Fix the cables, and try windows that end before the movement.",
     "rim": "Slow activity at the rim of the cap is mostly movement of the head, cap or cables. "
@@ -73,9 +76,11 @@ def pattern_findings(patterns: PatternControls, builder: ControlsBuilder) -> lis
         )
         findings.append(Finding(text, "artifact"))
     if like_brain:
-        findings.append(
-            Finding(f"{_follows(like_brain, scalp)} That change looks like the brain's.")
-        )
+        _, strongest_brain = max(like_brain, key=lambda pair: pair[1].follows)
+        is_at_back = places(scalp).back[strongest_brain.cell.channel]
+        where = ", but it lies behind the motor cortex" if is_at_back else ""
+        text = f"{_follows(like_brain, scalp)} That change looks like the brain's{where}."
+        findings.append(Finding(text))
     return [*findings, *_untested(scalp, is_tested)]
 
 
@@ -115,7 +120,7 @@ def _follows(found: Sequence[tuple[ScoreKey, Evidence]], scalp: Scalp) -> str:
     else:
         what = f"a slow {way} of {abs(size):.1f} µV at {name}"
     others = dict.fromkeys(other.method for other, _ in found if other.method != key.method)
-    also = f" The same kind of change serves {listing(others)}." if others else ""
+    also = f" The same holds for {listing(others)}." if others else ""
     return f"The output of {key.method} ({direction}) follows {what}, with r = {follows:.2f}.{also}"
 
 

@@ -97,6 +97,18 @@ class Scalp:
     def local(self, signal: Array) -> Array:
         return self._laplacian @ signal
 
+    def recorded(self, window: Window) -> tuple[Array, float]:
+        """The electrodes' microvolts in a window, with no filter; and their rate."""
+        trial = self._trials[window[0]]
+        first, end = (max(int(edge * trial.sfreq + 1e-6), 0) for edge in window[1:])
+        rows = [trial.raw.ch_names.index(name) for name in self.electrodes]
+        return 1e6 * trial.raw.get_data(rows, first, end), trial.sfreq
+
+    def above_neighbours(self, patterns: Array) -> Array:
+        """Each electrode's row less the mean of its neighbours' rows, if the cap has enough."""
+        n = len(self.electrodes)
+        return patterns - (n > _NEIGHBOURS) * self._links[0, :n, :n] @ patterns
+
     def measure(self, windows: Sequence[Window], *, links: bool = False) -> Windowed:
         """Each window, as the mean over half-overlapping pieces of it."""
         self.prepare(*(([], windows) if links else (windows, [])))

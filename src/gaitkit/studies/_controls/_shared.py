@@ -20,7 +20,10 @@ from gaitkit.studies._loading._subject import BaseSubject, BaseTrial
 
 
 class SubjectControls(ControlsBuilder):
-    """`window_s` is the shortest window to be judged, and `eyes` names further EOG channels."""
+    """`window_s` is the shortest window to be judged, and `eyes` names further EOG channels.
+
+    With `back_is_brain`, a posterior rhythm is no artefact: the study must then warn of the cue.
+    """
 
     def __init__(
         self,
@@ -29,11 +32,12 @@ class SubjectControls(ControlsBuilder):
         window_s: float,
         brain_hz: tuple[float, float] = SENSORIMOTOR_HZ,
         eyes: Sequence[str] = (),
+        back_is_brain: bool = False,
     ) -> None:
         super().__init__(subject)
         self._trials, self._patterns = (
             trials,
-            PatternControls(Scalp(trials, window_s, eyes), brain_hz),
+            PatternControls(Scalp(trials, window_s, eyes), brain_hz, back_is_brain),
         )
         self._due: list[tuple[ScoreKey, Sequence[Contrast], Outputs, bool, str]] = []
 
@@ -73,12 +77,8 @@ class SubjectControls(ControlsBuilder):
                 findings.append(step_finding(locking, self, scenario))
         return findings
 
-    def conclude(
-        self,
-        chance: Finding,
-        others: Sequence[Finding | None],
-        tradeoff: pd.DataFrame | None = None,
-    ) -> Controls:
+    def judge_patterns(self) -> None:
+        """Those that were added since the last call."""
         with suppress(Exception):  # each pattern meets the error again, and tells of it
             self._patterns.scalp.prepare(
                 (window for _, _, outputs, *_ in self._due for window in outputs.windows),
@@ -87,6 +87,15 @@ class SubjectControls(ControlsBuilder):
         for key, contrasts, outputs, shown, direction in self._due:
             with self.attempt(f"The activation pattern of {key.method}"):
                 self._patterns.add(key, contrasts, outputs, shown, direction)
+        self._due.clear()
+
+    def conclude(
+        self,
+        chance: Finding,
+        others: Sequence[Finding | None],
+        tradeoff: pd.DataFrame | None = None,
+    ) -> Controls:
+        self.judge_patterns()
         judged = []
         with self.attempt("The judgement of the activation patterns"):
             judged = pattern_findings(self._patterns, self)

@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from gaitkit._arrays import Array, runs
+from gaitkit.preprocessing._cap_regions import is_posterior
 from gaitkit.studies._controls._artifacts import PERIPHERY_DEGREES
 from gaitkit.studies._controls._changes import Changes
 from gaitkit.studies._controls._scalp import MAINS_BANDS, Scalp
@@ -23,6 +24,7 @@ _FEWEST_FOR_LAPLACIAN, _DENSE_DEGREES = 16, 28
 _SMOOTH_SHARES = (0.25, 0.1)
 _SAME_SHARE = 0.1
 _NOTABLE_Z = 2.5
+_MOST_ALONE = 4  # electrodes, and at most a third of the cap
 _LARGEST_POTENTIAL_UV, _LARGEST_GAMMA_DB = 40, 6
 _LINE_DB = 1.5
 _MUSCLE_HZ = 30
@@ -42,13 +44,19 @@ class Places(NamedTuple):
     front: Array
     rim: Array
     central: Array
+    back: Array
 
 
 def places(scalp: Scalp) -> Places:
     x, y, z = scalp.positions.T
     degrees = np.degrees(np.arctan2(np.hypot(x, y), z)).round()
     front = (degrees >= _FRONT_DEGREES) & (y > 0.55 * np.hypot(x, y))
-    masks = front, degrees >= PERIPHERY_DEGREES, degrees <= _CENTRAL_DEGREES
+    masks = (
+        front,
+        degrees >= PERIPHERY_DEGREES,
+        degrees <= _CENTRAL_DEGREES,
+        is_posterior(scalp.positions),
+    )
     return Places(*(np.pad(mask, (0, len(scalp.channels) - len(mask))) for mask in masks))
 
 
@@ -76,7 +84,7 @@ def sign_of(
         _SMOOTH_SHARES[seen.reference],
     )
     if near + 2 * error < least:
-        return "electrode"
+        return "electrode" if _is_alone(cell, scalp, changes) else "widespread"
     is_everywhere = max(abs(near - 1), abs(changes.far[cell] - 1)) < _SAME_SHARE
     if cell.reference == 0 and len(scalp.electrodes) >= _FEWEST_FOR_LAPLACIAN and is_everywhere:
         return "reference"
@@ -98,12 +106,19 @@ def sign_of(
     first, last = bands[0][0], bands[-1][1]
     if (first < 8 and last >= 48) or (size > 0 and len(bands) > 2 and (~inside).sum() > 1):
         return "broadband"
-    if at.rim[cell.channel]:
+    if at.rim[cell.channel] and (high <= 8 or not at.back[cell.channel]):
         return "rim" if high <= 8 else UNCLEAR
     is_rhythm = brain_hz[0] <= low and high <= brain_hz[1] and inside[np.abs(sizes).argmax()]
     # Movement usually lowers the rhythms and artefact raises power, so more is asked of a rise.
     is_plausible = is_source and first >= brain_hz[0] if size > 0 else near + error > least
     return BRAIN if is_rhythm and is_plausible else UNCLEAR
+
+
+def _is_alone(cell: Cell, scalp: Scalp, changes: Changes) -> bool:
+    """Whether few electrodes change as much, as recorded: only then can it help to drop this."""
+    size, z = (each[0, : len(scalp.electrodes), cell.feature] for each in (changes.size, changes.z))
+    alike = (np.abs(size) >= abs(size[cell.channel]) / 4) & (np.abs(z) >= _NOTABLE_Z)
+    return bool(alike.sum() <= np.clip(len(size) / 3, 2, _MOST_ALONE))
 
 
 def _peaks_centrally(cell: Cell, at: Places, changes: Changes) -> bool:

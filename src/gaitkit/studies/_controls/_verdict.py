@@ -1,13 +1,14 @@
 """From the controls' numbers to what a reader may conclude. `wide` is `ControlsBuilder.wide`."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 
 import pandas as pd
 
 from gaitkit._errors import listing
 from gaitkit.evaluation._permutation import LEVEL
 from gaitkit.studies._controls._artifacts import ARTIFACT_CONTROLS, MOTION, MUSCLE, ArtifactControls
-from gaitkit.studies._core._controls import Finding
+from gaitkit.studies._core._controls import EVERY, Finding
+from gaitkit.studies._core._description import in_words
 
 # The periphery "does as well" if it has this share of the score's lead over chance.
 _AS_WELL = 0.8
@@ -20,7 +21,7 @@ _MUSCLE_DB = 1.0
 
 CANNOT_CLEAR = Finding(
     "No control can prove that a score comes from the brain. These would miss an artefact that "
-    "looks like the brain's own change, and a response to the cue itself."
+    "looks like the brain's own change, and a response of the motor cortex to the cue itself."
 )
 
 
@@ -70,25 +71,30 @@ def muscle(wide: pd.DataFrame, artifacts: ArtifactControls) -> Finding:
     )
 
 
-def periphery(wide: pd.DataFrame, electrodes: Sequence[str]) -> Finding | None:
+def periphery(
+    wide: pd.DataFrame, electrodes: Sequence[str], posterior: Collection[str] = ()
+) -> Finding | None:
+    """In the `posterior` events, a rhythm at the back of the head explains the rim's score."""
     if not electrodes:
         return Finding("The cap has too few peripheral electrodes for a score from them alone.")
-    if "peripheral" not in wide or "chance" not in wide:  # that failure has its own finding
+    if not {"peripheral", "chance", "p"} <= set(wide):  # that failure has its own finding
         return None
-    rows = scores_of(wide).dropna(subset="peripheral")
-    said = (
-        f"{listing(electrodes)} alone score {rows.peripheral.mean():.2f} on average, "
-        f"against {rows.score.mean():.2f}."
+    means, suspect = [], []
+    for event, rows in scores_of(wide).dropna(subset="peripheral").groupby("event", sort=False):
+        which = "" if event == EVERY else f" for {event}"
+        means.append(f"{rows.peripheral.mean():.2f} against {rows.score.mean():.2f}{which}")
+        lead, outer = ((rows[key] - rows.chance).mean() for key in ("score", "peripheral"))
+        above = (rows.p <= LEVEL) | (rows.get("low", 0) > rows.chance)  # one run has no interval
+        if above.mean() >= 0.5 and outer >= _AS_WELL * lead and event not in posterior:
+            suspect.append(which)
+    said = f"{listing(electrodes)} alone score, on average, {in_words(means)}."
+    if not suspect:
+        return Finding(said)
+    return Finding(
+        f"Warning: artefact. {said} The score{' and'.join(suspect)} needs no motor cortex, and so "
+        "is suspect. Look at the activation pattern to see which electrodes it comes from.",
+        "artifact",
     )
-    lead, outer = ((rows[key] - rows.chance).mean() for key in ("score", "peripheral"))
-    above = (rows.p <= LEVEL) | (rows.get("low", 0) > rows.chance)  # one test run has no interval
-    if above.mean() >= 0.5 and outer >= _AS_WELL * lead:
-        return Finding(
-            f"Warning: artefact. {said} A score that needs no motor cortex is suspect. Look at the "
-            "activation pattern to see which electrodes it comes from.",
-            "artifact",
-        )
-    return Finding(said)
 
 
 def motion(wide: pd.DataFrame) -> Finding:
@@ -106,7 +112,10 @@ def motion(wide: pd.DataFrame) -> Finding:
 def before_onset(wide: pd.DataFrame) -> Finding:
     if "before_onset" not in wide:
         return Finding("The windows leave no room for a score from before the onset alone.")
-    rows = wide.dropna(subset="before_onset")
+    tests = ["before_onset_p", "before_onset_p_corrected"]
+    rows = wide.reindex(columns=["score", "before_onset", *tests]).dropna(subset=tests)
+    if rows.empty:  # that failure has its own finding
+        return Finding("The score from before the onset could not be tested against chance.")
     n_above = int((rows.before_onset_p <= LEVEL).sum())
     said = (
         f"From before the onset alone, the mean score is {rows.before_onset.mean():.2f}, "

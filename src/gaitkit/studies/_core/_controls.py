@@ -12,13 +12,25 @@ import pandas as pd
 
 from gaitkit._errors import InputError
 from gaitkit._files import make_folder, write_text
+from gaitkit.studies._core._description import in_words
 from gaitkit.studies._core._results import RESULT_KEYS, read_results, read_table, write_table
 from gaitkit.studies._loading._subject import BaseSubject
 
 CONTROLS_NAME, VERDICT_NAME, TRADEOFF_NAME = "controls.csv", "verdict.txt", "tradeoff.csv"
 PATTERNS_NAME = "patterns.csv"
 EVERY = "all"
-FAILED = "failed"
+FAILED, FAILED_METRIC = "failed", "failed_controls"
+CUE = "cue"
+_FLAGS = ("chance", "artifact", "drift", CUE)
+_NOT_RUN = "could not be run, so it rules nothing out"
+# The gravest first: what each warning means, and what to do about it.
+_WARNINGS = {
+    "artifact": ("artefact may give these scores", "Do not report them as brain activity yet."),
+    "drift": ("drift may give these scores", "Do not report them as an effect of the task yet."),
+    CUE: ("a score is not shown to be motor", "Do not report it as decoding a movement yet."),
+    "chance": ("these scores may be chance", "Do not report them as a finding."),
+    FAILED: ("a control could not be run", "Mend the cause, and run again."),
+}
 
 
 class Finding(NamedTuple):
@@ -29,7 +41,8 @@ class Finding(NamedTuple):
     text : str
         In plain words.
     warning : str, optional
-        What it warns of: "artifact", "drift" or "chance"; or "failed", if a control could not run.
+        What it warns of: "artifact", "drift" or "chance"; "cue", if a score is not shown to be
+        motor; or "failed", if a control could not run.
 
     Examples
     --------
@@ -51,7 +64,8 @@ class Controls:
     table : DataFrame
         The rows of `controls.csv`, which has the columns of `results.csv`.
     verdict : tuple of Finding
-        In plain words, each with its `text` and what it is a `warning` of.
+        In plain words, each with its `text` and what it is a `warning` of. The first sums them
+        up, the warnings follow, and the checks that passed come last.
     tradeoff : DataFrame
         Latency and false positives as the decision rule varies. It is empty without a stream.
     patterns : DataFrame
@@ -72,7 +86,7 @@ class Controls:
 
         Parameters
         ----------
-        what : {"artifact", "drift", "chance", "failed"}
+        what : {"artifact", "drift", "chance", "cue", "failed"}
         """
         return any(finding.warning == what for finding in self.verdict)
 
@@ -95,6 +109,13 @@ class Controls:
 def remove_controls(folder: Path) -> None:
     for name in (CONTROLS_NAME, VERDICT_NAME, TRADEOFF_NAME, PATTERNS_NAME):
         (folder / name).unlink(missing_ok=True)
+
+
+def failures_in(folder: Path) -> list[str]:
+    """What a subject's saved verdict says of the controls that could not be run."""
+    if not (file := folder / VERDICT_NAME).is_file():
+        return []
+    return [line for line in file.read_text(encoding="utf-8").splitlines() if _NOT_RUN in line]
 
 
 def read_controls(folder: str | os.PathLike[str], dataset: str | None = None) -> pd.DataFrame:
@@ -132,7 +153,7 @@ class ControlsBuilder:
     >>> builder.add("offline", "mine", "start", {"score": 0.9, "chance": 0.5, "p": 0.025})
     >>> with builder.attempt("The control for drift"):
     ...     raise ValueError("too short")
-    >>> builder.finish([Finding("The score is beyond chance.")]).verdict[-1].text
+    >>> builder.finish([Finding("The score is beyond chance.")]).verdict[1].text
     'The control for drift could not be run, so it rules nothing out (ValueError: too short).'
     """
 
@@ -140,6 +161,7 @@ class ControlsBuilder:
         self._who = subject.result_keys(EVERY)
         self._rows: list[tuple[object, ...]] = []
         self._failures: list[Finding] = []
+        self._if_clear = ""  # what the first line adds, if nothing is warned of
 
     def add(self, scenario: str, method: str, event: str, values: Mapping[str, float]) -> None:
         """Add rows to `controls.csv`.
@@ -171,7 +193,7 @@ class ControlsBuilder:
         except Exception as error:
             kind = "" if isinstance(error, InputError) else f"{type(error).__name__}: "
             cause = kind + " ".join(str(error).split())[:300].rstrip(".")
-            text = f"{control} could not be run, so it rules nothing out ({cause})."
+            text = f"{control} {_NOT_RUN} ({cause})."
             self._failures.append(Finding(text, FAILED))
 
     @property
@@ -190,19 +212,24 @@ class ControlsBuilder:
         Parameters
         ----------
         verdict : iterable of Finding
-            The failed controls are added to it.
+            The failed controls are added to it, and a first line that sums it up.
         tradeoff, patterns : DataFrame, optional
             As in `Controls`.
         """
         failures = dict.fromkeys(self._failures)
-        findings = (*verdict, *failures)
-        warned = {finding.warning for finding in findings}
-        flags = {f"warns_of_{w}": float(w in warned) for w in ("chance", "artifact", "drift")}
-        self.add(
-            EVERY, EVERY, EVERY, flags | ({"failed_controls": len(failures)} if failures else {})
-        )
+        findings = sorted([*verdict, *failures], key=lambda finding: finding.warning is None)
+        warned = [finding.warning for finding in findings if finding.warning]
+        flags = {f"warns_of_{what}": float(what in warned) for what in _FLAGS}
+        self.add(EVERY, EVERY, EVERY, flags | {FAILED_METRIC: len(failures) or np.nan})
         tables = (pd.DataFrame() if each is None else each for each in (tradeoff, patterns))
-        return Controls(self._table(), findings, *tables)
+        return Controls(self._table(), (Finding(self._headline(warned)), *findings), *tables)
+
+    def _headline(self, warned: list[str]) -> str:
+        if not warned:
+            return f"Verdict: no warning. {self._if_clear}Report the controls with the scores."
+        known = [_WARNINGS[what] for what in _WARNINGS if what in warned]
+        known += [(f"a control warns of {w}", "Read why.") for w in warned if w not in _WARNINGS]
+        return f"Verdict: {in_words(dict(known))}. {known[0][1]}"
 
     def _table(self) -> pd.DataFrame:
         return pd.DataFrame(self._rows, columns=[*RESULT_KEYS, "value"]).astype({"value": float})

@@ -11,7 +11,7 @@ from gaitkit._validation import Location, Strict, validate
 
 Grid = Mapping[str, Sequence[object]]
 _MOST_POINTS = 1000
-_NO_SCORE = ("controls", "permutations", "drop_outliers")
+_NO_SCORE = ("controls", "permutations", "motor_control", "drop_outliers")
 
 
 def grid_points(base: Strict, grid: Grid, place: Callable[[str], str]) -> list[Any]:

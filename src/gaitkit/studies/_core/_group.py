@@ -25,6 +25,7 @@ _COLUMNS = [
 _DOUBTS = {
     "warns_of_artifact": "artefact",
     "warns_of_drift": "drift",
+    "warns_of_cue": "not shown to be motor",
     "failed_controls": "a control failed",
 }
 _ROUNDING = 1e-10  # results.csv has twelve digits
@@ -58,7 +59,7 @@ def group_tests(
         Rows of `results.csv`.
     controls : DataFrame, optional
         Rows of `controls.csv`. With them, each test is repeated without the people who were
-        warned of artefact or drift, or whose controls failed or were not run. People who were
+        warned of artefact, drift or the cue, or whose controls failed or were not run. Those
         warned only of chance stay, since leaving out low scores would bias the tests.
     same_person : mapping, optional
         For a dataset's name, the ids that are one person, as in `{"walks": [["S1", "S1b"]]}`. They
@@ -214,6 +215,7 @@ def _caveat(n_scored: int, n_tested: int) -> str:
 
 def _left_out(suspect: dict[str, list[str]]) -> str:
     return (
-        f"Left out for artefact, drift, or controls that failed or were not run: {len(suspect)}. "
+        f"Left out for artefact, drift, the cue, or controls that failed or were not run: "
+        f"{len(suspect)}. "
         "People warned only of chance stay in, since leaving them out would bias the tests."
     )

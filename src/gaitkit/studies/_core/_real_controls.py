@@ -7,13 +7,13 @@ from typing import Any
 import pandas as pd
 
 from gaitkit._errors import listing
-from gaitkit._files import MANIFEST_NAME
+from gaitkit._files import MANIFEST_NAME, STORED_TABLES
 from gaitkit.io import read_manifest
 from gaitkit.studies._core._analysis import analyse_subject
 from gaitkit.studies._core._cohort import open_cohort
 from gaitkit.studies._core._results import read_table
 
-STORED = Path(__file__).with_name("real_controls.csv")
+STORED = STORED_TABLES / "real_controls.csv"
 COMMAND = "python tests/benchmarks/real.py"
 _MOST_COMPUTED = 2
 _FEET = {"methods": ["fft", "hht", "stockwell", "riemann"], "scenarios": "offline"}

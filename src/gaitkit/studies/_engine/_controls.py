@@ -1,25 +1,28 @@
-"""The controls that every decoded score gets: chance, the rim, the time before, and artefact."""
+"""The controls of every decoded score: chance, the rim, the time before, cue and artefact."""
 
 from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
+from functools import partial
 from itertools import combinations
 
 import numpy as np
 import pandas as pd
 
 from gaitkit._progress import tracked
-from gaitkit.evaluation import Span
 from gaitkit.evaluation._permutation import LEVEL, rate_interval
 from gaitkit.motion import Activity
 from gaitkit.studies._controls import _verdict
 from gaitkit.studies._controls._artifacts import Contrast
 from gaitkit.studies._controls._chance import Permutable, against_chance
+from gaitkit.studies._controls._motor_verdict import further_findings, motor_finding
 from gaitkit.studies._controls._patterns import Outputs
 from gaitkit.studies._controls._shared import SubjectControls
 from gaitkit.studies._core._controls import Controls, Finding
 from gaitkit.studies._core._description import in_words
 from gaitkit.studies._engine._comparison import Comparison
+from gaitkit.studies._engine._contrasts import contrasts
 from gaitkit.studies._engine._cross_validation import cross_validate, mean_score, permuted_scores
 from gaitkit.studies._engine._decoding import Decoding
+from gaitkit.studies._engine._motor import MotorControl
 from gaitkit.studies._engine._nulls import IN_WORDS, Draw, Draws
 
 Values = dict[str, float]
@@ -57,21 +60,6 @@ class Controlled:
         return Outputs(comparison._trials[windows][rows], spans[rows], leaning[rows], runs[rows])
 
 
-def contrasts(comparison: Comparison, lower: int = 0, higher: int = 1) -> list[Contrast]:
-    """In each fold, the windows or blocks of two classes, paired in the order of time."""
-    windows = comparison.windows.assign(code=comparison._codes)
-    blocks = windows.groupby(comparison._blocks, sort=False).agg(
-        {"trial": "first", "fold": "first", "code": "first", "begin_s": "min", "end_s": "max"}
-    )
-    paired = []
-    for fold, rows in blocks.groupby("fold", sort=False):
-        sides = (rows[rows.code == code].itertuples() for code in (lower, higher))
-        for one, other in zip(*sides, strict=False):
-            spans = Span(one.begin_s, one.end_s), Span(other.begin_s, other.end_s)
-            paired.append(Contrast(one.trial - 1, fold, *spans, other.trial - 1))
-    return paired
-
-
 class EngineControls(SubjectControls):
     """Make it, which scores and tests the `scores`; add any rows of your own; and `judge`.
 
@@ -80,17 +68,20 @@ class EngineControls(SubjectControls):
 
     def __init__(self, scores: Sequence[Controlled], outer: list[str], window_s: float) -> None:
         self._subject = subject = scores[0].decoding.subject
-        super().__init__(subject, subject.trials, window_s)
+        super().__init__(subject, subject.trials, window_s, back_is_brain=True)
         comparisons = [score.decoding.comparison for score in scores]
         self._draw = Draws(comparisons, len(subject.trials), subject.settings.seed)
         self._outer, self._permuted = outer, in_words({IN_WORDS[c.null]: 0 for c in comparisons})
         self._known: dict[Hashable, Values] = {}
-        values = self._test(scores)
+        values = self._test(scores, resolves_doubt=True)
         for score in values:
             self._add_patterns(score)
         if outer:
             self._add_rim(values)
         self._predicts = self._add_before_onset(values)
+        self._motor = MotorControl(self._patterns.scalp)
+        if subject.settings.motor_control:
+            self._add_motor(values)
         for score, numbers in values.items():
             self.add(*score.decoding.name, numbers)
 
@@ -106,10 +97,12 @@ class EngineControls(SubjectControls):
     ) -> Controls:
         """Muscle and motion are tested `by_event`, and their rows are filed under `scenario`."""
         moving = self.muscle_and_motion(scenario, by_event, self._outer, analysed, activities)
+        self.judge_patterns()
         wide = self.wide
         others = [
+            *self._motor_findings(wide),
             *moving,
-            _verdict.periphery(wide, self._outer),
+            _verdict.periphery(wide, self._outer, self._patterns.posterior_events()),
             further(wide),
             _verdict.time_since_movement(wide, self._predicts),
             _verdict.CANNOT_CLEAR,
@@ -117,7 +110,9 @@ class EngineControls(SubjectControls):
         chance = chance or _verdict.against_chance(wide, self._permuted)
         return self.conclude(chance, others, tradeoff)
 
-    def _test(self, family: Iterable[Controlled]) -> dict[Controlled, Values]:
+    def _test(
+        self, family: Iterable[Controlled], resolves_doubt: bool = False
+    ) -> dict[Controlled, Values]:
         """Each one's score, interval and p, corrected within those that were not known yet."""
         keys = {score: _identity(score.decoding) for score in family}
         new = {key: score for score, key in keys.items() if key not in self._known}
@@ -128,7 +123,8 @@ class EngineControls(SubjectControls):
                 self._known[key] = score.interval()
                 tests[key] = Permutable(method, self._known[key]["score"], score.permuted)
         permutations = self._subject.settings.permutations
-        for key, chance in against_chance(tests, self._draw, permutations, self).items():
+        chances = against_chance(tests, self._draw, permutations, self, resolves_doubt)
+        for key, chance in chances.items():
             self._known[key] |= chance
         return {score: dict(self._known[key]) for score, key in keys.items() if key in self._known}
 
@@ -158,21 +154,42 @@ class EngineControls(SubjectControls):
                 if at_rim := decoding.at_rim(rim_subject, self._outer):
                     values[score]["peripheral"] = score.score(at_rim)
 
+    def _add_motor(self, values: dict[Controlled, Values]) -> None:
+        with self.attempt("The control for a response to the cue"):
+            for score, numbers in values.items():
+                numbers.update(self._motor.add(score.decoding, score.classes_of, numbers))
+        self._add_related(values, "distractor", {s: s.decoding.other_task() for s in values})
+
+    def _motor_findings(self, wide: pd.DataFrame) -> list[Finding]:
+        if not self._subject.settings.motor_control:
+            return [Finding("motor_control is off, so nothing shows whether a score is motor.")]
+        scalp, judged = self._patterns.scalp, self._motor.evidence()
+        if answers := dict.fromkeys(evidence.answer for evidence in judged.values()):
+            self._if_clear = f"The scores beyond chance are {', or '.join(answers)}. "
+        return [
+            *(motor_finding(event, evidence, scalp) for event, evidence in judged.items()),
+            *further_findings(scalp, wide, judged, self._motor.blind),
+        ]
+
+    def _add_related(
+        self,
+        values: dict[Controlled, Values],
+        name: str,
+        related: Mapping[Controlled, Decoding | None],
+    ) -> dict[Controlled, float]:
+        """Test another decoding beside each score, and return its p."""
+        asked = {score: Controlled(other) for score, other in related.items() if other}
+        tested = self._test(asked.values())
+        for score, other in asked.items():
+            if other in tested and other.decoding is not score.decoding:
+                numbers = tested[other]
+                values[score][name] = numbers["score"]
+                values[score] |= {f"{name}_{p}": numbers[p] for p in ("p", "p_corrected")}
+        return {score: tested[other]["p"] for score, other in asked.items() if other in tested}
+
     def _add_before_onset(self, values: dict[Controlled, Values]) -> bool:
         """And the controls of each such score that is beyond chance. Return whether any is."""
-
-        def add(
-            name: str, related: Mapping[Controlled, Decoding | None]
-        ) -> dict[Controlled, float]:
-            asked = {score: Controlled(other) for score, other in related.items() if other}
-            tested = self._test(asked.values())
-            for score, other in asked.items():
-                if other in tested and other.decoding is not score.decoding:
-                    numbers = tested[other]
-                    values[score][name] = numbers["score"]
-                    values[score] |= {f"{name}_{p}": numbers[p] for p in ("p", "p_corrected")}
-            return {score: tested[other]["p"] for score, other in asked.items() if other in tested}
-
+        add = partial(self._add_related, values)
         early = {score: score.decoding.before_onset() for score in values}
         beyond = [score for score, p in add("before_onset", early).items() if p <= LEVEL]
         moved = {score: other.moved() for score in beyond if (other := early[score])}

@@ -150,6 +150,9 @@ class Decoding:
     def rim_subject(self, outer: list[str]) -> Any:
         """With the other electrodes gone, so that no spatial filter can bring them back."""
         changed = self.subject.with_settings(electrodes=outer, tune=self._tune_at_rim)
+        if "motor" in (self.settings.spatial_filter, *self.settings.tune.get("spatial_filter", ())):
+            tune = {key: v for key, v in self._tune_at_rim.items() if key != "spatial_filter"}
+            changed = changed.with_settings(spatial_filter="none", tune=tune)
         trials = (replace(trial, raw=trial.raw.copy().pick(outer)) for trial in changed.trials)
         return replace(changed, trials=tuple(trials))
 
@@ -169,6 +172,10 @@ class Decoding:
     def moved(self) -> dict[str, Self | None]:
         """For a score from before the onset: controls for the time since the last movement."""
         return {}
+
+    def other_task(self) -> Self | None:
+        """The same against another cued task in place of idle, if the recordings have one."""
+        return None
 
     @property
     def _tune_at_rim(self) -> dict[str, Any]:

@@ -14,6 +14,7 @@ from gaitkit.studies._methods._riemann import RiemannSettings
 from gaitkit.studies._methods._stockwell import StockwellSettings
 from gaitkit.studies._settings import (
     ALL,
+    AsksIfMotor,
     Choices,
     ElectrodesOrAll,
     OrOff,
@@ -50,7 +51,8 @@ class DecodingSettings(
     electrodes: ElectrodesOrAll = ALL
     """A list, or all that are good in every trial. They are picked after the spatial filter."""
     spatial_filter: SpatialFilter = "none"
-    """The inverse-distance laplacian, the common average (car), or none. riemann uses none."""
+    """The inverse-distance laplacian, the common average (car), the part of the signal that the
+    motor cortex gives (motor), or none. Of these, riemann uses only motor."""
     lowpass_hz: OrOff[PositiveFloat] = None
     """A causal low-pass, for every method but riemann."""
     notch_hz: OrOff[PositiveFloat] = None
@@ -65,3 +67,4 @@ class DecodingSettings(
     balance_classes: bool = True
     """Weigh the conditions alike in fft, hht and stockwell. The other methods of ours always do."""
     permutations: Permutations = 39
+    motor_control: AsksIfMotor = True

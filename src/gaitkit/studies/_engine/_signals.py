@@ -16,9 +16,10 @@ from gaitkit.io._channels._faults import require_live_signal
 from gaitkit.studies._cache import cached, cached_rows, digest
 from gaitkit.studies._core._method import AnyMethod, MethodContext, Signal
 from gaitkit.studies._engine._fitting import seeded
+from gaitkit.studies._engine._motor_filter import motor_weights
 from gaitkit.studies._loading._recordings import require_electrodes
 from gaitkit.studies._loading._subject import BaseTrial
-from gaitkit.studies._loading._unprocessed import slow_signal
+from gaitkit.studies._loading._unprocessed import slow_filter, slow_signal
 
 _SAMPLES_AT_ONCE = 2_500_000  # overlapping epochs take several times the memory of their recording
 
@@ -32,6 +33,12 @@ class Filters(Protocol):
 
     @property
     def notch_hz(self) -> float | None: ...
+
+
+def is_mixed(wanted: Signal, settings: Filters) -> bool:
+    """Whether a spatial filter applies. `motor` does so even where no other filter is wanted."""
+    name = settings.spatial_filter
+    return name == "motor" or (wanted.preprocessed and name != "none")
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,10 +66,12 @@ class TrialSignal:
         """Microvolts, shape (channels, times)."""
         self.check()
         trial, wanted = self.trial, self.wanted
-        if not wanted.preprocessed:
+        if not wanted.preprocessed and not self._is_mixed:
             key = self._filtering, wanted.highpass_hz
             return cached([trial], key, lambda: slow_signal(trial, self.electrodes, key[1]))
         signal = cached([trial], self._filtering, lambda: list(self.stages().values())[-1])
+        if not wanted.preprocessed:
+            return slow_filter(trial.sfreq, wanted.highpass_hz)(signal)
         with error_context(trial.file):
             if wanted.highpass_hz:
                 signal = preprocessing.highpass(signal, trial.sfreq, wanted.highpass_hz)
@@ -93,6 +102,11 @@ class TrialSignal:
             elif settings.spatial_filter == "car":
                 signal = preprocessing.common_average(signal)
                 stages["common average"] = signal[picks]
+            elif settings.spatial_filter == "motor":
+                signal = motor_weights(tuple(names)) @ signal
+                stages["motor part"] = signal[picks]
+            if not self.wanted.preprocessed:
+                return stages
             # Linear filters commute, so filtering in time may wait until few electrodes are left.
             signal = signal[picks]
             if settings.lowpass_hz:
@@ -103,15 +117,22 @@ class TrialSignal:
         return stages
 
     @property
+    def _is_mixed(self) -> bool:
+        return is_mixed(self.wanted, self.settings)
+
+    @property
     def _sources(self) -> list[str]:
-        is_mixed = self.wanted.preprocessed and self.settings.spatial_filter != "none"
-        return self.trial.cap if is_mixed else list(self.electrodes)
+        return self.trial.cap if self._is_mixed else list(self.electrodes)
 
     @property
     def _filtering(self) -> Hashable:
         settings = self.settings
         filters = settings.spatial_filter, settings.lowpass_hz, settings.notch_hz
-        return "signal", tuple(self.electrodes), self.wanted.preprocessed and filters
+        return (
+            "signal",
+            tuple(self.electrodes),
+            filters if self.wanted.preprocessed else self._is_mixed,
+        )
 
     def check(self) -> None:
         trial, names, bands = self.trial, self._sources, self.wanted.bands_setting
@@ -126,6 +147,8 @@ class TrialSignal:
             require_live_signal(signal, names, trial.sfreq, unused, self.flat_s)
 
         with error_context(trial.file):
+            if self.settings.spatial_filter == "motor":
+                motor_weights(tuple(names))  # it refuses a cap that is too small
             key = "alive", tuple(self.electrodes), tuple(names), self.until_s, self.flat_s
             cached([trial], key, require_alive)
 

@@ -20,7 +20,8 @@ from gaitkit.studies._core._results import Evaluation
 from gaitkit.studies._core._study import Requirements, Study
 from gaitkit.studies._engine._clock import clock_score
 from gaitkit.studies._engine._comparison import Comparison
-from gaitkit.studies._engine._controls import Controlled, EngineControls, contrasts
+from gaitkit.studies._engine._contrasts import contrasts
+from gaitkit.studies._engine._controls import Controlled, EngineControls
 from gaitkit.studies._engine._cross_validation import cross_validate
 from gaitkit.studies._engine._decoding import Decoding
 from gaitkit.studies._engine._fitting import methods_of

@@ -16,7 +16,14 @@ from gaitkit.studies._settings import BaseSettings
 DecodingT = TypeVar("DecodingT", bound=Decoding)
 
 INNER_FOLDS = 5
-_NEVER_TUNED = ("tune", "methods", "scenarios", "permutations", *BaseSettings.model_fields)
+_NEVER_TUNED = (
+    "tune",
+    "methods",
+    "scenarios",
+    "permutations",
+    "motor_control",
+    *BaseSettings.model_fields,
+)
 
 
 class TunedSettings(BaseSettings):

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import pandas as pd
 import yaml
 
-from gaitkit._files import MANIFEST_NAME
+from gaitkit._files import MANIFEST_NAME, STORED_TABLES
 from gaitkit.io._datasets import source_named
 from gaitkit.io._manifest._schema import MANIFEST_VERSION
 from gaitkit.studies._core._cohort import open_cohort
@@ -16,7 +16,7 @@ from gaitkit.studies._core._registry import main_score
 from gaitkit.studies._core._results import read_table
 from gaitkit.studies._real._downloads import TEN_PEOPLE
 
-STORED = Path(__file__).with_name("stored") / "scores.csv"
+STORED = STORED_TABLES / "scores.csv"
 
 
 class Scored(NamedTuple):

@@ -28,7 +28,12 @@ _MARKERS = {
     "turn": ["turn(?:ing)?"],
     "straight": ["straight"],
 }
-_SPATIAL = {"laplacian": "a Laplacian", "car": "a common average", "none": "no spatial filter"}
+_SPATIAL = {
+    "laplacian": "a Laplacian",
+    "car": "a common average",
+    "motor": "a spatial filter for the motor cortex, for every method",
+    "none": "no spatial filter",
+}
 
 
 class Settings(DecodingSettings):

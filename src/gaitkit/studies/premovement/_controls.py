@@ -8,7 +8,8 @@ from gaitkit.studies._controls import _verdict
 from gaitkit.studies._controls._artifacts import peripheral_electrodes
 from gaitkit.studies._core._controls import Controls
 from gaitkit.studies._core._method import Classifier
-from gaitkit.studies._engine._controls import Controlled, EngineControls, contrasts
+from gaitkit.studies._engine._contrasts import contrasts
+from gaitkit.studies._engine._controls import Controlled, EngineControls
 from gaitkit.studies.premovement._decoding import comparison_of, predictions
 from gaitkit.studies.premovement._subject import Subject
 

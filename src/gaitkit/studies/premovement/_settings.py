@@ -19,6 +19,7 @@ from gaitkit.studies._methods._hjorth import HjorthSettings
 from gaitkit.studies._methods._riemann import RiemannSettings
 from gaitkit.studies._settings import (
     EVENTS,
+    AsksIfMotor,
     Choices,
     Electrode,
     Event,
@@ -99,6 +100,7 @@ class Settings(TunedSettings, RiemannSettings, HjorthSettings):
     """Blocks of neighbouring events."""
 
     permutations: Permutations = 39
+    motor_control: AsksIfMotor = True
 
     @model_validator(mode="after")
     def _sub_windows_fit(self) -> Self:

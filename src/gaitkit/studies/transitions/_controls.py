@@ -10,7 +10,8 @@ from gaitkit.studies._controls import _verdict
 from gaitkit.studies._controls._artifacts import peripheral_electrodes
 from gaitkit.studies._core._controls import Controls, Finding
 from gaitkit.studies._core._method import Classifier
-from gaitkit.studies._engine._controls import Controlled, EngineControls, contrasts
+from gaitkit.studies._engine._contrasts import contrasts
+from gaitkit.studies._engine._controls import Controlled, EngineControls
 from gaitkit.studies._engine._cross_validation import cross_validate
 from gaitkit.studies._engine._fitting import methods_of
 from gaitkit.studies.transitions._decoding import Detection, comparison_of, indices, labelled_table

@@ -20,7 +20,7 @@ from gaitkit.studies.transitions._epochs import begins_in, splits
 from gaitkit.studies.transitions._features import context_of, trial_features
 from gaitkit.studies.transitions._pooling import pool_of, with_shares
 from gaitkit.studies.transitions._scoring import called_active, score_trial
-from gaitkit.studies.transitions._settings import ON_STREAM, Settings
+from gaitkit.studies.transitions._settings import DISTRACTOR, ON_STREAM, Settings
 from gaitkit.studies.transitions._subject import Subject
 
 _SLACK_S = 1e-9
@@ -120,6 +120,16 @@ class Detection(Decoding):
         n_events, n_shams = (sum(map(len, each)) for each in (self.windows, shams))
         is_enough = all(shams) and n_shams >= max(n_events / 2, _FEWEST_SHAMS)
         return {"sham": self._with_windows(shams) if is_enough else None}
+
+    def other_task(self) -> Self | None:
+        """Each start against one of its trial's distractors, in the order of time."""
+        if (self.name.scenario, self.name.event) != ("offline", "start"):
+            return None
+        paired = []
+        for trial, events in zip(self.subject.trials, self.windows, strict=True):
+            pairs = zip(events, trial.windows(DISTRACTOR), strict=False)
+            paired.append([start._replace(idle=other.active) for start, other in pairs])
+        return self._with_windows(paired) if all(paired) else None
 
     def _with_windows(self, by_trial: Sequence[Sequence[Windows]]) -> Self:
         return replace(self, comparison=replace(self.comparison, windows=_table(by_trial)))

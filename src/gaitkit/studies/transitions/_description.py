@@ -9,6 +9,8 @@ from gaitkit.studies.transitions._settings import Settings
 _SPATIAL = {
     "laplacian": "after an inverse-distance Laplacian over all good electrodes",
     "car": "after a common average reference",
+    "motor": "after a spatial filter for every method that kept the components which, in a "
+    "spherical head, are richest in the motor cortex's signal",
     "none": "with no spatial filter",
 }
 

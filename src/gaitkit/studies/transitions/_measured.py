@@ -1,10 +1,10 @@
 """The stored scores of `transfer` and of the state filter, which take minutes to compute."""
 
-from pathlib import Path
-
 import pandas as pd
 
-STORED = Path(__file__).with_name("transfer_scores.csv")
+from gaitkit._files import STORED_TABLES
+
+STORED = STORED_TABLES / "transfer_scores.csv"
 
 
 def transfer_scores() -> pd.DataFrame:

@@ -23,6 +23,8 @@ from gaitkit.preprocessing._filters import filter_chain
 from gaitkit.preprocessing._stream import StreamDecoder
 from gaitkit.studies._core._method import AnyMethod, MethodContext, SavedClassifier, Signal
 from gaitkit.studies._core._registry import get_method, get_study, settings_in_use, settings_model
+from gaitkit.studies._engine._motor_filter import motor_weights
+from gaitkit.studies._engine._signals import is_mixed
 from gaitkit.studies._loading._unprocessed import slow_filter
 from gaitkit.studies._settings import Choices, Electrode, Event
 from gaitkit.studies.transitions._settings import NAME, MethodName, Settings
@@ -68,9 +70,8 @@ class Model(Strict):
     @property
     def context(self) -> MethodContext[Settings]:
         signal = self.signal
-        names = (
-            signal.electrodes or self.settings.electrodes if signal.preprocessed else self.channels
-        )
+        is_picked = signal.preprocessed or is_mixed(signal, self.settings)
+        names = (signal.electrodes or self.settings.electrodes) if is_picked else self.channels
         return MethodContext(self.sfreq, list(names), self.settings, "pseudo_online")
 
     @field_validator("settings", mode="before")
@@ -198,14 +199,15 @@ class Decoder(StreamDecoder[Decision]):
             if model.state_filter
             else StateMachine(settings)
         )
+        weights = np.eye(len(model.channels))
+        if is_mixed(signal, settings):
+            weights = _spatial_weights(model.channels, settings)
+        weights = weights[[model.channels.index(name) for name in context.ch_names]]
         if signal.preprocessed:
-            rows = [model.channels.index(name) for name in context.ch_names]
-            weights = _spatial_weights(model.channels, settings)[rows]
             filters = filter_chain(
                 model.sfreq, settings.lowpass_hz, settings.notch_hz, signal.highpass_hz
             )
         else:
-            weights = np.eye(len(model.channels))
             filters = slow_filter(model.sfreq, signal.highpass_hz)
         super().__init__(
             model.channels,
@@ -258,6 +260,8 @@ class Decoder(StreamDecoder[Decision]):
 
 
 def _spatial_weights(channels: tuple[str, ...], settings: Settings) -> Array:
+    if settings.spatial_filter == "motor":
+        return motor_weights(channels)
     weights = np.eye(len(channels))
     if settings.spatial_filter == "laplacian":
         weights -= laplacian_weights(electrode_positions(channels))

@@ -22,6 +22,7 @@ from gaitkit.studies._methods._stockwell import StockwellSettings
 from gaitkit.studies._methods._transfer import TransferSettings
 from gaitkit.studies._settings import (
     EVENTS,
+    AsksIfMotor,
     Choices,
     Electrode,
     Event,
@@ -70,7 +71,8 @@ class Settings(
     notch_hz: OrOff[PositiveFloat] = None
     """The paper's amplifier removed the mains at 50. Set it if yours did not."""
     spatial_filter: SpatialFilter = "laplacian"
-    """The inverse-distance laplacian, the common average (car), or none."""
+    """The inverse-distance laplacian, the common average (car), the part of the signal that the
+    motor cortex gives (motor), or none. Of these, riemann and transfer use only motor."""
 
     active_s: Pair[float] = (-2.0, 2.0)
     """The active window, relative to the event."""
@@ -111,6 +113,7 @@ class Settings(
     fewer false commands, and later true ones."""
 
     permutations: Permutations = 39
+    motor_control: AsksIfMotor = True
 
     def fp_seconds(self, scenario: str) -> float:
         """How long the weighted discriminator takes one false positive to last.

@@ -21,6 +21,7 @@ from gaitkit.studies._core._pool import ELECTRODES, Pool, ids_of_person
 from gaitkit.studies._core._registry import get_method, methods_for
 from gaitkit.studies._engine._cross_validation import Prepared, inner_scores
 from gaitkit.studies._engine._fitting import Training, fit
+from gaitkit.studies._engine._signals import is_mixed
 from gaitkit.studies._engine._tuning import combinations
 from gaitkit.studies._loading._recordings import good_electrodes, shared_cap
 from gaitkit.studies._loading._source import SubjectSource
@@ -123,8 +124,12 @@ def model_of(subject: Subject, method: AnyMethod, trials: Sequence[Trial]) -> Mo
         require_decision_value(method.name, for_filter=True)
         with error_context(f"Subject {subject.id}, the state filter of {method.name}"):
             filtering = _own_filter(method, trials, pool)
-    is_mixed = signal_of(method, settings).preprocessed and settings.spatial_filter != "none"
-    channels = shared_cap(trial.raw for trial in trials) if is_mixed else context.ch_names
+    channels = context.ch_names
+    if is_mixed(signal_of(method, settings), settings):
+        channels = shared_cap(trial.raw for trial in trials)
+    if settings.spatial_filter == "motor":  # the filter takes the whole cap, and gives these
+        settings = settings.with_changes(electrodes=context.ch_names)
+        context = replace(context, settings=settings)
     return _model(method, context, channels, fitted, filtering)
 
 
@@ -264,6 +269,11 @@ def _pooled_method(name: str | None, settings: Settings) -> AnyMethod:
         raise InputError(
             f"The method {method.name} needs the person's own recordings. Name a subject, or "
             f"choose a method that can do without: {listing(able)}."
+        )
+    if settings.spatial_filter == "motor":
+        raise InputError(
+            "The spatial filter motor depends on the person's whole cap. Name a subject, or set "
+            "spatial_filter to another."
         )
     return method
 
