@@ -2,7 +2,7 @@
 
 Each source is planted at sham events in the real EEG of eegmmidb, under GAITKIT_DATA, so the
 figures are semi-simulated. The kind `none` plants nothing, and `real` uses the true cues. Each case
-is added to a CSV, and cases that it already holds are skipped.
+is added to a CSV. Cases that it already holds are skipped, so give other settings another CSV.
 """
 
 import argparse
@@ -30,10 +30,8 @@ SETTINGS = {
     "methods": ["stockwell", "riemann"],
     "classifier": "lda",
     "scenarios": "offline",
-    "active_s": [0, 4],
     "gap_s": 0,
     "step_s": 1.0,
-    "permutations": 19,
 }
 
 
@@ -51,8 +49,8 @@ def cohort_of(kind, folder, task, **settings):
     return Cohort.from_raws({"S1": raws}, "transitions", events, SETTINGS | settings)
 
 
-def measure(kind, folder, task):
-    controls = analyse_subject(cohort_of(kind, folder, task)).controls
+def measure(kind, folder, task, **settings):
+    controls = analyse_subject(cohort_of(kind, folder, task, **settings)).controls
     assert not controls.warns_of("failed"), controls.verdict
     answer = re.search(r"for start is ([\w ]+)\.", " ".join(f.text for f in controls.verdict))
     best = by_cell(controls.table).query("method in ['stockwell', 'riemann']")
@@ -85,7 +83,11 @@ def main():
     for name, choices in {"kinds": kinds, "people": list(people), "tasks": list(RUNS)}.items():
         parser.add_argument(f"--{name}", nargs="+", choices=choices, default=choices)
     parser.add_argument("--out", type=Path, help="the CSV; by default, none is kept")
+    parser.add_argument("--window", type=float, default=4, help="seconds after each cue")
+    parser.add_argument("--permutations", type=int, default=19)
     asked = parser.parse_args()
+    settings = {"active_s": [0, asked.window], "idle_s": asked.window}
+    settings["permutations"] = asked.permutations
     if not people:
         parser.error("set GAITKIT_DATA to the folder that holds eegmmidb")
     mne.set_log_level("error")
@@ -95,7 +97,7 @@ def main():
         done = set(pd.read_csv(file).set_index(KEYS).index) if file.exists() else set()
         for task, person, kind in product(asked.tasks, asked.people, asked.kinds):
             if (kind, person, task) not in done:
-                row = pd.DataFrame([measure(kind, people[person], task)])
+                row = pd.DataFrame([measure(kind, people[person], task, **settings)])
                 row.to_csv(file, mode="a", header=not file.exists(), index=False)
         report(pd.read_csv(file))
 

@@ -74,7 +74,7 @@ class CohortReport:
 
     @property
     def unwarned(self) -> list[str]:
-        """The subjects whose controls ran, and warned of neither artefact nor drift."""
+        """The subjects whose controls ran, and did not warn of artefact, drift or the cue."""
         return [] if self._controls.empty else [s for s in self._subjects if s not in self._suspect]
 
     def overview(self) -> Html:
@@ -135,7 +135,9 @@ class CohortReport:
         n, n_suspect = len(self._subjects), len(self._suspect)
         at_chance = f"Warned only of chance: {len(self._at_chance)}." * bool(self._at_chance)
         if not n_suspect:
-            return banner("clear", f"None of {n} is warned of artefact or drift.", at_chance)
+            return banner(
+                "clear", f"None of {n} is warned of artefact, drift or the cue.", at_chance
+            )
         reasons = pd.Series([why for each in self._suspect.values() for why in each]).value_counts()
         counts = "; ".join(f"{why}: {count}" for why, count in reasons.items())
         return banner("warning", f"Warned: {n_suspect} of {n} ({counts}).", at_chance)
@@ -169,7 +171,7 @@ class CohortReport:
         key = {"person": "a subject", "mean": "mean", "chance": "chance"}
         if len(unwarned):
             headings += [f"Unwarned ({n - len(self._suspect)})", "p"]
-            key |= {"suspect": "warned of artefact or drift, or not checked"}
+            key |= {"suspect": "warned of artefact, drift or the cue, or not checked"}
             key |= {"at chance": "warned only of chance"}
         return strips(rows, headings, key, score, self._cohort.kind)
 

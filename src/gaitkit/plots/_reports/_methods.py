@@ -89,8 +89,8 @@ def _statistics(tests: pd.DataFrame, label: str, metric: str) -> Description:
         "The step-down maximum statistic (Nichols and Holmes, 2002) corrected p over the tests",
         "against chance, and separately over the pairs." if has_pairs else "against chance.",
         "unwarned" in n_people
-        and "The tests were repeated without the people who were warned of artefact or drift, or "
-        f"whose controls failed, which left {n_people['unwarned']}.",
+        and "The tests were repeated without the people who were warned of artefact, drift or "
+        f"the cue, or whose controls failed, which left {n_people['unwarned']}.",
     )
     return Description(text, [NICHOLS_2002])
 

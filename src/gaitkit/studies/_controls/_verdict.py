@@ -21,7 +21,7 @@ _MUSCLE_DB = 1.0
 
 CANNOT_CLEAR = Finding(
     "No control can prove that a score comes from the brain. These would miss an artefact that "
-    "looks like the brain's own change, and a response of the motor cortex to the cue itself."
+    "looks like the brain's own change, and can miss a response to the cue itself."
 )
 
 
