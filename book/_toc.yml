@@ -66,6 +66,7 @@ parts:
       - file: trust/02_controls
       - file: trust/03_riemann
       - file: trust/04_real
+      - file: trust/05_motor
   - caption: Beyond the papers
     numbered: 1
     chapters:

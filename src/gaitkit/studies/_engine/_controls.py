@@ -179,7 +179,7 @@ class EngineControls(SubjectControls):
     ) -> dict[Controlled, float]:
         """Test another decoding beside each score, and return its p."""
         asked = {score: Controlled(other) for score, other in related.items() if other}
-        tested = self._test(asked.values())
+        tested = self._test(asked.values()) if asked else {}
         for score, other in asked.items():
             if other in tested and other.decoding is not score.decoding:
                 numbers = tested[other]

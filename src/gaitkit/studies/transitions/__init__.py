@@ -9,7 +9,7 @@ from gaitkit.studies.transitions._epochs import (
     labelled_epochs,
 )
 from gaitkit.studies.transitions._evaluation import Evaluation, evaluate
-from gaitkit.studies.transitions._measured import transfer_scores
+from gaitkit.studies.transitions._measured import motor_scores, transfer_scores
 from gaitkit.studies.transitions._settings import Settings
 from gaitkit.studies.transitions._steps import make_classifier, make_features
 from gaitkit.studies.transitions._subject import Subject, Trial
@@ -30,6 +30,7 @@ __all__ = [
     "labelled_epochs",
     "make_classifier",
     "make_features",
+    "motor_scores",
     "recompute_wd",
     "summarise",
     "transfer_scores",

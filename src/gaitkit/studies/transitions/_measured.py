@@ -1,10 +1,17 @@
-"""The stored scores of `transfer` and of the state filter, which take minutes to compute."""
+"""Stored scores of the ten people of eegmmidb, which take minutes to compute."""
 
 import pandas as pd
 
 from gaitkit._files import STORED_TABLES
 
 STORED = STORED_TABLES / "transfer_scores.csv"
+MOTOR_SCORES = STORED_TABLES / "motor_scores.csv"
+_BACK = "O1,Oz,O2,PO3,POz,PO4,PO7,PO8"
+SIGNALS = {
+    "default": {},
+    "posterior": dict.fromkeys(["electrodes", "riemann_electrodes", "transfer_electrodes"], _BACK),
+    "motor": {"spatial_filter": "motor"},
+}
 
 
 def transfer_scores() -> pd.DataFrame:
@@ -29,3 +36,26 @@ def transfer_scores() -> pd.DataFrame:
     10
     """
     return pd.read_csv(STORED)
+
+
+def motor_scores() -> pd.DataFrame:
+    """The same people's scores beside those from the back of the head and from the motor filter.
+
+    Every cue was a target on a screen, so the visual cortex responds to it too. The recordings are
+    those of `transfer_scores`. ``tests/benchmarks/motor_scores.py`` computes the scores again.
+
+    Returns
+    -------
+    pandas.DataFrame
+        With the first columns of `transfer_scores`, and the `signal`: the "default" electrodes,
+        eight "posterior" ones, or the default ones after the spatial filter "motor". `designed_on`
+        says whether that filter was designed on this person. The scenario `continuous` uses the
+        state filter.
+
+    Examples
+    --------
+    >>> from gaitkit.studies.transitions import motor_scores
+    >>> sorted(set(motor_scores().signal))
+    ['default', 'motor', 'posterior']
+    """
+    return pd.read_csv(MOTOR_SCORES)
