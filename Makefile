@@ -36,6 +36,11 @@ bench: $(READY)
 	$(BIN)/python tests/benchmarks/limits.py
 	$(BIN)/python tests/benchmarks/eegmmidb.py
 	$(BIN)/python tests/benchmarks/transfer.py
+	$(BIN)/python tests/benchmarks/motor.py
+	$(BIN)/python tests/benchmarks/motor_scores.py
+	$(BIN)/python tests/benchmarks/caps.py
+	$(BIN)/python tests/benchmarks/clocks.py
+	$(BIN)/python tests/benchmarks/steps_patients.py
 	$(BIN)/python tests/benchmarks/steps.py
 	$(BIN)/python tests/benchmarks/step_cleaning.py
 
