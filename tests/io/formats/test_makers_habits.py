@@ -69,6 +69,10 @@ def test_a_latency_in_seconds_beside_unix_time(tmp_path, walk, tick):
     raw = read_recording(file, marker_files=[table])
     assert [marker_onsets(raw, [name]).tolist() for name in ("go", "halt")] == [[6], [12.5]]
 
+    table.write_text(table.read_text().replace("12.5,halt", "about 12.5,halt"))
+    with pytest.raises(InputError, match=r"line 3: 'about 12\.5'"):
+        read_recording(file, marker_files=[table])
+
 
 def test_edf_labels_padded_with_nul(tmp_path, walk):
     walk.export(file := tmp_path / "a.edf", verbose="error")

@@ -17,7 +17,7 @@ from gaitkit.io._limits import MARKERS, past_limit
 from gaitkit.io._markers._annotations import LABELS, label_text, merged
 from gaitkit.io._markers._event_times import SAMPLES_FROM_1, Timeline, Times, from_first_sample
 from gaitkit.io._raw_file import Marker
-from gaitkit.io._tables._cells import Table
+from gaitkit.io._tables._cells import Table, number
 from gaitkit.io._tables._clock import DAY_S, tick_of
 from gaitkit.io._tables._layout import read_records
 from gaitkit.io._tables._titles import titled_rates
@@ -181,9 +181,10 @@ def _on_recordings_clock(table: Table, at: int, timeline: Timeline) -> tuple[Tab
         return table, at
     for index in _matching(table, ONSET):
         seconds = table.numbers[index]
-        if seconds is None or not (lags := (stamps - seconds)[seconds < DAY_S]).size:
-            continue
-        if np.ptp(lags) < _IN_STEP_S:
+        if seconds is None:  # a mistyped cell is named when the column is read
+            seconds = np.array([number(cell) for cell in table.texts(index)], float)
+        lags = (stamps - seconds)[(seconds < DAY_S) & np.isfinite(stamps)]
+        if lags.size and np.ptp(lags) < _IN_STEP_S:
             names = {at: "", index: "onset_s"}
             # EmotivPRO gives each marker a label and a number. The label may not tell them apart.
             for label, value in zip(
