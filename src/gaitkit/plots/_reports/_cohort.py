@@ -1,12 +1,15 @@
 """The parts of a cohort's report that are the same in every study."""
 
 import os
+from dataclasses import replace
 from functools import cached_property
 from pathlib import Path
+from typing import TypeVar
 
 import numpy as np
 import pandas as pd
 
+from gaitkit._errors import listing
 from gaitkit.evaluation._permutation import LEVEL
 from gaitkit.plots._controls import warnings_table
 from gaitkit.plots._reports._decoding import confusion_section, sessions_section, tuning_section
@@ -24,6 +27,7 @@ from gaitkit.studies._loading._subject import SubjectT
 from gaitkit.studies._settings import SettingsT
 
 _MOST_PAIRS_UNFOLDED = 12
+_Tables = TypeVar("_Tables", bound=Evaluation)
 
 
 class CohortReport:
@@ -65,6 +69,7 @@ class CohortReport:
         else:
             scored = set(scores.subject)
             same = same_people([cohort.source(id_) for id_ in cohort.groups if id_ in scored])
+        self._further_ids = [id_ for ids in same for id_ in ids[1:]]
         self._tests = group_tests(scores, self._controls, {cohort.name: same})
         self._scores, controls = by_person(scores, same), by_person(self._controls, same)
         self._subjects = list(self._scores.subject.unique())
@@ -77,6 +82,18 @@ class CohortReport:
         """The subjects whose controls ran, and did not warn of artefact, drift or the cue."""
         return [] if self._controls.empty else [s for s in self._subjects if s not in self._suspect]
 
+    def each_person_once(self, evaluation: _Tables) -> _Tables:
+        """Leave out the further ids of a person who has several, for a study's own statistics.
+
+        Parameters
+        ----------
+        evaluation : Evaluation
+            From `gaitkit.studies.evaluate_cohort`.
+        """
+        tables = {name: t for name, t in evaluation._tables().items() if "subject" in t}
+        kept = {name: t[~t.subject.isin(self._further_ids)] for name, t in tables.items()}
+        return replace(evaluation, **kept)
+
     def overview(self) -> Html:
         """The first screen: every subject's scores with the warned ones marked, and the tests."""
         if self._tests.empty:
@@ -87,11 +104,13 @@ class CohortReport:
         notes = self._tests.note.str.findall(
             r"(?:Too few people|The chance level|Counted as).*?\.(?= |$)"
         )
-        caveats = dict.fromkeys(
+        caveats = [
             f"{name.capitalize()} subjects. {note}"
             for name, own in zip(self._tests.subjects, notes, strict=True)
             for note in own
-        )
+        ]
+        if self._further_ids:
+            caveats += [f"The sections of the study leave out {listing(self._further_ids)}."]
         has_sessions = self._scores.groupby("subject").session.nunique().max() > 1
         about = (
             "Each p is from a two-sided test over people, corrected for the number of tests. "
@@ -101,7 +120,7 @@ class CohortReport:
         return (
             self._headline()
             + self._picture()
-            + bullets(list(caveats))
+            + bullets(list(dict.fromkeys(caveats)))
             + show_text(about.partition(" “")[0] if self._controls.empty else about)
             + sessions_section(self._cohort.study, self._scores.scenario, has_sessions)
             + self._pairs()
@@ -111,7 +130,7 @@ class CohortReport:
 
     def confusion(self) -> Html:
         """Which conditions were taken for which. It is empty in a study without conditions."""
-        confusion = self._evaluation.confusion
+        confusion = self.each_person_once(self._evaluation).confusion
         return confusion_section(confusion, "Decisions of all subjects", self._cohort.kind)
 
     def methods(self) -> Html:
