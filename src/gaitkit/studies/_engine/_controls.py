@@ -64,9 +64,17 @@ class EngineControls(SubjectControls):
     """Make it, which scores and tests the `scores`; add any rows of your own; and `judge`.
 
     `outer` are the electrodes of the rim. `window_s` is the shortest window to be judged.
+    `make_room` is called after each family of scores, to drop what only that family needed.
     """
 
-    def __init__(self, scores: Sequence[Controlled], outer: list[str], window_s: float) -> None:
+    def __init__(
+        self,
+        scores: Sequence[Controlled],
+        outer: list[str],
+        window_s: float,
+        make_room: Callable[[], None] = lambda: None,
+    ) -> None:
+        self._make_room = make_room
         self._subject = subject = scores[0].decoding.subject
         super().__init__(subject, subject.trials, window_s, back_is_brain=True)
         comparisons = [score.decoding.comparison for score in scores]
@@ -78,6 +86,7 @@ class EngineControls(SubjectControls):
             self._add_patterns(score)
         if outer:
             self._add_rim(values)
+            make_room()
         self._predicts = self._add_before_onset(values)
         self._motor = MotorControl(self._patterns.scalp)
         if subject.settings.motor_control:
@@ -126,6 +135,7 @@ class EngineControls(SubjectControls):
         chances = against_chance(tests, self._draw, permutations, self, resolves_doubt)
         for key, chance in chances.items():
             self._known[key] |= chance
+        self._make_room()
         return {score: dict(self._known[key]) for score, key in keys.items() if key in self._known}
 
     def _add_patterns(self, score: Controlled) -> None:

@@ -1,6 +1,7 @@
 """The controls of a subject's pre-movement scores."""
 
 from collections.abc import Mapping
+from functools import partial
 
 import numpy as np
 
@@ -40,8 +41,8 @@ def controls(subject: Subject, pipelines: Mapping[str, Classifier] | None = None
         for event in subject.events
         for begin, end in windows_s
     }
-    builder = EngineControls(scores, peripheral_electrodes(trials), np.diff(windows_s).min())
-    forget(trials, PASTS, FEATURES)  # to make room for the patterns and the report
+    outer, make_room = peripheral_electrodes(trials), partial(forget, trials, PASTS, FEATURES)
+    builder = EngineControls(scores, outer, np.diff(windows_s).min(), make_room)
     return builder.judge(
         "causal",
         by_event,
