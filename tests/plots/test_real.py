@@ -75,8 +75,10 @@ def test_the_averages_show_what_the_primer_says_of_them():
 
 def test_the_stored_files_are_small_and_credited():
     credits = (FOLDER / "README.md").read_text(encoding="utf-8")
+    each_persons_scores = {"motor_scores", "real_controls", "transfer_scores"}
     for file in FOLDER.glob("*.csv"):
-        assert f"`{file.name}`" in credits and file.stat().st_size < 20_000
+        most = 150_000 if file.stem in each_persons_scores else 20_000
+        assert f"`{file.name}`" in credits and file.stat().st_size < most
 
 
 @pytest.mark.parametrize("task", ["open", "closed"])

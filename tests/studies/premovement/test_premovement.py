@@ -65,6 +65,7 @@ def test_a_causal_cleaner_learns_from_no_sample_of_the_fold_it_serves(walker, fo
 def test_a_mistyped_part_or_scenario_is_not_taken_for_another(walker):
     with pytest.raises(InputError, match="Did you mean 'whole'"):
         walker.cleaner("wohle")
+    walker.filtered("causal")
     with pytest.raises(InputError, match="Did you mean 'causal'"):
         walker.filtered("casual")
 

@@ -410,6 +410,7 @@ class Subject(BaseSubject):
         return [*nothing[: last.trial - 1], slice(cut, None), *everything[last.trial :]]
 
     def _filtering(self, scenario: str) -> Hashable:
+        require_choice(scenario, get_args(Scenario), "scenario")  # or it would pass for causal
         settings = self.settings
         return (
             scenario == "offline",
