@@ -110,7 +110,7 @@ class CohortReport:
             for note in own
         ]
         if self._further_ids:
-            caveats += [f"The sections of the study leave out {listing(self._further_ids)}."]
+            caveats += [f"Further down, pooled results leave out {listing(self._further_ids)}."]
         has_sessions = self._scores.groupby("subject").session.nunique().max() > 1
         about = (
             "Each p is from a two-sided test over people, corrected for the number of tests. "
